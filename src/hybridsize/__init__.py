@@ -1,0 +1,22 @@
+"""Least-cost sizing of PV, wind, battery, diesel and grid systems, with a proven optimum."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hybridsize.errors import InputError
+
+if TYPE_CHECKING:
+    from hybridsize.api import load_study
+    from hybridsize.load import read_load
+    from hybridsize.weather import read_weather
+
+__all__ = ["InputError", "load_study", "read_load", "read_weather"]
+
+# Every workflow job imports this package, and most need neither pvlib nor numba.
+_LAZY = {"load_study": "api", "read_load": "load", "read_weather": "weather"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'hybridsize' has no attribute {name!r}")
+    return getattr(import_module(f"hybridsize.{_LAZY[name]}"), name)

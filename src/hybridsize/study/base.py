@@ -1,0 +1,106 @@
+"""What every part of the schema shares: closed models, value types, and mistakes put in plain words."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+from pydantic_core import ErrorDetails
+
+from hybridsize.errors import InputError, suggest
+
+
+class Closed(BaseModel):
+    """A mapping of the study file that takes no unknown key. A field's docstring is its reference entry."""
+
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if isinstance(data, dict) and (unknown := [key for key in data if key not in cls.model_fields]):
+            raise ValueError(
+                " ".join(f"unknown key '{key}'. {suggest(key, cls.model_fields)}" for key in unknown)
+            )
+        return data
+
+
+def _number(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError("a number is needed, not yes or no")
+    return value
+
+
+def _percent(value: Any) -> Any:
+    if isinstance(value, str) and (match := re.fullmatch(r"\s*(-?\d*\.?\d+)\s*%\s*", value)):
+        return float(f"{match[1]}e-2")
+    return _number(value)
+
+
+def _beside_study(path: Path, info: ValidationInfo) -> Path:
+    if not info.context:
+        return path
+    # A study written on Windows has backslashes.
+    return (info.context["folder"] / Path(str(path).replace("\\", "/")).expanduser()).absolute()
+
+
+Number = Annotated[float, BeforeValidator(_number)]
+Positive = Annotated[Number, Field(gt=0)]
+NonNegative = Annotated[Number, Field(ge=0)]
+Count = Annotated[int, BeforeValidator(_number), Field(ge=0, le=10**9)]
+Ratio = Annotated[float, BeforeValidator(_percent)]  # 0.05 or 5%
+Fraction = Annotated[Ratio, Field(ge=0, le=1)]
+Efficiency = Annotated[Ratio, Field(gt=0, le=1)]
+Latitude = Annotated[Number, Field(ge=-90, le=90)]
+Longitude = Annotated[Number, Field(ge=-180, le=180)]
+UtcOffset = Annotated[Number, Field(ge=-12, le=14)]
+# Every user's file in a study has this type, which is how they are found to be checked, hashed and archived.
+InputFile = Annotated[Path, AfterValidator(_beside_study)]
+
+Model = TypeVar("Model", bound=BaseModel)
+
+
+def validate(model: type[Model], data: Any, folder: Path | None = None) -> Model:
+    """Check data against a model, with paths taken from `folder`. The InputError has a line for each key."""
+    try:
+        return model.model_validate(data, context={"folder": folder} if folder else None)
+    except ValidationError as error:
+        lines: dict[str, str] = {}
+        for detail in error.errors():
+            lines.setdefault(_key(detail), _cause(detail))
+        raise InputError("\n".join(f"{k}: {why}" if k else why for k, why in lines.items())) from None
+
+
+def _key(detail: ErrorDetails) -> str:
+    """The dotted key of a mistake, less list positions and pydantic's names for the arms of a union."""
+    arm = re.compile(r".*[\[\]].*|int|float|str|bool|constrained-\w+")
+    return ".".join(part for part in detail["loc"] if isinstance(part, str) and not arm.fullmatch(part))
+
+
+def _cause(detail: ErrorDetails) -> str:
+    kind, value = detail["type"], detail["input"]
+    if kind == "value_error":
+        return detail["msg"].removeprefix("Value error, ")
+    if kind == "missing":
+        return "this key is required. Add it."
+    given = "nothing" if value is None else repr(value)[:60]
+    if kind in ("model_type", "dict_type"):
+        return f"should hold keys and values, but is {given}. Check the indentation and the space after ':'."
+    hint = ""
+    if kind == "less_than_equal" and detail["ctx"]["le"] == 1:
+        hint = f" For a percentage write {value}%."
+    elif kind == "float_parsing":
+        hint = " Write it with a decimal point, and no unit or thousands separator."
+    cause = detail["msg"].removeprefix("Input ").replace(", unable to parse string as a number", "")
+    return f"{cause}, but is {given}.{hint}"

@@ -1,0 +1,247 @@
+"""The `weather` and `load` keys of a site."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
+
+from hybridsize.study.base import Closed, Count, Fraction, InputFile, NonNegative, Positive, UtcOffset
+
+# Fixed, not counted back from today, so that a study gives the same result next year.
+DOWNLOAD_YEARS = (2020, 2021, 2022, 2023, 2024)
+MAX_YEARS = 50
+
+
+def _listed(value: Any) -> Any:
+    return list(value) if isinstance(value, list | tuple | range) else [value]
+
+
+def _spread(value: Any) -> Any:
+    """A list, which one cell of a site table holds as `1 2 3` or `1; 2; 3`."""
+    return re.split(r"[;\s]+|,\s+", value.strip("[] ")) if isinstance(value, str) else _listed(value)
+
+
+def _years(value: Any) -> Any:
+    if isinstance(value, str):
+        value = re.split(r"[,;]|(?<=\d)\s+(?=\d)", value.strip("[] "))
+    years: list[Any] = []
+    for item in _listed(value):
+        span = re.fullmatch(r"\s*(\d{4})\s*[-–]\s*(\d{4})\s*", str(item))
+        years += range(int(span[1]), int(span[2]) + 1) if span else [item]
+    return years
+
+
+def _timezone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError(f"'{name}' is not a time zone. Give a name such as Asia/Tehran.") from None
+    return name
+
+
+def _path_or(other: str) -> Discriminator:
+    """Choose a union's arm by the value's type, so that a mistake is reported once."""
+    return Discriminator(lambda value: "[path]" if isinstance(value, str | Path) else other)
+
+
+def _profile_kind(value: Any) -> str:
+    if isinstance(value, dict):
+        return "[days]"
+    return "[path]" if isinstance(value, str | Path) and re.search(r"[^\d\s.,;\[\]]", str(value)) else "[day]"
+
+
+Year = Annotated[int, Field(ge=1900, le=2200)]
+Years = Annotated[
+    list[Year],
+    Field(min_length=1, max_length=MAX_YEARS),
+    BeforeValidator(_years),
+    AfterValidator(lambda years: sorted(set(years))),
+]
+Text = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
+Names = Annotated[list[Text], Field(min_length=1), BeforeValidator(_listed)]
+Day = Annotated[list[NonNegative], Field(min_length=24, max_length=24), BeforeValidator(_spread)]
+Months = Annotated[list[NonNegative], Field(min_length=12, max_length=12), BeforeValidator(_spread)]
+AsPath = Annotated[InputFile, Tag("[path]")]
+DailyProfile = Annotated[
+    AsPath | Annotated[Day, Tag("[day]")] | Annotated[dict[Text, Day], Tag("[days]")],
+    Discriminator(_profile_kind),
+]
+
+
+class Clock(Closed):
+    """How a file's timestamps are read."""
+
+    timezone: Annotated[str, AfterValidator(_timezone)] | None = None
+    """The zone of a clock that follows summer time, such as `Asia/Tehran`."""
+    stamp: Literal["start", "middle", "end"] | None = None
+    """Which moment of its step a timestamp marks. Known for the named formats, else taken from the stamps."""
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    """The order of day, month and year, for a file whose dates could be read in two ways."""
+
+
+class Columns(Closed):
+    """The headers of the columns to read. Those left out are recognised by name."""
+
+    time: Names | None = None
+    """The column of timestamps; or of date and time; or of year, month, day, hour and perhaps minute."""
+    ghi: Text | None = None
+    """Global horizontal irradiance."""
+    dni: Text | None = None
+    """Direct normal irradiance."""
+    dhi: Text | None = None
+    """Diffuse horizontal irradiance."""
+    temp_air: Text | None = None
+    """Air temperature."""
+    wind_speed: Text | dict[Positive, Text] | None = None
+    """Mean wind speed: one column, or a mapping of height in metres to column."""
+
+
+class WeatherOptions(Clock):
+    """How a weather file is read."""
+
+    format: (
+        Literal["nasa", "kma", "satba", "mast", "tmy3", "tmy2", "epw", "pvgis", "nsrdb", "era5", "table"]
+        | None
+    ) = None
+    """Found from the content if left out. `satba` is a mast on UTC+3:30."""
+    columns: Columns | None = None
+    """The columns to read, where their headers are not recognised."""
+    units: dict[Literal["ghi", "dni", "dhi", "temp_air", "wind_speed"], str] | None = None
+    """Units that the file does not state, or states wrongly, such as `{wind_speed: km/h}`."""
+    utc_offset: UtcOffset | None = None
+    """Hours by which the file's clock is ahead of UTC. By default what the file says, else the site's."""
+    wind_height_m: Annotated[Positive, Field(le=500)] | None = None
+    """The anemometer's height, for a file with one speed or one that states no height."""
+    station: Text | None = None
+    """The number or name of the station to take from a file that holds several."""
+    stations: InputFile | None = None
+    """KMA's table of stations, which gives the position and the anemometer's height."""
+
+    @model_validator(mode="after")
+    def _one_clock(self) -> Self:
+        if self.timezone and self.utc_offset is not None:
+            raise ValueError("give the file's clock as `timezone` or as `utc_offset`, not both.")
+        return self
+
+
+class WeatherFile(WeatherOptions):
+    """One of several weather files, with options of its own."""
+
+    file: InputFile
+    """The file."""
+
+
+class WeatherSource(WeatherOptions):
+    """A site's weather: a path, a list of paths, or these keys."""
+
+    file: Annotated[
+        list[Annotated[AsPath | Annotated[WeatherFile, Tag("[file]")], _path_or("[file]")]],
+        BeforeValidator(_listed),
+    ] = Field(default=[])
+    """Files to join over time or by variable. An entry may be a mapping of `file` and its own options.
+    With none, the weather is downloaded from NASA POWER."""
+    years: Years | None = None
+    """Calendar years to use, as a list or as `2015-2020`. By default every whole year of the files,
+    or 2020 to 2024 for a download."""
+    max_missing: Annotated[Fraction, Field(le=0.5)] = 0.05
+    """The largest share of a variable's hours that may be filled in."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _short_forms(cls, data: Any) -> Any:
+        if isinstance(data, str | Path | list | tuple):
+            return {"file": data}
+        if isinstance(data, dict) and not data.get("file") and data.get("years") is None:
+            return {**data, "file": [], "years": DOWNLOAD_YEARS}
+        return data
+
+    def entries(self) -> list[WeatherFile]:
+        """Each file with the options that apply to it: its own, else those given for all."""
+        entries = []
+        for entry in self.file:
+            own = {"file": entry} if isinstance(entry, Path) else {k: v for k, v in entry if v is not None}
+            options = {key: getattr(self, key) for key in WeatherOptions.model_fields}
+            if own.keys() & {"timezone", "utc_offset"}:
+                options |= {"timezone": None, "utc_offset": None}
+            entries.append(WeatherFile(**options | own))
+        return entries
+
+
+class Appliance(Closed):
+    """A kind of appliance, used alike every day."""
+
+    name: Text = ""
+    """A label."""
+    count: Count = 1
+    """How many there are."""
+    watts: NonNegative
+    """The mean power of one while it is switched on."""
+    hours: Text | list[Text]
+    """When it is on: spans such as `6-8, 18:30-23`, or a list of hours of the day such as `[18, 19, 20]`."""
+
+
+class LoadSource(Clock):
+    """A site's load: a path, or these keys."""
+
+    file: InputFile | None = None
+    """A year of hourly or finer values, with timestamps or without."""
+    column: Names | None = None
+    """The column of `file` to read, or several to add up."""
+    unit: str | None = None
+    """`W`, `kW` or `MW`, or energy in a step: `Wh`, `kWh`, `MWh`. By default the header's, else kW."""
+    step: Text | None = None
+    """The time between the rows of a file without timestamps, such as `15min` or `1h`."""
+    years: Annotated[Years, Field(max_length=1)] | None = None
+    """The calendar year to take from a longer file. By default its first whole year."""
+    max_missing: Annotated[Fraction, Field(le=0.5)] = 0.05
+    """The largest share of the year's hours that may be filled in."""
+    shape: Literal["village", "household", "commercial", "clinic", "flat"] | None = None
+    """A built-in, illustrative day. It needs a size, such as `daily_kwh` or `monthly_kwh`."""
+    daily_profile: DailyProfile | None = None
+    """kW in the 24 hours from midnight; or such a list for `weekday` and `weekend`, or for each month;
+    or a table of them."""
+    monthly_kwh: Months | None = None
+    """Twelve totals from January, spread over the days of `shape` or `daily_profile`."""
+    appliances: Annotated[AsPath | Annotated[list[Appliance], Tag("[list]")], _path_or("[list]")] | None = (
+        None
+    )
+    """A list of appliances, or a table with the columns `name`, `count`, `watts` and `hours`."""
+    mean_kw: Positive | None = None
+    """Scale the load to this mean."""
+    daily_kwh: Positive | None = None
+    """Scale the load to this energy in a mean day."""
+    annual_kwh: Positive | None = None
+    """Scale the load to this energy in 365 days."""
+    peak_kw: Positive | None = None
+    """Scale the load to this highest hourly mean."""
+    count: Annotated[Count, Field(ge=1)] = 1
+    """The number of houses, each with the load described, after scaling."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _short_form(cls, data: Any) -> Any:
+        return {"file": data} if isinstance(data, str | Path) else data
+
+    @model_validator(mode="after")
+    def _one_of_each(self) -> Self:
+        kinds = self._given("file", "shape", "daily_profile", "appliances")
+        sizes = self._given("monthly_kwh", "mean_kw", "daily_kwh", "annual_kwh", "peak_kw")
+        for given in (kinds, [size for size in sizes if size != "monthly_kwh"]):
+            if len(given) > 1:
+                raise ValueError(f"{' and '.join(given)} are both given. Keep one.")
+        if not kinds and not self.monthly_kwh:
+            raise ValueError("give one of file, shape, daily_profile, monthly_kwh or appliances.")
+        if self.shape and not sizes:
+            raise ValueError(
+                "a shape needs a size. Add daily_kwh, annual_kwh, mean_kw, peak_kw or monthly_kwh."
+            )
+        if not self.file and (idle := self._given("column", "step", "years", *Clock.model_fields)):
+            raise ValueError(f"{idle[0]} applies only to a load read from `file`. Remove it.")
+        if self.unit and not (self.file or self.daily_profile):
+            raise ValueError("unit applies only to `file` and `daily_profile`. Remove it.")
+        return self
+
+    def _given(self, *keys: str) -> list[str]:
+        return [key for key in keys if getattr(self, key) is not None]

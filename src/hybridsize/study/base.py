@@ -1,6 +1,7 @@
 """What every part of the schema shares: closed models, value types, and mistakes put in plain words."""
 
 import re
+from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -48,7 +49,18 @@ def _percent(value: Any) -> Any:
     return _number(value)
 
 
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else _number(value)
+
+
+def listed(value: Any) -> Any:
+    """Let one value stand for a list of one."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
 def _beside_study(path: Path, info: ValidationInfo) -> Path:
+    if str(path).startswith("pvlib:") and (pvlib := find_spec("pvlib")) and pvlib.origin:
+        return Path(pvlib.origin).parent / "data" / str(path).removeprefix("pvlib:")
     if not info.context:
         return path
     # A study written on Windows has backslashes.
@@ -58,7 +70,7 @@ def _beside_study(path: Path, info: ValidationInfo) -> Path:
 Number = Annotated[float, BeforeValidator(_number)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
-Count = Annotated[int, BeforeValidator(_number), Field(ge=0, le=10**9)]
+Count = Annotated[int, BeforeValidator(_whole), Field(ge=0, le=10**9)]
 Ratio = Annotated[float, BeforeValidator(_percent)]  # 0.05 or 5%
 Fraction = Annotated[Ratio, Field(ge=0, le=1)]
 Efficiency = Annotated[Ratio, Field(gt=0, le=1)]

@@ -7,27 +7,25 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from hybridsize.study.base import Closed, Count, Fraction, InputFile, NonNegative, Positive, UtcOffset
+from hybridsize.study.base import Closed, Count, Fraction, InputFile, NonNegative, Positive, UtcOffset, listed
 
 # Fixed, not counted back from today, so that a study gives the same result next year.
 DOWNLOAD_YEARS = (2020, 2021, 2022, 2023, 2024)
 MAX_YEARS = 50
-
-
-def _listed(value: Any) -> Any:
-    return list(value) if isinstance(value, list | tuple | range) else [value]
+# Each names a module of weather/formats. They are tried on a file in this order.
+Format = Literal["era5", "epw", "nasa", "nsrdb", "pvgis", "tmy3", "tmy2", "kma", "mast", "satba", "table"]
 
 
 def _spread(value: Any) -> Any:
     """A list, which one cell of a site table holds as `1 2 3` or `1; 2; 3`."""
-    return re.split(r"[;\s]+|,\s+", value.strip("[] ")) if isinstance(value, str) else _listed(value)
+    return re.split(r"[;\s]+|,\s+", value.strip("[] ")) if isinstance(value, str) else listed(value)
 
 
 def _years(value: Any) -> Any:
     if isinstance(value, str):
         value = re.split(r"[,;]|(?<=\d)\s+(?=\d)", value.strip("[] "))
     years: list[Any] = []
-    for item in _listed(value):
+    for item in value if isinstance(value, range) else listed(value):
         span = re.fullmatch(r"\s*(\d{4})\s*[-–]\s*(\d{4})\s*", str(item))
         years += range(int(span[1]), int(span[2]) + 1) if span else [item]
     return years
@@ -60,7 +58,7 @@ Years = Annotated[
     AfterValidator(lambda years: sorted(set(years))),
 ]
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
-Names = Annotated[list[Text], Field(min_length=1), BeforeValidator(_listed)]
+Names = Annotated[list[Text], Field(min_length=1), BeforeValidator(listed)]
 Day = Annotated[list[NonNegative], Field(min_length=24, max_length=24), BeforeValidator(_spread)]
 Months = Annotated[list[NonNegative], Field(min_length=12, max_length=12), BeforeValidator(_spread)]
 AsPath = Annotated[InputFile, Tag("[path]")]
@@ -101,10 +99,7 @@ class Columns(Closed):
 class WeatherOptions(Clock):
     """How a weather file is read."""
 
-    format: (
-        Literal["nasa", "kma", "satba", "mast", "tmy3", "tmy2", "epw", "pvgis", "nsrdb", "era5", "table"]
-        | None
-    ) = None
+    format: Format | None = None
     """Found from the content if left out. `satba` is a mast on UTC+3:30."""
     columns: Columns | None = None
     """The columns to read, where their headers are not recognised."""
@@ -138,7 +133,7 @@ class WeatherSource(WeatherOptions):
 
     file: Annotated[
         list[Annotated[AsPath | Annotated[WeatherFile, Tag("[file]")], _path_or("[file]")]],
-        BeforeValidator(_listed),
+        BeforeValidator(listed),
     ] = Field(default=[])
     """Files to join over time or by variable. An entry may be a mapping of `file` and its own options.
     With none, the weather is downloaded from NASA POWER."""

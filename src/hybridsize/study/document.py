@@ -1,0 +1,80 @@
+"""A study file's text to plain data, without YAML 1.1's surprises."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from hybridsize.errors import InputError
+from hybridsize.tables import decode
+
+MAX_BYTES = 1_000_000
+_TAG = "tag:yaml.org,2002:"
+
+
+class _Loader(yaml.SafeLoader):
+    """Keys are text as typed, and so are `no`, `18:00` and dates. `010` is ten and `1e3` a number."""
+
+    yaml_implicit_resolvers = {}  # noqa: RUF012
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if not isinstance(key, yaml.ScalarNode):
+                raise yaml.MarkedYAMLError(problem="a key must be plain text", problem_mark=key.start_mark)
+            if key.value in seen:
+                raise InputError(f"line {key.start_mark.line + 1}: '{key.value}' is given twice. Keep one.")
+            seen.add(key.value)
+        self.flatten_mapping(node)
+        return {key.value: self.construct_object(value, deep=True) for key, value in node.value}
+
+
+for _name, _pattern in {
+    "null": r"~|null|Null|NULL|none|None|",
+    "bool": r"true|True|TRUE|false|False|FALSE",
+    "int": r"[-+]?(0|[1-9][0-9_]{0,30})",  # 007 stays text, which a key that needs a number still reads
+    "float": r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?|[-+]?[0-9]+[eE][-+]?[0-9]+",
+    "merge": "<<",
+}.items():
+    _Loader.add_implicit_resolver(_TAG + _name, re.compile(f"(?:{_pattern})$"), None)
+
+
+def parse(text: str) -> Any:
+    try:
+        data = yaml.load(text, _Loader)
+    except yaml.MarkedYAMLError as error:
+        mark = error.problem_mark or error.context_mark
+        remedy = "Indent with spaces, not tabs." if "\\t" in str(error.problem) else (
+            "Check the indentation, colons, brackets and quotes on that line and the one before."
+        )
+        raise InputError(f"line {mark.line + 1 if mark else 1}: {error.problem}. {remedy}") from None
+    except (yaml.YAMLError, RecursionError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError("cannot be read as YAML. Save the study as plain text.") from None
+    _refuse_explosion(data)
+    return data
+
+
+def _refuse_explosion(data: Any) -> None:
+    """Aliases of aliases let a small file stand for more values than memory holds."""
+    pending, seen = [data], 0
+    while pending:
+        value = pending.pop()
+        if isinstance(value, dict | list):
+            pending.extend(value.values() if isinstance(value, dict) else value)
+        if (seen := seen + 1) > 2 * MAX_BYTES:
+            raise InputError("its aliases expand to millions of values. Use site_defaults or a site table.")
+
+
+def read(path: Path) -> dict[str, Any]:
+    if not path.is_file():
+        raise InputError("there is no such study file. Check the path, or make one with `hybridsize init`.")
+    if path.stat().st_size > MAX_BYTES:
+        raise InputError("a study file may be 1 MB at most. Put the sites in a CSV or xlsx table.")
+    # Text pasted from a web page is often indented with no-break spaces.
+    data = parse(decode(path.read_bytes()).replace("\xa0", " "))
+    if not isinstance(data, dict):
+        raise InputError("a study file holds keys such as `sites:`. `hybridsize init FOLDER` writes one.")
+    return data

@@ -1,0 +1,217 @@
+"""A study file to a Study: every default filled, every site and scenario checked, every mistake listed."""
+
+import json
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from hybridsize.errors import InputError, about, suggest
+from hybridsize.study import document, layers, sites
+from hybridsize.study.base import validate
+from hybridsize.study.layers import Layer
+from hybridsize.study.schema import Components, Economics, Scenario, Setup, Site, StudyFile, parts_of
+
+_MISTAKES_SHOWN = 200
+
+
+@dataclass(frozen=True)
+class ResolvedSite:
+    """A site and its setup in each scenario, or the reason why it is skipped."""
+
+    site: Site | None
+    setups: dict[str, Setup] = field(default_factory=dict)
+    failure: str = ""
+    labels: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Resolved:
+    settings: StudyFile  # `scenarios` holds the sensitivity's too, and `sites` is empty
+    sites: dict[str, ResolvedSite]
+
+    @property
+    def scenarios(self) -> list[str]:
+        return ["base", *self.settings.scenarios]
+
+    def as_study_file(self) -> Layer:
+        """The same study with nothing left to defaults, presets or tables. Files are Path objects."""
+        data = self.settings.model_dump(exclude={"region", "site_defaults", "sensitivity"})
+        return data | {"sites": {name: _site_keys(entry) for name, entry in self.sites.items()}}
+
+
+def _site_keys(entry: ResolvedSite) -> Layer:
+    if not entry.site:
+        return {"labels": entry.labels}
+    return {key: value for key, value in entry.site.model_dump().items() if value not in (None, {})}
+
+
+def map_files(data: Any, change: Callable[[Path], Any]) -> Any:
+    """A copy of nested data with each Path changed."""
+    if isinstance(data, dict):
+        return {key: map_files(value, change) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [map_files(value, change) for value in data]
+    return change(data) if isinstance(data, Path) else data
+
+
+def files_in(data: Any) -> list[Path]:
+    found: list[Path] = []
+    map_files(data, found.append)
+    return found
+
+
+def read_study(path: Path, overrides: Layer | None = None) -> Resolved:
+    with about(path.name):
+        data = {"name": path.stem} | document.read(path)
+        return resolve(layers.merge(data, overrides or {}, 3), path.absolute().parent)
+
+
+def resolve(data: Layer, folder: Path) -> Resolved:
+    data = _without_empty_headings(data)
+    study = validate(StudyFile, layers.override(layers.preset(data.get("preset", "default")), data), folder)
+    _require_files(study.model_dump(include={"components", "optimizers", "sites"}))
+    setups = _Setups(study, data.get("components"), folder)
+    resolved: dict[str, ResolvedSite] = {}
+    mistakes = []
+    for name, where, keys in sites.entries(study):
+        if not name.strip() or name in resolved:
+            cause = "another site has this name" if name.strip() else "it has no name"
+            mistakes.append(f"{where}: {cause}. Give each site its own.")
+            continue
+        try:
+            resolved[name] = setups.resolve_site(keys)
+        except InputError as error:
+            resolved[name] = ResolvedSite(None, failure=" ".join(str(error).splitlines()), labels=_labels(keys))
+            if study.on_bad_site == "stop":
+                mistakes += [f"{where}: {line}" for line in str(error).splitlines()]
+    mistakes += _report_mistakes(study, resolved)
+    if mistakes:
+        raise InputError(_listing(mistakes))
+    return Resolved(study.model_copy(update={"sites": None, "scenarios": setups.scenarios}), resolved)
+
+
+def _without_empty_headings(data: Layer) -> Layer:
+    headings = ("site_defaults", "scenarios", "sensitivity", "report", "nasa_power")
+    return {key: value for key, value in data.items() if value is not None or key not in headings}
+
+
+def _labels(keys: Any) -> dict[str, str]:
+    labels = keys.get("labels") if isinstance(keys, dict) else None
+    return {key: str(value) for key, value in labels.items()} if isinstance(labels, dict) else {}
+
+
+def _listing(mistakes: list[str]) -> str:
+    if len(mistakes) == 1:
+        return mistakes[0]
+    more = [f"... and {len(mistakes) - _MISTAKES_SHOWN} more"] if len(mistakes) > _MISTAKES_SHOWN else []
+    return "\n  ".join([f"{len(mistakes)} mistakes:", *mistakes[:_MISTAKES_SHOWN], *more])
+
+
+def _report_mistakes(study: StudyFile, names: dict[str, ResolvedSite]) -> Iterator[str]:
+    for name in study.report.sites or ():
+        if name not in names:
+            yield f"report.sites: the study has no site '{name}'. {suggest(name, names)}"
+    if study.report.max_lpsp not in (None, *study.max_lpsp):
+        yield f"report.max_lpsp: it is not one of the study's limits. Choose from {study.max_lpsp}."
+
+
+def _require_files(data: Any) -> None:
+    if missing := [path for path in files_in(data) if not path.is_file()]:
+        raise InputError("\n".join(map(_missing, missing)))
+
+
+def _missing(path: Path) -> str:
+    if path.is_dir():
+        return f"{path} is a folder. Name a file in it."
+    return f"there is no file {path}. Check its name; paths are relative to the study file."
+
+
+def require_prices(setup: Setup, system: str) -> None:
+    if "grid" in parts_of(system) and setup.components.grid.buy_price is None:
+        raise InputError(f"components.grid.buy_price: '{system}' needs it. Add the price of a kWh.")
+
+
+class _Setups:
+    """Builds each site's setups, once for each distinct set of overrides."""
+
+    def __init__(self, study: StudyFile, own_components: Any, folder: Path) -> None:
+        self.study, self.own_components, self.folder = study, own_components, folder
+        self.base = study.model_dump(include={"components", "economics"})
+        self.known: dict[str, dict[str, Setup]] = {}
+        self.scenarios: dict[str, Scenario] = {}
+        layers.refuse_unpriced_sizes(own_components)
+        for name, scenario in _all_scenarios(study):
+            with about(f"scenario '{name}'"):
+                if name == "base" or name in self.scenarios:
+                    raise InputError("that name is taken. Choose another.")
+                layer = scenario.model_dump()
+                self.scenarios[name] = scenario.model_copy(update=_as_validated(layer, self._setup(layer)))
+
+    def _setup(self, *overrides: Layer) -> Setup:
+        data = self.base
+        for layer in overrides:
+            data = layers.override(data, layer)
+        setup = validate(Setup, data, self.folder)
+        layers.refuse_unpriced_sizes(self.own_components, *(layer["components"] for layer in overrides))
+        _require_files(setup.components.grid.model_dump())
+        return setup
+
+    def resolve_site(self, keys: Any) -> ResolvedSite:
+        mistakes = []
+        try:
+            site = validate(Site, keys, self.folder)
+            _require_files(site.model_dump(include={"weather", "load", "profiles"}))
+        except InputError as error:
+            mistakes.append(str(error))
+        own = {key: keys.get(key, {}) if isinstance(keys, dict) else {} for key in ("components", "economics")}
+        try:
+            setups = self._setups(own)
+        except InputError as error:
+            mistakes += [str(error)] if str(error) not in mistakes else []
+        if mistakes:
+            raise InputError("\n".join(mistakes))
+        return ResolvedSite(site.model_copy(update=_as_validated(own, setups["base"])), setups, "", site.labels)
+
+    def _setups(self, own: Layer) -> dict[str, Setup]:
+        key = json.dumps(own, default=str)
+        if key not in self.known:
+            setups = {"base": self._setup(own)}
+            for name, scenario in self.scenarios.items():
+                with about(f"scenario '{name}'"):
+                    setups[name] = self._setup(own, scenario.model_dump())
+            for setup in setups.values():
+                for system in self.study.systems:
+                    require_prices(setup, system)
+            self.known[key] = setups
+        return self.known[key]
+
+
+def _as_validated(layer: Layer, setup: Setup) -> Layer:
+    """A layer's overrides with the values that validation made of them: numbers, and paths that are whole."""
+    return {
+        "components": {
+            part: {key: getattr(getattr(setup.components, part), key) for key in keys}
+            for part, keys in layers.spelt_out(layer["components"]).items()
+        },
+        "economics": {key: getattr(setup.economics, key) for key in layer["economics"]},
+    }
+
+
+def _all_scenarios(study: StudyFile) -> Iterator[tuple[str, Scenario]]:
+    for name, scenario in study.scenarios.items():
+        if name != "base" or scenario != Scenario():
+            yield name, scenario
+    for key, values in study.sensitivity.items():
+        words = key.split(".")
+        if words[0] in Components.model_fields:
+            words = ["components", *words]
+        elif words[0] in Economics.model_fields:
+            words = ["economics", *words]
+        for value in values:
+            layer = value
+            for word in reversed(words):
+                layer = {word: layer}
+            with about(f"sensitivity '{key}'"):
+                scenario = validate(Scenario, layer)
+            yield f"{key}={'null' if value is None else value}", scenario

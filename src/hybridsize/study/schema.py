@@ -1,0 +1,264 @@
+"""The study file, as one closed schema. It gives the defaults, the validation and the reference page."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator
+from pydantic import model_validator
+
+from hybridsize.errors import suggest
+from hybridsize.study.base import (
+    Closed,
+    Count,
+    Fraction,
+    InputFile,
+    Latitude,
+    Longitude,
+    NonNegative,
+    Positive,
+    Ratio,
+    UtcOffset,
+    listed,
+)
+from hybridsize.study.components import SIZED, Components
+from hybridsize.study.sources import LoadSource, WeatherSource
+
+
+def parts_of(system: str) -> frozenset[str]:
+    """The components that a system's name joins with hyphens."""
+    parts = [part.strip() for part in system.lower().split("-")]
+    for part in parts:
+        if part not in (*SIZED, "grid"):
+            raise ValueError(f"'{system}' has no component '{part}'. {suggest(part, (*SIZED, 'grid'))}")
+    if len(set(parts)) < len(parts):
+        raise ValueError(f"'{system}' names a component twice. Name each once.")
+    return frozenset(parts)
+
+
+def _system(system: str) -> str:
+    parts_of(system)
+    return system
+
+
+def _limit(value: float) -> float:
+    if value >= 1:
+        raise ValueError(
+            f"{value:g} would let the whole load go unmet. For {value:g} percent write {value:g}% or "
+            f"{value / 100:g}."
+        )
+    return value
+
+
+def _rate(value: float) -> float:
+    if value >= 1:
+        raise ValueError(f"{value:g} is {value:.0%} a year. For {value:g} percent write {value:g}%.")
+    return value
+
+
+def _folder(name: str) -> str:
+    if not re.fullmatch(r'(?![. ])[^\x00-\x1f/\\{}:*?"<>|]{1,80}(?<![. ])', name):
+        raise ValueError(f"'{name}' cannot be a folder's name. Set name to letters, digits and hyphens.")
+    return name
+
+
+def _once(values: list[Any]) -> list[Any]:
+    return list(dict.fromkeys(values))
+
+
+Text = Annotated[str, Field(coerce_numbers_to_str=True)]
+Limit = Annotated[Ratio, Field(ge=0), AfterValidator(_limit)]
+Several = BeforeValidator(listed), Field(min_length=1), AfterValidator(_once)
+
+
+class Economics(Closed):
+    """Money. All prices are in today's terms."""
+
+    discount_rate: Annotated[Ratio, Field(ge=0), AfterValidator(_rate)] = 0.08
+    """The real discount rate."""
+    years: Annotated[Count, Field(ge=1, le=100)] = 25
+    """The project's life."""
+    salvage: bool = True
+    """Whether the life left in each unit at the end is credited."""
+    escalation: Annotated[Ratio, Field(gt=-1), AfterValidator(_rate)] = 0
+    """The real yearly growth of running costs and of income."""
+    fixed_capex: NonNegative = 0
+    """A first cost that does not depend on the design."""
+    fixed_om_per_year: NonNegative = 0
+    """A yearly cost that does not depend on the design."""
+    tariff: NonNegative | None = None
+    """What a kWh served earns. It gives NPV and payback."""
+    currency: Text = "USD"
+    """A label. Nothing is converted."""
+
+
+class Setup(Closed):
+    """What one site is sized with in one scenario, after every override."""
+
+    components: Components = Components()
+    economics: Economics = Economics()
+    load_scale: Positive = 1
+
+
+class Scenario(Closed):
+    """What a scenario changes. It overrides the study and every site."""
+
+    components: dict[str, dict[str, Any]] = {}
+    """Keys of `components` to change."""
+    economics: dict[str, Any] = {}
+    """Keys of `economics` to change."""
+    load_scale: Positive = 1
+    """A factor on the load."""
+
+
+class Site(Closed):
+    """One site. In a table these keys are columns, dotted where nested."""
+
+    latitude: Latitude | None = None
+    """Degrees north. Null takes the weather file's."""
+    longitude: Longitude | None = None
+    """Degrees east. Null takes the weather file's."""
+    utc_offset: UtcOffset | None = None
+    """Hours of local standard time, on which the load is laid. Null takes the weather file's clock where that
+    is a local one, and otherwise longitude / 15, rounded."""
+    weather: WeatherSource | None = None
+    """A file, a list of files, or the keys of `weather`. With no file it is downloaded from NASA POWER."""
+    profiles: InputFile | None = None
+    """In place of `weather`: a table with columns `pv` and `wind`, in output per rated kW, a row an hour from
+    the load's first."""
+    load: LoadSource
+    """A file, or the keys of `load`."""
+    components: dict[str, dict[str, Any]] = {}
+    """Keys of `components` that differ here, such as a local fuel price."""
+    economics: dict[str, Any] = {}
+    """Keys of `economics` that differ here."""
+    labels: dict[str, Text] = {}
+    """Columns to carry into `summary.csv`. A site table's other columns become these."""
+
+    @model_validator(mode="after")
+    def _has_weather(self) -> Self:
+        if self.profiles and self.weather:
+            raise ValueError("has both weather and profiles. Keep one.")
+        if self.downloads and None in (self.latitude, self.longitude):
+            raise ValueError("has no weather. Give a weather file, or latitude and longitude to download it.")
+        return self
+
+    @property
+    def downloads(self) -> bool:
+        return not self.profiles and not (self.weather and self.weather.file)
+
+
+class Region(Closed):
+    """A lattice of sites, from the south-west corner. Each is named after its position, as `9.5N 0.75W`."""
+
+    south: Latitude
+    """The southern edge, in degrees."""
+    north: Latitude
+    """The northern edge."""
+    west: Longitude
+    """The western edge."""
+    east: Longitude
+    """The eastern edge. It may lie across the date line."""
+    spacing: Annotated[Positive, Field(ge=0.0001)]
+    """Degrees between sites."""
+
+
+class Optimizer(BaseModel):
+    """An entry of `optimizers`. Its other keys are settings, which the algorithm's own schema checks."""
+
+    model_config = ConfigDict(extra="allow", frozen=True)
+    file: InputFile | None = None
+
+
+class Report(Closed):
+    """The report."""
+
+    sites: Annotated[list[Text], BeforeValidator(listed)] | None = None
+    """The sites to show in detail. Null is the first three."""
+    max_lpsp: Limit | None = None
+    """The limit that the answer is given at. Null is the study's limit nearest 1%."""
+    figures: Annotated[list[Literal["svg", "png", "pdf"]], BeforeValidator(listed)] = []
+    """Formats in which to write each figure besides the page."""
+    dispatch: Literal["auto", "all"] = "auto"
+    """Whose hourly dispatch is stored. `auto` is every site up to 100 sites, and beyond that those in detail."""
+
+
+class NasaPower(Closed):
+    """The NASA POWER download."""
+
+    url: Annotated[str, Field(pattern="^https?://")] = "https://power.larc.nasa.gov/api/temporal/hourly/point"
+    """The service's address."""
+    pause_s: NonNegative = 2
+    """Seconds between requests."""
+
+
+class Goal(Closed):
+    """What is minimised, and the limits besides LPSP."""
+
+    objective: Literal["tac", "lcoe"] = "tac"
+    """What to minimise: the total annual cost, or the cost of a kWh served."""
+    max_fuel_cost: NonNegative | None = None
+    """The most spent on fuel, a year."""
+    min_renewable_fraction: Fraction | None = None
+    """The least share of the energy served that is neither diesel nor bought."""
+    max_capex: NonNegative | None = None
+    """The highest first cost."""
+
+
+class Search(Closed):
+    """How the optimizers run."""
+
+    optimizers: Annotated[dict[str, Optimizer], Field(min_length=1)] = {"exact": Optimizer()}
+    """A list of names, or a mapping of name to settings. Your own has `file` among its settings."""
+    runs: Annotated[Count, Field(ge=1)] = 10
+    """Repeats of each metaheuristic."""
+    seed: Annotated[int, Field(ge=0)] = 0
+    """The seed of all runs."""
+    budget: Annotated[Count, Field(ge=1)] | None = None
+    """Evaluations for each run of every metaheuristic, in place of its `iterations`."""
+    max_evaluations: Annotated[Count, Field(ge=1)] = 5_000_000
+    """Where the exact search stops, for each limit, and reports its gap."""
+
+    @field_validator("optimizers", mode="before")
+    @classmethod
+    def _by_name(cls, value: Any) -> Any:
+        entries = [entry if isinstance(entry, dict) else {str(entry): {}} for entry in listed(value)]
+        return {name: settings or {} for entry in entries for name, settings in entry.items()}
+
+
+class StudyFile(Search, Goal):
+    """The top of a study file."""
+
+    name: Annotated[Text, AfterValidator(_folder)]
+    """The folder under `results/`. It defaults to the file's stem."""
+    sites: dict[str, Any] | InputFile | None = None
+    """A mapping of name to site, or a CSV or xlsx table with a row for each. Required, unless `region` is given."""
+    region: Region | None = None
+    """Sites on a lattice, in place of `sites`."""
+    site_defaults: dict[str, Any] = {}
+    """Site keys that apply wherever a site lacks them."""
+    preset: Text = "default"
+    """`default`, `khan2020`, `cho2016`, `elbaz2022` or `woa-lcoe`: the values that the study's keys override."""
+    systems: Annotated[list[Annotated[str, AfterValidator(_system)]], *Several] = [
+        "pv-battery",
+        "pv-wind-battery",
+        "pv-diesel-battery",
+    ]
+    """Names of `pv`, `wind`, `battery`, `diesel` and `grid`, joined by hyphens in any order."""
+    max_lpsp: Annotated[list[Limit], *Several] = [0, 0.01, 0.05]
+    """The share of the load's energy that may go unmet, or a list of such limits: `0.01` or `1%`."""
+    components: Components = Components()
+    """The equipment: `pv`, `wind`, `battery`, `diesel`, `inverter` and `grid`."""
+    economics: Economics = Economics()
+    """The money."""
+    scenarios: dict[str, Scenario] = {}
+    """A mapping of name to scenario. `base` always runs."""
+    sensitivity: dict[str, Annotated[list[Any], BeforeValidator(listed)]] = {}
+    """A mapping of dotted key to values. Each value is a scenario named `key=value`."""
+    report: Report = Report()
+    """What the report shows."""
+    on_bad_site: Literal["stop", "skip"] = "stop"
+    """With `skip`, a site with bad input gets `failed` rows with the reason, and the others finish."""
+    batch_size: Annotated[Count, Field(ge=1)] | None = None
+    """The most sites in one job. Null is 1 up to 12 sites, 32 up to 240, and 256 beyond."""
+    nasa_power: NasaPower = NasaPower()
+    """Where and how fast weather is downloaded."""

@@ -1,0 +1,99 @@
+"""One system on one site's hours: from counts to the kernel's inputs, and from its totals to a year."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hybridsize.model import BATTERY, DIESEL, HOURS_A_YEAR, PV, WIND, Figures, kernel, round_up
+from hybridsize.model.hours import Hours
+from hybridsize.study.schema import Setup
+
+
+class Bank(NamedTuple):
+    """The number of batteries that sets each property of a bank. A bound mixes two numbers; a design has one."""
+
+    capacity: np.ndarray
+    leak: np.ndarray
+    fill: np.ndarray
+    drain: np.ndarray
+    charge: np.ndarray
+    discharge: np.ndarray
+
+
+def _or_unlimited(limit: float | None) -> float:
+    return kernel.UNLIMITED if limit is None else limit
+
+
+class Dispatch:
+    def __init__(self, hours: Hours, setup: Setup, parts: frozenset[str]) -> None:
+        self.hours, self.components = hours, setup.components
+        self.load_kw = hours.load_kw * setup.load_scale
+        self.per_year = HOURS_A_YEAR / len(self.load_kw)
+        self.load_kwh = float(self.load_kw.sum()) * self.per_year
+        self.steps = self._steps(parts)
+        self.plant = self._plant(parts)
+
+    def _steps(self, parts: frozenset[str]) -> np.ndarray:
+        c, hours = self.components, self.hours
+        steps = np.zeros(len(self.load_kw), kernel.STEP)
+        steps["demand"] = self.load_kw / c.inverter.efficiency
+        for part in parts & {"pv", "wind"}:
+            unit = getattr(c, part)
+            steps[part] = getattr(hours, part) * unit.rated_kw * unit.bus_efficiency
+        if "grid" in parts:
+            steps["up"] = hours.grid_up(c.grid.outages)
+            steps["buy_price"] = hours.price(c.grid.buy_price or 0.0)
+            steps["sell_price"] = hours.price(c.grid.sell_price)
+        return steps
+
+    def _plant(self, parts: frozenset[str]) -> np.ndarray:
+        c = self.components
+        fields = {
+            "keep": 1 - c.battery.self_discharge_per_hour,
+            "eta_in": c.battery.charge_efficiency,
+            "eta_out": c.battery.discharge_efficiency,
+            "eta": c.inverter.efficiency,
+            "import_kw": _or_unlimited(c.grid.import_limit_kw),
+            "export_kw": _or_unlimited(c.grid.export_limit_kw),
+            "set_kw": c.diesel.rated_kw,
+            "min_load": c.diesel.min_load,
+            "battery": "battery" in parts,
+            "cyclic": c.battery.initial_soc == "cyclic",
+            "backup": c.battery.use == "backup",
+            "diesel": "diesel" in parts,
+        }
+        return np.array([tuple(fields[name] for name in kernel.PLANT.names or ())], kernel.PLANT)
+
+    def periods(self, counts: np.ndarray, edges: np.ndarray, bank: Bank | None = None) -> Figures:
+        """The kernel's totals between `edges`, and the level above the floor at each end, as [period, design]."""
+        battery = self.components.battery
+        bank = bank or Bank(*[counts[BATTERY]] * 6)
+        kwh, usable = battery.capacity_kwh, battery.depth_of_discharge
+        # With no rate limit, even a bank of no batteries has none: its capacity is what stops it.
+        rate_in, rate_out = battery.max_charge_rate, battery.max_discharge_rate
+        rates = [
+            np.full(len(n), kernel.UNLIMITED) if rate is None else n * kwh * rate
+            for n, rate in zip(bank[2:], (rate_in, rate_out, rate_in, rate_out), strict=True)
+        ]
+        first = 0.0 if battery.initial_soc == "cyclic" else max(battery.initial_soc - (1 - usable), 0.0)
+        lanes = [
+            *counts[[PV, WIND, DIESEL]],
+            bank.capacity * (kwh * usable),
+            bank.leak * (kwh * (1 - usable) * battery.self_discharge_per_hour),
+            *rates,
+            bank.capacity * (kwh * first),
+        ]
+        result = kernel.run(np.array(lanes), self.steps, self.plant, edges)
+        return dict(zip(("level", *kernel.TOTALS), result.swapaxes(0, 1), strict=True))
+
+    def yearly(self, counts: np.ndarray, bank: Bank | None = None) -> Figures:
+        """The kernel's totals over the run, scaled to a year."""
+        totals = self.periods(counts, np.array([0, len(self.steps)]), bank)
+        return {name: totals[name][0] * self.per_year for name in kernel.TOTALS}
+
+    def swing(self, least: np.ndarray, most: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The fewest and most batteries that the swing rule gives to designs between two corners."""
+        low = kernel.swing(least[PV].copy(), least[WIND].copy(), self.steps, self.plant)
+        high = low if most is least else kernel.swing(most[PV].copy(), most[WIND].copy(), self.steps, self.plant)
+        kwh = self.components.battery.capacity_kwh
+        return round_up((low[1] - high[0]) / kwh), round_up((high[1] - low[0]) / kwh)

@@ -1,0 +1,107 @@
+"""A year from typical days: a built-in shape, or the user's 24 values for each kind of day."""
+
+import calendar
+import re
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import yaml
+
+from hybridsize.errors import InputError, about
+from hybridsize.files import SHIPPED
+from hybridsize.load.timeline import Rows
+from hybridsize.tables import cells, dates, hourly, units
+from hybridsize.tables.documents import open_one
+from hybridsize.tables.remarks import Remarks
+from hybridsize.tables.stamps import TYPICAL_YEAR
+from hybridsize.tables.table import Floats, Table
+
+HOURS = hourly.hours_from(pd.Timestamp(TYPICAL_YEAR, 1, 1), 1)
+_DATES = HOURS[::24]
+# The days of the year that each name stands for.
+DAYS = {"weekday": _DATES.dayofweek < 5, "weekend": _DATES.dayofweek >= 5}
+DAYS |= {name: _DATES.month == at for at, name in enumerate(cells.MONTHS, 1)}
+DAYS |= {name: _DATES.dayofweek == at for at, name in enumerate(["mon", "tue", "wed", "thu", "fri", "sat", "sun"])}
+_ONE_OF_EACH = "Give one for `weekday` and `weekend`, for each month, or for each day of the week."
+
+
+def every_day(day: Floats) -> pd.Series:
+    return pd.Series(np.tile(day, len(_DATES)), HOURS)
+
+
+def from_shape(name: str | None, remarks: Remarks) -> pd.Series:
+    if name is None:
+        remarks.warnings.append("The monthly totals are spread evenly over the day. Give a `shape` or `daily_profile`.")
+    elif name != "flat":
+        remarks.notes.append(f"The load has the built-in shape '{name}', which is illustrative, not measured.")
+    return _year(_shapes()[name or "flat"])
+
+
+@cache
+def _shapes() -> dict[str, dict[str, list[float]]]:
+    return yaml.safe_load((SHIPPED / "resources" / "load-shapes.yaml").read_text(encoding="utf-8"))
+
+
+def from_profile(profile: Path | list[float] | dict[str, list[float]], unit: str | None) -> pd.Series:
+    given = units.named(unit, "power") if unit else None
+    if isinstance(profile, Path):
+        with about(profile.name):
+            return _from_table(open_one(profile).table, given)
+    with about("daily_profile"):
+        year = every_day(np.array(profile)) if isinstance(profile, list) else _year(profile)
+    return year * given.factor if given else year
+
+
+def _year(days: dict[str, list[float]]) -> pd.Series:
+    year = np.zeros((len(_DATES), 24))
+    covered = np.zeros(len(_DATES), dtype=int)
+    for name, day in days.items():
+        which = _dates(name)
+        year[which] = day
+        covered += which
+    if (covered != 1).any():
+        odd = int((covered != 1).argmax())
+        fault = "more than one profile" if covered[odd] else "no profile"
+        raise InputError(f"there is {fault} for {_DATES[odd]:%As in %B}. {_ONE_OF_EACH}")
+    return pd.Series(year.ravel(), HOURS)
+
+
+def _dates(name: str) -> np.ndarray:
+    """The days meant by `weekend`, `Feb`, `2`, or `February weekdays`."""
+    words = re.findall(r"[a-z]+|\d+", cells.fold(name))
+    words = [cells.MONTHS[int(word) - 1] if word.isdecimal() and 1 <= int(word) <= 12 else word for word in words]
+    whole = [*calendar.month_name, *calendar.day_name, "weekdays", "weekends", "sept"]
+    known = [word for word in words if word in DAYS or word in map(str.lower, whole)]
+    if not known:
+        raise InputError(f"'{name}' is no kind of day. {_ONE_OF_EACH}")
+    return np.all([DAYS[word[:7] if word.startswith("week") else word[:3]] for word in known], axis=0)
+
+
+def _from_table(table: Table, unit: units.Unit | None) -> pd.Series:
+    """A row for each hour, or for each finer step, and a column for each kind of day."""
+    if len(table) not in (24, 48, 96, 144):
+        raise InputError(f"it has {len(table)} rows. Give a row for each of the day's 24 hours.")
+    step_hours = 24 / len(table)
+    order = _from_midnight(table)
+    days = {}
+    for column in Rows(table, None).candidates():
+        values = table.numbers(column)
+        if (bad := ~(values >= 0)).any():
+            raise InputError(f"line {table.lines[bad.argmax()]}: the load is blank or negative. Correct it.")
+        typed = table.unit_in_cells(column)
+        stated = units.named(typed, "power") if typed else units.in_header(table.labels[column], "power")
+        scale = (unit or stated or units.usual("power")).scale(step_hours)
+        days[table.name(column)] = (values[order] * scale).reshape(24, -1).mean(axis=1).tolist()
+    return every_day(np.array(*days.values())) if len(days) == 1 else _year(days)
+
+
+def _from_midnight(table: Table) -> np.ndarray:
+    """The rows in the order of the day. Hours numbered from 1 to 24 are named by their ends."""
+    if table.width > 1:
+        seconds = np.array([dates.time_of_day(cell)[0] for cell in table.texts(0)])
+        gaps = np.diff(np.sort(seconds))
+        if (gaps == 86_400 / len(table)).all():
+            return seconds.argsort()
+    return np.arange(len(table))

@@ -1,0 +1,9 @@
+"""Any file to a clean table with times: the one layer under weather, loads and site lists.
+
+Only what needs no pandas is imported here, since every workflow job decodes a study file.
+"""
+
+from hybridsize.tables.encoding import decode
+from hybridsize.tables.records import read_records
+
+__all__ = ["decode", "read_records"]

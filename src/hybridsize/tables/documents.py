@@ -1,0 +1,148 @@
+"""Opening a file by its content: plain, gzip, zip or workbook."""
+
+import csv
+import datetime
+import gzip
+import io
+import lzma
+import zipfile
+import zlib
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path, PurePosixPath
+from typing import TYPE_CHECKING
+
+from hybridsize.errors import InputError
+from hybridsize.tables.encoding import decode
+
+if TYPE_CHECKING:
+    from hybridsize.tables.table import Table
+
+MAX_BYTES = 500_000_000
+MAX_NESTING = 3
+NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
+ZIP, GZIP, XLS = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
+DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, UnicodeError)
+
+
+@dataclass
+class Document:
+    """A plain file, a member of an archive, or a sheet of a workbook as tab-separated text."""
+
+    name: str
+    data: bytes
+    path: Path | None = None  # set for NetCDF on disk, which is read in part; `data` is then only its start
+
+    @property
+    def is_netcdf(self) -> bool:
+        return self.data.startswith(NETCDF)
+
+    @cached_property
+    def text(self) -> str:
+        return decode(self.data)
+
+    @cached_property
+    def head(self) -> str:
+        """The start of the text, by which a format is recognised."""
+        return "" if self.is_netcdf else self.text[:20_000].lstrip()
+
+    @cached_property
+    def table(self) -> "Table":
+        from hybridsize.tables.table import parse  # pandas, which a site list does not need
+
+        return parse(self.text)
+
+
+def open_all(path: Path) -> list[Document]:
+    """Every document in a file that is not empty."""
+    try:
+        _limit(path.stat().st_size)
+        with path.open("rb") as stream:
+            start = stream.read(8)
+            if start.startswith(NETCDF):
+                return [Document(path.name, start, path)]
+            data = start + stream.read(MAX_BYTES)
+    except FileNotFoundError:
+        raise InputError(f"there is no such file in {path.parent}. Check the path.") from None
+    except (OSError, UnicodeError) as error:
+        raise InputError(f"it cannot be opened ({getattr(error, 'strerror', error)}). Check the path.") from None
+    try:
+        documents = [each for each in _unpack(path.name, data, MAX_BYTES, 0) if each.data.strip()]
+    except (*DAMAGE, NotImplementedError) as error:
+        raise InputError(f"the archive is damaged or locked ({error}). Fetch or unpack it again.") from None
+    if not documents:
+        raise InputError("the file is empty. Fetch or save it again.")
+    return documents
+
+
+def open_data(path: Path) -> list[Document]:
+    """The documents that hold a file's data, less any read-me or sheet of notes beside them."""
+    documents = open_all(path)
+    largest = max(len(each.data) for each in documents)
+    return [each for each in documents if len(each.data) >= min(largest / 10, 20_000)]
+
+
+def open_one(path: Path) -> Document:
+    first, *others = open_data(path)
+    if others:
+        names = ", ".join(each.name for each in [first, *others[:4]])
+        raise InputError(f"it holds several tables ({names}). Save the one to use as a file of its own.")
+    return first
+
+
+def _limit(size: int, room: int | None = None) -> None:
+    if size > (MAX_BYTES if room is None else room):
+        raise InputError(
+            f"it is larger than {MAX_BYTES // 10**6} MB unpacked, the limit for one file. "
+            "Split it by year or region, or drop the columns that are not needed."
+        )
+
+
+def _unpack(name: str, data: bytes, room: int, depth: int) -> list[Document]:
+    _limit(len(data), room)
+    if depth > MAX_NESTING:
+        raise InputError("it holds archives within archives. Unpack it first.")
+    if data.startswith(GZIP):
+        return _unpack(name, gzip.GzipFile(fileobj=io.BytesIO(data)).read(room + 1), room, depth + 1)
+    if data.startswith(XLS):
+        return _sheets(name, data)
+    if not data.startswith(ZIP):
+        return [Document(name, data)]
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    _limit(sum(member.file_size for member in archive.infolist()), room)
+    if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()):
+        return _sheets(name, data)
+    documents: list[Document] = []
+    for member in sorted(archive.namelist()):
+        base = PurePosixPath(member).name
+        if not (member.endswith("/") or base.startswith(".") or base.lower().endswith(".pdf")):
+            left = room - sum(len(each.data) for each in documents)
+            documents += _unpack(base, archive.read(member), left, depth + 1)
+    return documents
+
+
+def _sheets(name: str, data: bytes) -> list[Document]:
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
+
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        titles = [sheet.name for sheet in book.sheets_metadata if sheet.visible == SheetVisibleEnum.Visible]
+        sheets = {title: book.get_sheet_by_name(title).to_python(skip_empty_area=False) for title in titles}
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # on some damaged files the Rust reader panics, which is no Exception
+        raise InputError(f"the workbook is damaged or locked ({error}). Save it again, or as CSV.") from None
+    documents = []
+    for title, rows in sheets.items():
+        text = io.StringIO()
+        csv.writer(text, delimiter="\t", lineterminator="\n").writerows(map(_cell, row) for row in rows)
+        documents.append(Document(f"{name} [{title}]" if len(sheets) > 1 else name, text.getvalue().encode()))
+    return documents
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    if isinstance(value, datetime.timedelta):  # how a sheet holds 24:00
+        return "{}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
+    return " ".join(str(value).split())

@@ -1,0 +1,139 @@
+"""Records to hourly means, whole years and filled gaps, alike for weather and loads."""
+
+import numpy as np
+import pandas as pd
+
+from hybridsize.errors import InputError
+from hybridsize.study.sources import MAX_YEARS
+from hybridsize.tables.clock import HOUR
+from hybridsize.tables.remarks import Remarks
+from hybridsize.tables.table import Floats
+
+YEAR_HOURS = 8760
+SHORT_GAP_HOURS = 3
+ONE_HOUR = pd.Timedelta(hours=1)
+
+
+def means(starts: np.ndarray, length: int, values: Floats, remarks: Remarks) -> pd.DataFrame:
+    """Hourly means of columns of values, over every hour from the first to the last.
+
+    Finer steps go into whole hours. Hourly ones keep their own phase.
+    """
+    refuse_too_long(pd.Timestamp(starts.min(), unit="s"), pd.Timestamp(starts.max(), unit="s"))
+    distinct, first_rows, codes = np.unique(starts, return_index=True, return_inverse=True)
+    if repeats := len(starts) - len(distinct):
+        kept = values[first_rows][codes]
+        differ = ((kept != values) & ~np.isnan(values)).any(axis=1)
+        if differ.any():
+            when = pd.Timestamp(starts[differ.argmax()], unit="s")
+            if differ.sum() > len(starts) / 4:
+                raise InputError(
+                    f"{repeats} of its {len(starts)} rows repeat a timestamp with other values. Keep the rows "
+                    "of one station or meter, and check that the stamps have their minutes, and AM or PM."
+                )
+            remarks.warnings.append(
+                f"{differ.sum()} rows repeat a timestamp with other values, the first on {when:%Y-%m-%d}; "
+                "the earlier rows were kept."
+            )
+        else:
+            remarks.notes.append(f"{repeats} repeated rows were left off.")
+    starts, values = distinct, values[first_rows]
+    phase = 0
+    if length == HOUR:
+        phase = int(np.bincount(starts % HOUR).argmax())
+        on_time = starts % HOUR == phase
+        if not on_time.all():
+            # A reading a few minutes off stands for its hour, but does not displace one that is on time.
+            nearest = (starts - phase + HOUR // 2) // HOUR * HOUR + phase
+            keep = on_time | ((np.abs(starts - nearest) <= 600) & ~np.isin(nearest, starts[on_time]))
+            starts, values = nearest[keep], values[keep]
+            remarks.notes += [f"{(~keep).sum()} rows between the hours were left off."] * (not keep.all())
+    return overlap_means(starts, length, values, phase)
+
+
+def refuse_too_long(first: pd.Timestamp, last: pd.Timestamp) -> None:
+    if (last - first).days > MAX_YEARS * 365.25 + 1:
+        raise InputError(
+            f"it runs {period(first, last)}, more than the limit of {MAX_YEARS} years. "
+            "Cut it, or correct a wrong date."
+        )
+
+
+def overlap_means(starts: np.ndarray, length: int, values: Floats, phase: int) -> pd.DataFrame:
+    """Means over hours that begin `phase` seconds past, each step weighted by its time within the hour."""
+    hour, into = np.divmod(starts - phase, HOUR)
+    first = hour.min()
+    inside = np.minimum(HOUR - into, length) / length
+    bins = np.concatenate([hour, hour + 1]) - first
+    shares = np.concatenate([inside, 1 - inside])
+    size = bins[shares > 0].max() + 1
+    result = np.full((size, values.shape[1]), np.nan)
+    for column, series in enumerate(np.tile(values, (2, 1)).T):
+        weights = shares * ~np.isnan(series)
+        total = np.bincount(bins, weights)[:size]
+        np.divide(np.bincount(bins, weights * np.nan_to_num(series))[:size], total, result[:, column], where=total > 0)
+    index = pd.DatetimeIndex(((first + np.arange(size)) * HOUR + phase).astype("datetime64[s]"))
+    # A first hour that the record barely reaches into would move the start of every year.
+    return pd.DataFrame(result, index).iloc[int(into[hour.argmin()] > HOUR / 2 and size > 1) :]
+
+
+def whole_years(start: pd.Timestamp, end: pd.Timestamp, max_missing: float) -> int:
+    """How many years from `start` the record covers, the last perhaps short by `max_missing`."""
+    reach = end + ONE_HOUR * max_missing * YEAR_HOURS
+    count = reach.year - start.year
+    return max(count - (start + pd.DateOffset(years=count) > reach), 0)
+
+
+def hours_from(start: pd.Timestamp, years: int) -> pd.DatetimeIndex:
+    count = (start + pd.DateOffset(years=years) - start) // ONE_HOUR
+    return pd.date_range(start, periods=count, freq="h", unit="s")
+
+
+def calendar_hours(first: pd.Timestamp, last: pd.Timestamp, years: list[int], max_missing: float) -> pd.DatetimeIndex:
+    """The hours of these calendar years, in phase with a record that must nearly cover them."""
+    spans = [hours_from(pd.Timestamp(year, 1, 1) + (first - first.floor("h")), 1) for year in years]
+    for year, span in zip(years, spans, strict=True):
+        if ((span < first) | (span > last)).mean() > max_missing:
+            raise InputError(f"it does not cover {year}, but runs {period(first, last)}. Choose other `years`.")
+    return spans[0].append(spans[1:])
+
+
+def shortfall(missing: np.ndarray, hours: pd.DatetimeIndex, max_missing: float) -> str:
+    """What to say of a series with more gaps than may be filled."""
+    return (
+        f"is missing in {missing.sum()} of {len(missing)} hours ({missing.mean():.1%}) between "
+        f"{hours[missing][0]:%Y-%m-%d} and {hours[missing][-1]:%Y-%m-%d}, more than the {max_missing * 100:g}% "
+        "that may be filled"
+    )
+
+
+def period(first: pd.Timestamp, last: pd.Timestamp) -> str:
+    return f"from {first:%Y-%m-%d %H:%M} to {last + ONE_HOUR:%Y-%m-%d %H:%M}"
+
+
+def fill(values: Floats) -> Floats:
+    """Interpolate gaps of up to three hours. Give longer ones the same hour of the nearest day that has it."""
+    missing = np.isnan(values)
+    if not missing.any():
+        return values
+    hours = np.arange(len(values))
+    before, after = _neighbours(missing)
+    line = np.interp(hours, hours[~missing], values[~missing])
+    filled = np.where(after - before - 1 <= SHORT_GAP_HOURS, line, values)
+    for hour in range(min(24, len(values))):
+        days = values[hour::24]
+        if not np.isnan(days).all():
+            before, after = _neighbours(np.isnan(days))
+            day = np.arange(len(days))
+            # One day's values, not a mean of two, which would flatten the wind and lose its energy.
+            nearest = np.where(day - before <= after - day, before, after)
+            filled[hour::24] = np.where(np.isnan(filled[hour::24]), days[nearest], filled[hour::24])
+    return np.where(np.isnan(filled), line, filled)
+
+
+def _neighbours(missing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each position, the nearest that is not missing on either side; far away where there is none."""
+    at, far = np.arange(len(missing)), 10 * len(missing) + 10
+    before = np.maximum.accumulate(np.where(missing, -far, at))
+    after = np.minimum.accumulate(np.where(missing, far, at)[::-1])[::-1]
+    return before, after

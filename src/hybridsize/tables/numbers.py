@@ -1,0 +1,29 @@
+"""Numbers as people and spreadsheets write them."""
+
+import re
+from collections.abc import Iterable
+
+from hybridsize.tables.cells import plain
+
+_GROUPED = {
+    ".": re.compile(r"[-+]?[1-9]\d{0,2}(,\d\d)*([,' ]\d{3})+(\.\d*)?"),
+    ",": re.compile(r"[-+]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?"),
+}
+_BARE = {mark: re.compile(rf"[-+]?(\d+[{mark}]?\d*|[{mark}]\d+)([eE][-+]?\d+)?") for mark in ".,"}
+
+
+def with_point(cell: str, decimal: str) -> str | None:
+    """A number written with this decimal mark, rewritten with a point and no grouping. None if it is not one."""
+    text = plain(cell).lstrip("'=").strip('"')
+    if _GROUPED[decimal].fullmatch(text):
+        text = re.sub(rf"[^-+\d{decimal}]", "", text)
+    return text.replace(",", ".") if _BARE[decimal].fullmatch(text) else None
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark that most cells leave no doubt of. `1,234` alone could be either, and gives None."""
+    votes = 0
+    for cell in cells:
+        if "," in cell or "." in cell:
+            votes += (with_point(cell, ".") is not None) - (with_point(cell, ",") is not None)
+    return None if votes == 0 else "." if votes > 0 else ","

@@ -1,0 +1,104 @@
+"""Whether values can be what they are taken for: in that unit, on that clock, at that place."""
+
+import numpy as np
+import pandas as pd
+
+from hybridsize.errors import InputError
+from hybridsize.tables.clock import spell
+from hybridsize.tables.remarks import Remarks
+from hybridsize.tables.table import Floats
+from hybridsize.tables.units import Unit
+from hybridsize.weather import sun
+from hybridsize.weather.record import IRRADIANCES, QUANTITIES, Channel, Place
+
+FILL_VALUES = (-99999, -9999, -7999, -6999, -999.9, -999, -99.9, -99, 999.9, 6999, 7999, 9999, 99999)
+# A pyranometer reads a little below zero at night, and clouds can briefly add to the full sun.
+POSSIBLE = {"irradiance": (-50, 1800), "temperature": (-90, 60), "speed": (0, 75)}
+# No place on Earth has a mean outside these over a year or so.
+CLIMATES = {"irradiance": (15, 480), "temperature": (-60, 38), "speed": (0.1, 20)}
+OTHER_UNITS = {"irradiance": "kW/m2, MJ/m2 or J/cm2", "temperature": "F or K", "speed": "km/h, mph or knots"}
+WINDY_MPS = 13
+SUN_LIMIT_MIN = 45
+SUN_SAMPLE_HOURS = 28 * 24  # in less, a few cloudy afternoons can move the mean as far as a wrong clock
+STUCK_HOURS = 7 * 24
+
+
+def converted(channel: Channel, unit: Unit, step_hours: float, remarks: Remarks) -> Floats:
+    """A channel in W/m², °C or m/s, with NaN for fill values and impossible ones."""
+    quantity = QUANTITIES[channel.variable]
+    written = np.where(np.isin(channel.values, FILL_VALUES), np.nan, channel.values)
+    values = (written - unit.zero) * unit.scale(step_hours)
+    low, high = POSSIBLE[quantity]
+    impossible = (values < low) | (values > high)
+    possible = values[~impossible & ~np.isnan(values)]
+    # A logger's own error code is one value many times over. A wrong unit gives many values.
+    scattered = len(np.unique(values[impossible])) > 5 and impossible.sum() > len(possible) / 20
+    if scattered or not _plausible(possible, channel.variable, step_hours):
+        raise InputError(
+            f"'{channel.column}' runs from {np.nanmin(written):g} to {np.nanmax(written):g}, which is no "
+            f"{quantity} in {unit.name}. Give its unit, such as {OTHER_UNITS[quantity]}, with "
+            f"`units: {{{channel.variable}: ...}}`, or another column with `columns`."
+        )
+    if impossible.any():
+        remarks.notes.append(f"{impossible.sum()} impossible values of '{channel.column}' count as missing.")
+    if quantity == "speed" and channel.unit is None and possible.sum() > WINDY_MPS * len(possible):
+        remarks.warnings.append(
+            f"'{channel.column}' has a mean of {possible.mean():.1f}, very high for m/s. Check its unit."
+        )
+    values[impossible] = np.nan
+    return np.maximum(values, 0) if channel.variable in IRRADIANCES else values
+
+
+def _plausible(values: Floats, variable: str, step_hours: float) -> bool:
+    low, high = CLIMATES[QUANTITIES[variable]]
+    if not values.any() or len(values) * step_hours < 24:
+        return True
+    if variable in IRRADIANCES:  # by its peak, since nights may be blank
+        return bool(values.max() > low)
+    return len(values) * step_hours < 8000 or bool(low < values.mean() < high)
+
+
+def against_sun(ghi: pd.Series, place: Place, clock: float, slack_min: float, remarks: Remarks) -> None:
+    """Refuse irradiance that does not follow the sun at this place, and warn if it is only a little off."""
+    if place.longitude is None:
+        remarks.notes.append("its clock was not checked against the sun, for want of a longitude.")
+        return
+    late = sun.minutes_after_noon(ghi.index, ghi.to_numpy(), place.longitude)
+    if abs(late) > slack_min:
+        fitting = (round((clock + late / 60) * 2) / 2 + 11) % 24 - 11
+        complaint = (
+            f"read on {spell(clock)}, its irradiance is centred {abs(late):.0f} minutes "
+            f"{'after' if late > 0 else 'before'} solar noon at longitude {place.longitude:g}. "
+            f"The weather's `utc_offset: {fitting:g}` would fit. Check also the longitude and its sign, "
+            "and whether a `stamp` marks the start or the end of its step."
+        )
+        if abs(late) > SUN_LIMIT_MIN and len(ghi) >= SUN_SAMPLE_HOURS:
+            raise InputError(complaint)
+        remarks.warnings.append(complaint)
+    if place.latitude is not None:
+        _within_sunlight(ghi, place.latitude, place.longitude)
+
+
+def _within_sunlight(ghi: pd.Series, latitude: float, longitude: float) -> None:
+    """No four weeks can bring more to the ground than reaches the top of the atmosphere."""
+    above = sun.SOLAR_CONSTANT * np.maximum(sun.cos_zenith(ghi.index, latitude, longitude), 0)
+    whole = len(ghi) - len(ghi) % SUN_SAMPLE_HOURS
+    excess = np.nan_to_num(ghi.to_numpy() - above)[:whole].reshape(-1, SUN_SAMPLE_HOURS).mean(axis=1)
+    if (excess > 15).any():
+        raise InputError(
+            f"in the weeks from {ghi.index[excess.argmax() * SUN_SAMPLE_HOURS]:%Y-%m-%d} it has more "
+            f"irradiance than the sun can give at latitude {latitude:g}. Check the latitude and its sign, "
+            "the unit, and that the column is irradiance on a horizontal plane."
+        )
+
+
+def not_stuck(values: pd.Series, name: str, remarks: Remarks) -> None:
+    """Warn of a week of one value, which is a dead or frozen sensor sooner than weather."""
+    changes = np.flatnonzero(np.diff(values.to_numpy(), prepend=np.nan, append=np.nan) != 0)
+    lengths = np.diff(changes)
+    if STUCK_HOURS <= lengths.max() < len(values):
+        start = changes[lengths.argmax()]
+        remarks.warnings.append(
+            f"{name} stays at {values.iloc[start]:g} for {lengths.max() // 24} days from "
+            f"{values.index[start]:%Y-%m-%d}. If the sensor had failed, blank those cells."
+        )

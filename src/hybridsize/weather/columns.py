@@ -1,0 +1,73 @@
+"""Taking stamps and channels from a table, by the user's `columns` or else by the headers."""
+
+from collections.abc import Mapping
+
+from hybridsize.errors import InputError
+from hybridsize.study.sources import Columns, WeatherOptions
+from hybridsize.tables import stamps, units
+from hybridsize.tables.stamps import Stamps
+from hybridsize.tables.table import Table
+from hybridsize.weather import headers
+from hybridsize.weather.headers import Meaning
+from hybridsize.weather.record import QUANTITIES, Channel
+
+
+def dated(table: Table, options: WeatherOptions, marks: str | None = None) -> tuple[Table, Stamps]:
+    """The rows with a timestamp, and the stamps. `marks` is the moment of a step that the source stamps."""
+    found = stamps.read(table, options.columns.time if options.columns else None, options.date_order)
+    if found is None:
+        raise InputError(
+            f"no column of dates and times was found among {table.listing()}. "
+            "Name it with `columns: {time: ...}`."
+        )
+    found[1].marks = marks or found[1].marks
+    return found
+
+
+def recognised(table: Table) -> dict[int, Meaning]:
+    """The columns whose headers name a variable."""
+    return {at: found for at, label in enumerate(table.labels) if (found := headers.meaning(label))}
+
+
+def named(table: Table, meanings: Mapping[str, Meaning]) -> dict[int, Meaning]:
+    """The columns under a source's own headers. A unit in the header comes before the source's usual one."""
+    found = {}
+    for name, meaning in meanings.items():
+        if (at := table.find(name)) is not None:
+            stated = units.in_header(table.labels[at], QUANTITIES[meaning.variable])
+            found[at] = meaning._replace(unit=stated or meaning.unit)
+    return found
+
+
+def channels(table: Table, options: WeatherOptions, meanings: Mapping[int, Meaning]) -> list[Channel]:
+    """The columns that the user names, and for the other variables those that the format knows."""
+    chosen = _chosen(table, options.columns or Columns(), meanings)
+    settled = {meaning.variable for meaning in chosen.values()}
+    chosen |= {at: each for at, each in meanings.items() if each.variable not in settled and at not in chosen}
+    if not chosen:
+        raise InputError(
+            f"no irradiance, temperature or wind speed was recognised among {table.listing()}. "
+            "Name them with `columns: {ghi: ..., temp_air: ..., wind_speed: ...}`."
+        )
+    return [
+        Channel(variable, table.name(at), table.numbers(at), unit or _typed(table, at, variable), height_m)
+        for at, (variable, height_m, unit) in chosen.items()
+    ]
+
+
+def _chosen(table: Table, columns: Columns, meanings: Mapping[int, Meaning]) -> dict[int, Meaning]:
+    chosen = {}
+    for variable in QUANTITIES:
+        given = getattr(columns, variable)
+        for height_m, name in given.items() if isinstance(given, dict) else [(None, given)] if given else []:
+            at = table.column(name)
+            known = meanings.get(at)
+            if known is None or known.variable != variable:
+                known = headers.describe(table.labels[at], variable)
+            chosen[at] = known._replace(height_m=height_m or known.height_m)
+    return chosen
+
+
+def _typed(table: Table, column: int, variable: str) -> units.Unit | None:
+    typed = table.unit_in_cells(column)
+    return units.named(typed, QUANTITIES[variable]) if typed else None

@@ -1,0 +1,47 @@
+"""EnergyPlus weather files. Hours run from 1 to 24 in local standard time, and mark the hour's end."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from hybridsize.errors import InputError
+from hybridsize.study.sources import WeatherOptions
+from hybridsize.tables import units
+from hybridsize.tables.documents import Document
+from hybridsize.weather import columns, preamble
+from hybridsize.weather.headers import Meaning
+from hybridsize.weather.record import Place, Record
+
+# The format has no header: a field is known by its position.
+FIELDS = {0: "year", 1: "month", 2: "day", 3: "hour", 6: "dry bulb", 13: "GHI", 14: "DNI", 15: "DHI"}
+FIELDS |= {21: "wind speed"}
+MEANINGS = {
+    6: Meaning("temp_air", unit=units.usual("temperature")),
+    13: Meaning("ghi", unit=units.usual("irradiance")),
+    14: Meaning("dni", unit=units.usual("irradiance")),
+    15: Meaning("dhi", unit=units.usual("irradiance")),
+    21: Meaning("wind_speed", unit=units.usual("speed")),
+}
+
+
+def recognises(document: Document) -> bool:
+    return bool(re.search(r"^\W*location\W.*\n\W*design conditions", document.head, re.I | re.MULTILINE))
+
+
+def read(document: Document, options: WeatherOptions, site: Place) -> Record:
+    table = document.table
+    location = next((row for row in table.above if row[0].upper() == "LOCATION"), [])
+    while location and not location[-1]:
+        location = location[:-1]
+    if len(location) < 10 or table.width <= max(FIELDS):
+        raise InputError("it lacks the LOCATION line or the fields of an EPW file. Download it again.")
+    # Counted from the end, since a town's name may hold a comma.
+    place = Place(*(preamble.number(cell, "position or time zone") for cell in location[-4:-1]))
+    names = [FIELDS.get(at, "") for at in range(table.width)]
+    table, stamps = columns.dated(replace(table, headers=names, labels=names), options, "end")
+    minutes = np.nan_to_num(table.numbers(4))
+    if len(np.unique(minutes % 60)) > 1:  # several records an hour, each stamped with its last minute
+        stamps.times += pd.to_timedelta(np.where(minutes > 0, minutes - 60, 0), unit="min")
+    return Record(stamps, columns.channels(table, options, MEANINGS), place, place.utc_offset, sun_slack_min=35)

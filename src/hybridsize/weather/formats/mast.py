@@ -1,0 +1,56 @@
+"""Wind masts' logger exports: NRG, Campbell's TOA5, Windographer, and tables like them."""
+
+import re
+from dataclasses import replace
+
+from hybridsize.study.sources import WeatherOptions
+from hybridsize.tables.documents import Document
+from hybridsize.tables.table import Table
+from hybridsize.weather import columns, preamble
+from hybridsize.weather.record import Place, Record
+
+
+def recognises(document: Document) -> bool:
+    signs = r"^\W*(toa5|sdr)\b|windographer|symphonie|-----logger information"
+    return bool(re.search(signs, document.head[:2000].lower()))
+
+
+def read(document: Document, options: WeatherOptions, site: Place) -> Record:
+    header = document.table.preamble
+    table, stamps = columns.dated(_with_sensors(document.table), options, _marks(header))
+    channels = columns.channels(table, options, columns.recognised(table))
+    place = preamble.position(header)
+    if not (place.latitude or place.longitude):  # a logger that was never told where it is
+        place = Place()
+    return Record(stamps, channels, place, _clock(header), steady=False)
+
+
+def _with_sensors(table: Table) -> Table:
+    """NRG heads a column `CH1Avg`, and describes channel 1 above the table. Put that into its label."""
+    sensors = {}
+    for block in re.split(r"^Channel # ", table.preamble, flags=re.MULTILINE)[1:]:
+        about = dict(re.findall(r"^(Description|Height|Units) (.*)", block, re.MULTILINE))
+        height = about.get("Height", "").replace(",", ".")
+        # A description may hold a model's number, such as #40, which is no height.
+        kind = re.sub(r"\S*\d\S*", "", about.get("Description", ""))
+        sensors[block.split()[0]] = f"{kind} {height} ({about.get('Units', '')})"
+    labels = [
+        f"{channel[2]} {sensors.get(channel[1], '')}" if (channel := re.fullmatch(r"CH(\d+)(\w+)", label)) else label
+        for label in table.labels
+    ]
+    return replace(table, labels=labels) if sensors else table
+
+
+def _marks(header: str) -> str | None:
+    if stated := re.search(r"time stamps indicate the (beginning|middle|end)", header.lower()):
+        return stated[1].replace("beginning", "start")
+    if re.match(r"\W*TOA5", header):
+        return "end"
+    return "start" if re.search(r"^SDR\b|Symphonie", header) else None
+
+
+def _clock(header: str) -> float | None:
+    stated = re.search(r"time (?:offset \(hrs\)|zone)[ :=]*\(?(?:utc|gmt)? ?([-+]?\d\d?(?:\.\d+)?)(?::(\d\d))?", header.lower())
+    if not stated:
+        return None
+    return float(stated[1]) + int(stated[2] or 0) / 60 * (-1 if stated[1].startswith("-") else 1)

@@ -1,0 +1,123 @@
+"""NASA POWER's hourly data as CSV, JSON or NetCDF. A stamp is the start of its hour."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from hybridsize.errors import InputError
+from hybridsize.study.sources import WeatherOptions
+from hybridsize.tables import units
+from hybridsize.tables.documents import Document
+from hybridsize.tables.stamps import Stamps
+from hybridsize.weather import columns, grids, preamble
+from hybridsize.weather.headers import Meaning
+from hybridsize.weather.record import QUANTITIES, Channel, Place, Record
+
+PARAMETERS = {
+    "ALLSKY_SFC_SW_DWN": Meaning("ghi"),
+    "ALLSKY_SFC_SW_DNI": Meaning("dni"),
+    "ALLSKY_SFC_SW_DIFF": Meaning("dhi"),
+    "T2M": Meaning("temp_air"),
+    "WS2M": Meaning("wind_speed", 2),
+    "WS10M": Meaning("wind_speed", 10),
+    "WS50M": Meaning("wind_speed", 50),
+}
+OFFERS = {"ghi": "ALLSKY_SFC_SW_DWN", "temp_air": "T2M", "wind_speed": "WS10M or WS50M"}
+NOT_HOURLY = (
+    "it holds NASA POWER's daily, monthly or climatological means, and hourly data is needed. Download it "
+    "again with the temporal level Hourly, or leave `weather` out to have it downloaded."
+)
+
+
+def recognises(document: Document) -> bool:
+    if document.is_netcdf:
+        return bool(grids.names(document) & PARAMETERS.keys())
+    signs = r"-begin header-|allsky_sfc_sw|power hourly api|\byear\W+mo\W+dy\b|\"(t2m|ws\d+m)\" ?: ?\{"
+    return bool(re.search(signs, document.head[:5000].lower()))
+
+
+def read(document: Document, options: WeatherOptions, site: Place) -> Record:
+    reader = _netcdf if document.is_netcdf else _json if document.head.startswith("{") else _csv
+    record, standard = reader(document, options, site)
+    record.offers = OFFERS
+    record.place = record.place.otherwise(_place_in_name(document.name))
+    if stated := re.search(r"(?<![A-Z])(UTC|LST)(?![A-Z])", f"{standard} {document.name}".upper()):
+        standard = stated[1]
+    elif options.utc_offset is None and record.stamps.offsets is None:
+        record.remarks.notes.append("it states no clock, so it is taken to be on NASA's local solar time.")
+    if standard == "UTC":
+        record.clock = 0
+    elif stated or options.utc_offset is None:
+        record.clock = record.place.otherwise(site).solar_offset
+    return record
+
+
+def _csv(document: Document, options: WeatherOptions, site: Place) -> tuple[Record, str]:
+    if re.search(r"Resolution[\W_]+(Daily|Monthly|Climatolog)", document.head[:500], re.IGNORECASE):
+        raise InputError(NOT_HOURLY)
+    table = document.table
+    if table.find("DOY", "DY", "JAN") is not None and table.find("HR", "hour") is None:
+        raise InputError(NOT_HOURLY)
+    table, stamps = columns.dated(table, options, "start")
+    header = table.preamble
+    meanings = columns.named(table, PARAMETERS)
+    for at, meaning in meanings.items():
+        if unit := re.search(rf"^{re.escape(table.headers[at])} .*\((.+)\) *$", header, re.MULTILINE | re.I):
+            meanings[at] = meaning._replace(unit=units.named(unit[1], QUANTITIES[meaning.variable]))
+    # Users rename columns. NASA's other parameters, which its header lists, are not the weather.
+    variables = {meaning.variable for meaning in meanings.values()}
+    for at, meaning in columns.recognised(table).items():
+        listed = re.search(rf"^{re.escape(table.headers[at])} ", header, re.MULTILINE)
+        if meaning.variable not in variables and not listed:
+            meanings[at] = meaning
+    standard = re.search(r"^Dates.* in (UTC|LST)", header, re.MULTILINE | re.IGNORECASE)
+    record = Record(stamps, columns.channels(table, options, meanings), preamble.position(header))
+    return record, standard[1] if standard else ""
+
+
+def _json(document: Document, options: WeatherOptions, site: Place) -> tuple[Record, str]:
+    try:
+        reply = json.loads(document.text)
+        frame = pd.DataFrame(reply["properties"]["parameter"], dtype=float)
+        if len(frame.index[0]) != len("YYYYMMDDHH"):
+            raise InputError(NOT_HOURLY)
+        stamps = Stamps(pd.to_datetime(frame.index, format="%Y%m%d%H"), marks="start")
+        longitude, latitude = map(float, reply["geometry"]["coordinates"][:2])
+        stated = {name: each.get("units") for name, each in reply.get("parameters", {}).items()}
+        standard = str(reply.get("header", {}).get("time_standard", ""))
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise InputError("it is not a whole reply of NASA POWER for one point. Download it again.") from None
+    return Record(stamps, _channels(frame, stated), Place(latitude, longitude)), standard
+
+
+def _netcdf(document: Document, options: WeatherOptions, site: Place) -> tuple[Record, str]:
+    cell = grids.cell(document, list(PARAMETERS), site)
+    if len(cell.frame) > 1 and np.median(np.diff(cell.frame.index)) > np.timedelta64(1, "h"):
+        raise InputError(NOT_HOURLY)
+    record = Record(Stamps(cell.frame.index, marks="start"), _channels(cell.frame, cell.units), cell.place)
+    return record, str(cell.attrs.get("time_standard", ""))
+
+
+def _channels(frame: pd.DataFrame, stated: dict[str, Any]) -> list[Channel]:
+    channels = []
+    for name, (variable, height_m, _) in PARAMETERS.items():
+        if name in frame:
+            unit = units.named(str(stated[name]), QUANTITIES[variable]) if stated.get(name) else None
+            channels.append(Channel(variable, name, frame[name].to_numpy(), unit, height_m))
+    if not channels:
+        raise InputError(f"it has none of {', '.join(OFFERS.values())}. Download it again with them.")
+    return channels
+
+
+def _place_in_name(name: str) -> Place:
+    """The position in a name as downloaded: POWER_Point_Hourly_20200101_20201231_031d03N_061d49E_LST."""
+    found = re.search(r"_(\d+)d(\d+)([NS])_(\d+)d(\d+)([EW])", name)
+    if not found:
+        return Place()
+    latitude, longitude = float(f"{found[1]}.{found[2]}"), float(f"{found[4]}.{found[5]}")
+    return Place(-latitude if found[3] == "S" else latitude, -longitude if found[6] == "W" else longitude)

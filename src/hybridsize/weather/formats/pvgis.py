@@ -1,0 +1,64 @@
+"""PVGIS's typical years and hourly series, as CSV or JSON. Stamps are in UTC."""
+
+import json
+import re
+
+import pandas as pd
+
+from hybridsize.errors import InputError
+from hybridsize.study.sources import WeatherOptions
+from hybridsize.tables import units
+from hybridsize.tables.documents import Document
+from hybridsize.tables.table import Table, parse
+from hybridsize.weather import columns, preamble
+from hybridsize.weather.headers import Meaning
+from hybridsize.weather.record import Place, Record
+
+WATTS = units.usual("irradiance")
+MEANINGS = {
+    "g(h)": Meaning("ghi", unit=WATTS),
+    "gb(n)": Meaning("dni", unit=WATTS),
+    "gd(h)": Meaning("dhi", unit=WATTS),
+    "t2m": Meaning("temp_air", unit=units.usual("temperature")),
+    "ws10m": Meaning("wind_speed", 10, units.usual("speed")),
+}
+# An hourly series is on the plane that was asked for, whole or as beam and diffuse.
+ON_PLANE = dict.fromkeys(["g(i)", "gb(i)"], Meaning("ghi", unit=WATTS))
+
+
+def recognises(document: Document) -> bool:
+    signs = r"\bgb?\([hi]\)|\"radiation_db\"|^\W*latitude \(decimal degrees\)"
+    return bool(re.search(signs, document.head[:3000].lower()))
+
+
+def read(document: Document, options: WeatherOptions, site: Place) -> Record:
+    table = _from_json(document.text) if document.head.startswith("{") else document.table
+    names = [header.lower() for header in table.headers]
+    on_plane = bool(ON_PLANE.keys() & names)
+    if on_plane and not re.search(r"^slope:? 0([.,]0+)?( |$)", table.preamble, re.IGNORECASE | re.MULTILINE):
+        raise InputError(
+            "its irradiance is on a tilted or tracking plane, and horizontal irradiance is needed. From PVGIS "
+            "download the typical meteorological year, or the hourly data for a fixed plane with slope 0."
+        )
+    # A series is stamped with the moment of the satellite's image, a typical year with the whole hour.
+    table, stamps = columns.dated(table, options, "middle" if on_plane else "start")
+    known = MEANINGS | ON_PLANE
+    channels = columns.channels(table, options, {at: known[name] for at, name in enumerate(names) if name in known})
+    for channel in channels:
+        if channel.column.lower() == "gb(i)":
+            channel.values = channel.values + table.numbers(table.column("Gd(i)"))
+            channel.column += " + Gd(i)"
+    return Record(stamps, channels, preamble.position(table.preamble), clock=0, sun_slack_min=35)
+
+
+def _from_json(text: str) -> Table:
+    """The same table as the CSV file has."""
+    try:
+        reply = json.loads(text)
+        inputs, outputs = reply["inputs"], reply["outputs"]
+        slope = inputs.get("mounting_system", {}).get("fixed", {}).get("slope", {}).get("value")
+        header = "Latitude: {latitude}\nLongitude: {longitude}\n".format_map(inputs["location"])
+        rows = pd.DataFrame(outputs.get("tmy_hourly") or outputs["hourly"]).to_csv(index=False, lineterminator="\n")
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise InputError("it is not a whole typical year or hourly series of PVGIS. Download it again.") from None
+    return parse(f"{header}Slope: {slope}\n{rows}")

@@ -1,0 +1,15 @@
+"""Any table with timestamps, whose columns are recognised by their headers or named with `columns`."""
+
+from hybridsize.study.sources import WeatherOptions
+from hybridsize.tables.documents import Document
+from hybridsize.weather import columns
+from hybridsize.weather.record import Place, Record
+
+
+def recognises(document: Document) -> bool:
+    return True
+
+
+def read(document: Document, options: WeatherOptions, site: Place) -> Record:
+    table, stamps = columns.dated(document.table, options)
+    return Record(stamps, columns.channels(table, options, columns.recognised(table)))

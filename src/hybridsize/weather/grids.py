@@ -1,0 +1,88 @@
+"""One cell of a NetCDF file, read without loading the rest of its region."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from hybridsize.errors import InputError
+from hybridsize.tables.documents import Document
+from hybridsize.weather.record import Place
+
+
+@dataclass
+class Cell:
+    frame: pd.DataFrame  # by time
+    units: dict[str, Any]
+    place: Place
+    attrs: dict[str, Any]
+
+
+def names(document: Document) -> set[str]:
+    with _opened(document) as file:
+        return set(file.variables)
+
+
+def cell(document: Document, variables: list[str], site: Place) -> Cell:
+    """Those of the variables that the file has, in the cell nearest the site."""
+    with _opened(document) as file, warnings.catch_warnings(action="ignore"):
+        dataset = xr.open_dataset(xr.backends.NetCDF4DataStore(file), decode_timedelta=False)
+        if not (held := [name for name in variables if name in dataset]):
+            raise InputError(f"it has none of {', '.join(variables)}. Download it again with them.")
+        dataset, place = _nearest(dataset, site)
+        point = dataset[held].load()
+        time = next((dim for dim in point.dims if point[dim].dtype.kind == "M"), None)
+        if time is None or point.sizes[time] < 2 or point[time].isnull().any():
+            raise InputError("it has no axis of time. Download hourly data for a year or more.")
+        if "expver" in point.dims:  # ERA5's final and preliminary data, of which each hour has one
+            point = point.mean("expver", keep_attrs=True)
+        point = point.squeeze()
+        if others := [str(dim) for dim in point.dims if dim != time]:
+            raise InputError(f"it has several values an hour, along '{others[0]}'. Download single levels.")
+        frame = pd.DataFrame({name: point[name].to_numpy().astype(float) for name in held}, point.indexes[time])
+        return Cell(frame, {name: point[name].attrs.get("units") for name in held}, place, dict(dataset.attrs))
+
+
+@contextmanager
+def _opened(document: Document) -> Iterator[Any]:
+    import netCDF4
+
+    try:
+        path, memory = (document.path, None) if document.path else ("in-memory.nc", document.data)
+        with netCDF4.Dataset(path, memory=memory) as file:
+            yield file
+    except InputError:
+        raise
+    except (OSError, RuntimeError, ValueError, LookupError, OverflowError):
+        raise InputError("the NetCDF file is damaged or cut short. Download it again.") from None
+
+
+def _nearest(dataset: xr.Dataset, site: Place) -> tuple[xr.Dataset, Place]:
+    found = {}
+    for axis, wanted in {"latitude": site.latitude, "longitude": site.longitude}.items():
+        name = next((name for name in (axis, axis[:3]) if name in dataset.variables), None)
+        if name is None:
+            continue
+        points = dataset[name].to_numpy().astype(float).ravel()
+        at = _nearest_point(points, wanted, axis) if len(points) > 1 else 0
+        found[axis] = round((float(points[at]) + 180) % 360 - 180, 5)
+        if dataset[name].dims == (name,):
+            dataset = dataset.isel({name: at})
+    return dataset, Place(**found)
+
+
+def _nearest_point(points: np.ndarray, wanted: float | None, axis: str) -> int:
+    if wanted is None:
+        raise InputError("it covers a region. Give the site's `latitude` and `longitude`.")
+    distances = np.abs((points - wanted + 180) % 360 - 180)
+    if distances.min() > np.abs(np.diff(points)).min() / 2 + 1e-4:
+        raise InputError(
+            f"the site's {axis}, {wanted:g}, lies outside the file's region, {points.min():g} to "
+            f"{points.max():g}. Check the position, or download a region that holds it."
+        )
+    return int(distances.argmin())

@@ -1,0 +1,83 @@
+"""What a column holds, as far as an English or Persian header tells: its variable, height and statistic."""
+
+import re
+from functools import lru_cache
+from typing import NamedTuple
+
+from hybridsize.tables import units
+from hybridsize.tables.cells import fold
+from hybridsize.tables.units import Unit
+from hybridsize.weather.record import QUANTITIES
+
+FOOT_M = 0.3048
+
+
+class Meaning(NamedTuple):
+    variable: str
+    height_m: float | None = None
+    unit: Unit | None = None
+
+
+def _any_word(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"\b({''.join(pattern.splitlines())})\b")
+
+
+_NOT_A_MEAN = _any_word(
+    r"""(ws|wind|speed|spd|temp|t|v)?(max|min|std|sd|dev)|(max|min)(imum|temp|speed|wind)|st?d ?(ev|dev)|deviation
+|sig(ma)?|var(iance)?|gusts?|peak|hi|high|lo|low|ti|turbulence|flags?|qc|quality|source|uncert\w*|count|status
+|حداکثر|حداقل|بیشینه|کمینه|ماکزیمم|ماکسیمم|مینیمم|انحراف|تندباد|جست"""
+)
+# Tried in this order: words that name the variable, and words that show a column to be something else.
+_NOT_WEATHER = r"clear\w*|clrsky|cs|toa|etrn?|extra\w*|top|tilt\w*|poa|plane|inclined|gti|net|uv\w*|long ?wave|lw"
+_NOT_WEATHER += r"|thermal|infrared|reflect\w*|up(ward|welling)?|par|illum\w*|duration|angle|zenith|temp\w*"
+_VARIABLES = {
+    "dni": (r"dni|(direct|beam) normal", _NOT_WEATHER),
+    "dhi": (r"dhi|diff?|diffuse|پراکنده", _NOT_WEATHER),
+    "ghi": (
+        r"ghi|global|glob ?hor|irr(ad\w*)?|insolation|(solar)?rad(iation)?|solar|slr|sr|srad|pyr(ano\w*)?|swgdn"
+        r"|sw dwn|تابش|تشعشع",
+        _NOT_WEATHER + r"|direct|beam|elevation|azimuth|time|pv|generation|output|مستقیم",
+    ),
+    "temp_air": (
+        r"(air)?temp(erature)?|tmp|t ?(air|amb|dry)|air ?t[cf]?|ta|dry ?bulb|^t(?= \d+ m\b|$| c$| avg)|دما|دمای|حرارت",
+        r"dew\w*|wet|soil|ground|surface|skin|sea|water|module|panel|cell|pv|logger|internal|inside|indoor|in(?! [cfk]\b)"
+        r"|batt\w*|box|cpu|[pl] temp|apparent|feels?\w*|chill|range|شبنم|خاک|تر",
+    ),
+    "wind_speed": (
+        r"(wind)?speed|w?spd|ws|windspd|wind|anem\w*|vel(ocity)?|ff|^v(?= \d)|سرعت",
+        r"dir\w*|wd|deg\w*|vane|bearing|vert\w*|[uw]|component|chill|run|power|energy|generation|kwh?|mwh?|rotor"
+        r"|shear|جهت|سمت",
+    ),
+}
+_PATTERNS = {variable: tuple(map(_any_word, words)) for variable, words in _VARIABLES.items()}
+
+
+@lru_cache(maxsize=4096)
+def meaning(label: str) -> Meaning | None:
+    """What a header names, if that is the mean of a variable that a model uses."""
+    words = _words(label)
+    if _NOT_A_MEAN.search(re.sub(r"\b\d+ min\b", "", words)):
+        return None
+    for variable, (names, others) in _PATTERNS.items():
+        if names.search(words) and not others.search(re.sub(r"\bw m 2\b", "", words)):
+            return describe(label, variable)
+    return None
+
+
+def describe(label: str, variable: str) -> Meaning:
+    """The height and unit in the header of a column whose variable is known."""
+    return Meaning(variable, _height(_words(label)), units.in_header(label, QUANTITIES[variable]))
+
+
+def _words(label: str) -> str:
+    """A header in lower-case words and numbers: `Spd80mNStd` is `spd 80 m n std`."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", label.replace("m/s", " mps "))
+    return " ".join(re.findall(r"\d+(?:\.\d+)?|[^\W\d_]+", fold(spaced)))
+
+
+def _height(words: str) -> float | None:
+    if stated := re.search(r"([\d.]+) (m|met(?:er|re)s?|متری?|ft|feet)\b(?! بر)", words):
+        return round(float(stated[1]) * (FOOT_M if stated[2] in ("ft", "feet") else 1), 1) or None
+    # A bare number below ten counts sensors, not metres.
+    bare = re.search(r"(?<!\bch )(?<!channel )\b([1-9]\d|[12]\d\d)\b(?! min|\.)", words)
+    return float(bare[1]) if bare else None

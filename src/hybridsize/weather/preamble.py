@@ -1,0 +1,37 @@
+"""What the lines above a table say of its position."""
+
+import re
+
+from hybridsize.errors import InputError
+from hybridsize.tables.numbers import with_point
+from hybridsize.weather.record import Place
+
+_NUMBER = r"\d+(?:[.,]\d+)?"
+_ANGLE = (
+    r"(?: ?\([^)\n]*\))?[ :=]*(?P<before>[NSEW])? ?(?P<sign>[-+])?"
+    rf"(?P<degrees>{_NUMBER})(?:[^\w\s.,]? ?(?P<minutes>{_NUMBER})['′](?: ?(?P<seconds>{_NUMBER}))?)?"
+    r"[°º\"″' ]*(?P<after>[NSEW]\b)?"
+)
+
+
+def position(text: str) -> Place:
+    """From `Latitude: -3.1`, `Longitude = W 163° 14.820'` and the like."""
+    latitude, longitude = _angle(r"lat(?:itude)?", text), _angle(r"lon(?:g|gitude)?", text)
+    return Place() if latitude is None or longitude is None else Place(latitude, longitude)
+
+
+def number(cell: str, what: str) -> float:
+    """A number in a header, with either decimal mark."""
+    if written := with_point(cell, ",") if "," in cell else with_point(cell, "."):
+        return float(written)
+    raise InputError(f"its header has '{cell[:30]}' for the {what}. Correct it, or download the file again.")
+
+
+def _angle(name: str, text: str) -> float | None:
+    found = re.search(rf"\b{name}{_ANGLE}", text.replace("−", "-"), re.IGNORECASE)
+    if not found:
+        return None
+    parts = (found[part] or "0" for part in ("degrees", "minutes", "seconds"))
+    angle = sum(float(part.replace(",", ".")) / 60**at for at, part in enumerate(parts))
+    negative = found["sign"] == "-" or (found["before"] or found["after"] or "").upper() in ("S", "W")
+    return -angle if negative else angle - 360 * (180 < angle <= 360)

@@ -1,0 +1,61 @@
+"""What a format's reader returns: a file's values as written, with what the file says of them."""
+
+import math
+from dataclasses import dataclass, field
+
+from hybridsize.errors import InputError
+from hybridsize.tables.remarks import Remarks
+from hybridsize.tables.stamps import Stamps
+from hybridsize.tables.table import Floats
+from hybridsize.tables.units import Unit
+
+IRRADIANCES = ("ghi", "dni", "dhi")
+QUANTITIES = dict.fromkeys(IRRADIANCES, "irradiance") | {"temp_air": "temperature", "wind_speed": "speed"}
+# What a model may need, and what to ask a source for that has no names of its own.
+ESSENTIALS = {"ghi": "global horizontal irradiance", "temp_air": "air temperature", "wind_speed": "wind speed"}
+
+
+@dataclass(frozen=True)
+class Place:
+    latitude: float | None = None
+    longitude: float | None = None
+    utc_offset: float | None = None  # of its local standard time
+
+    def __post_init__(self) -> None:
+        for name, limit in {"latitude": 90, "longitude": 180, "utc_offset": 14}.items():
+            if (value := getattr(self, name)) is not None and not abs(value) <= limit:
+                raise InputError(f"its {name} is {value:g}, which cannot be. Correct the file's header.")
+
+    def otherwise(self, other: "Place") -> "Place":
+        """This place, with what it lacks taken from another."""
+        pairs = zip(vars(self).values(), vars(other).values(), strict=True)
+        return Place(*(theirs if own is None else own for own, theirs in pairs))
+
+    @property
+    def solar_offset(self) -> float | None:
+        """The whole-hour band of longitude that it lies in."""
+        return None if self.longitude is None else float(math.floor(self.longitude / 15 + 0.5))
+
+
+@dataclass
+class Channel:
+    """One sensor's values, a row for each stamp."""
+
+    variable: str
+    column: str
+    values: Floats
+    unit: Unit | None = None
+    height_m: float | None = None
+
+
+@dataclass
+class Record:
+    stamps: Stamps
+    channels: list[Channel]
+    place: Place = field(default_factory=Place)
+    clock: float | None = None  # hours ahead of UTC, where the file or its source says
+    # The source's own columns for the essential variables, to tell a user what to download.
+    offers: dict[str, str] = field(default_factory=ESSENTIALS.copy)
+    sun_slack_min: float = 15  # how far from solar noon a sound file's irradiance may be centred
+    steady: bool = True  # whether that clock is sure to keep no summer time
+    remarks: Remarks = field(default_factory=Remarks)

@@ -1,0 +1,183 @@
+"""A site's weather files to the one dataset that the rest of the package reads."""
+
+from collections.abc import Sequence
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from hybridsize.errors import InputError, about
+from hybridsize.study.base import Latitude, Longitude, validate
+from hybridsize.study.sources import WeatherSource
+from hybridsize.tables import hourly, units
+from hybridsize.tables.clock import spell
+from hybridsize.tables.documents import open_data
+from hybridsize.tables.remarks import Remarks
+from hybridsize.tables.table import Floats
+from hybridsize.weather import series, sun, years
+from hybridsize.weather.record import ESSENTIALS, IRRADIANCES, QUANTITIES, Place
+from hybridsize.weather.series import Key, Series
+
+
+class _Request(WeatherSource):
+    """The keys of `read_weather`."""
+
+    latitude: Latitude | None = None
+    longitude: Longitude | None = None
+    partial: bool = False
+
+
+def read_weather(path: str | PathLike[str] | Sequence[Any], **keys: Any) -> xr.Dataset:
+    """Read one weather file, or join several, into whole years of hourly means.
+
+    The keys are those of a study's `weather`, with `latitude` and `longitude`. `utc_offset` is the file's
+    clock. With `partial=True` a record shorter than a year is taken as it is, and gaps too large to fill stay.
+
+    The dataset has `ghi`, `dni`, `dhi` (W/m²) and `temp_air` (°C) over `time`, the start of each hour in
+    UTC, and `wind_speed` (m/s) over `time` and `height`. A variable that the files lack is absent.
+    """
+    request = validate(_Request, {"file": path, **keys})
+    dataset, gaps = _read(request, Place(request.latitude, request.longitude), request.partial)
+    if gaps:
+        raise InputError(gaps[0])
+    return dataset
+
+
+def read_site(
+    source: WeatherSource, latitude: float | None, longitude: float | None, utc_offset: float | None
+) -> xr.Dataset:
+    """A site's weather. A variable with too many gaps is left out, for `require` to refuse if it is needed."""
+    return _read(source, Place(latitude, longitude, utc_offset), partial=False)[0]
+
+
+def require(weather: xr.Dataset, variable: str) -> None:
+    """Refuse weather that lacks a variable, saying why it does and what to do."""
+    if variable not in weather:
+        raise InputError(weather.attrs.get(f"lacks_{variable}", f"the weather has no {variable}."))
+
+
+def _read(source: WeatherSource, site: Place, partial: bool) -> tuple[xr.Dataset, list[str]]:
+    """The dataset, and a complaint for each essential variable that was left out for its gaps."""
+    files, place = _files(source, site)
+    names = files[0].name if len(files) == 1 else f"{files[0].name} and {len(files) - 1} more"
+    remarks = Remarks()
+    for file in files:
+        remarks.add(file.remarks, file.name)
+    with about(names):
+        if not (holding := [file for file in files if file.values]):
+            reasons = ", ".join(reason for file in files for reason in file.empty.values())
+            raise InputError(f"it holds no values: {reasons}. Get another station or period.")
+        joined = years.join(holding, remarks)
+        time = years.choose(joined, source, holding[0].clock, partial, remarks)
+    values, filled, gappy = _fill(joined.at(time), time, place, source.max_missing, partial, remarks)
+
+    attrs: dict[str, Any] = {
+        name: float(value) for name in ("latitude", "longitude") if (value := getattr(place, name)) is not None
+    }
+    attrs["utc_offset"] = _standard_time(place, remarks)
+    attrs["format"] = ", ".join(dict.fromkeys(file.format for file in files))
+    attrs["clock"] = ", ".join(dict.fromkeys(spell(file.clock) for file in files))
+    lacking = [variable for variable in ESSENTIALS if all(key.variable != variable for key in values)]
+    for variable in lacking:
+        attrs[f"lacks_{variable}"] = f"{names}: {_why_lacking(variable, files, gappy)}"
+    variables, heights = _variables(values, filled, files)
+    dataset = xr.Dataset(variables, {"time": time.as_unit("ns"), **heights}, attrs | remarks.attrs())
+    return dataset, [attrs[f"lacks_{variable}"] for variable in lacking if variable in gappy]
+
+
+def _files(source: WeatherSource, site: Place) -> tuple[list[Series], Place]:
+    """Each file's hours, and the site with what it lacks taken from the first file that says."""
+    if not source.file:
+        raise InputError("no weather file is given. Give the path of one.")
+    files = []
+    for entry in source.entries():
+        with about(entry.file.name):
+            documents = open_data(entry.file)
+        for document in documents:
+            with about(document.name):
+                files.append(series.read(document, entry, site))
+            site = files[-1].place
+    return files, site
+
+
+def _standard_time(place: Place, remarks: Remarks) -> float:
+    if place.utc_offset is not None:
+        return float(place.utc_offset)
+    if place.solar_offset is None:
+        remarks.warnings.append("The site's standard time is taken as UTC. Give its `utc_offset` or `longitude`.")
+        return 0.0
+    remarks.notes.append(f"The site's standard time is taken from its longitude as {spell(place.solar_offset)}.")
+    return place.solar_offset
+
+
+def _fill(
+    held: dict[Key, Floats],
+    time: pd.DatetimeIndex,
+    place: Place,
+    max_missing: float,
+    partial: bool,
+    remarks: Remarks,
+) -> tuple[dict[Key, Floats], dict[Key, int], dict[str, str]]:
+    """The series without gaps, the hours filled in each, and what is wrong with any that has too many."""
+    whole, filled, gappy = {}, {}, {}
+    for key, values in held.items():
+        missing = np.isnan(values)
+        if key.variable in IRRADIANCES and missing.any() and not missing.all():
+            values = np.where(missing & _night(values, time, place), 0, values)
+            missing = np.isnan(values)
+        if missing.mean() <= max_missing:
+            whole[key], filled[key] = hourly.fill(values), int(missing.sum())
+            if filled[key]:
+                remarks.notes.append(f"{filled[key]} missing hours of {key} ({missing.mean():.2%}) were filled.")
+            continue
+        gappy[key.variable] = f"{key} {hourly.shortfall(missing, time, max_missing)}"
+        remarks.warnings.append(f"{gappy[key.variable]}, so it was left {'unfilled' if partial else 'out'}.")
+        if partial:
+            whole[key], filled[key] = values, 0
+    return whole, filled, gappy
+
+
+def _night(irradiance: Floats, time: pd.DatetimeIndex, place: Place) -> np.ndarray:
+    if place.latitude is not None and place.longitude is not None:
+        return sun.cos_zenith(time, place.latitude, place.longitude) <= 0
+    # With no position, night is an hour of the day that has no light all month, in a month that has some.
+    month = time.month.to_numpy()
+    slot = month * 24 + time.hour.to_numpy()
+    lit = irradiance > 0
+    return (np.bincount(slot, lit)[slot] == 0) & (np.bincount(month, lit)[month] > 0)
+
+
+def _why_lacking(variable: str, files: list[Series], gappy: dict[str, str]) -> str:
+    second = "list a second file under `weather` to supply it"
+    if variable in gappy:
+        return f"{gappy[variable]}. Choose other `years`, raise `max_missing`, or {second}."
+    cause = next((f" ({file.empty[variable]})" for file in files if variable in file.empty), "")
+    return (
+        f"it has no {variable}{cause}. Download it with {files[0].offers[variable]}, name the column "
+        f"with `columns`, or {second}."
+    )
+
+
+def _variables(
+    values: dict[Key, Floats], filled: dict[Key, int], files: list[Series]
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The dataset's variables and its coordinate of heights."""
+    variables: dict[str, Any] = {}
+    heights = {}
+    for variable, quantity in QUANTITIES.items():
+        if not (keys := sorted(key for key in values if key.variable == variable)):
+            continue
+        origins = (file.origins[key] for key in keys for file in files if key in file.origins)
+        attrs = {
+            "units": units.usual(quantity).name,
+            "filled_hours": max(filled[key] for key in keys),
+            "source": "; ".join(dict.fromkeys(origins)),
+        }
+        if variable == "wind_speed":
+            heights["height"] = ("height", [key.height_m for key in keys], {"units": "m"})
+            variables[variable] = (("time", "height"), np.column_stack([values[key] for key in keys]), attrs)
+        else:
+            variables[variable] = ("time", values[keys[0]], attrs)
+    return variables, heights

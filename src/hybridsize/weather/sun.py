@@ -1,0 +1,37 @@
+"""The sun's place, to check a file's clock and to tell night from a gap.
+
+Spencer's (1971) series are good to a minute, and spare every reader the second that pvlib takes to import.
+"""
+
+import numpy as np
+import pandas as pd
+
+from hybridsize.tables.clock import DAY, HOUR
+from hybridsize.tables.table import Floats
+
+SOLAR_CONSTANT = 1361  # W/m²
+
+_YEAR_ANGLE = 2 * np.pi * np.arange(366) / 365
+_HARMONICS = np.array([wave(k * _YEAR_ANGLE) for k in range(4) for wave in (np.cos, np.sin)])
+_DECLINATION = [0.006918, 0, -0.399912, 0.070257, -0.006758, 0.000907, -0.002697, 0.00148] @ _HARMONICS
+_EQUATION_OF_TIME = [0.0000075, 0, 0.001868, -0.032077, -0.014615, -0.040849, 0, 0] @ _HARMONICS
+
+
+def _angles(starts: pd.DatetimeIndex, longitude: float) -> tuple[Floats, Floats]:
+    """Hour angle and declination in radians, at the middle of the hours that start at these UTC times."""
+    days = (starts.as_unit("s").asi8 + HOUR / 2) / DAY
+    day = (days % 365.2425).astype(int)
+    return 2 * np.pi * (days % 1 - 0.5) + np.radians(longitude) + _EQUATION_OF_TIME[day], _DECLINATION[day]
+
+
+def cos_zenith(starts: pd.DatetimeIndex, latitude: float, longitude: float) -> Floats:
+    hour_angle, declination = _angles(starts, longitude)
+    phi = np.radians(latitude)
+    return np.sin(phi) * np.sin(declination) + np.cos(phi) * np.cos(declination) * np.cos(hour_angle)
+
+
+def minutes_after_noon(starts: pd.DatetimeIndex, ghi: Floats, longitude: float) -> float:
+    """The irradiance-weighted mean time of day, from solar noon. The mean is taken round the clock."""
+    lit = ghi > 0
+    hour_angle, _ = _angles(starts[lit], longitude)
+    return float(np.arctan2(ghi[lit] @ np.sin(hour_angle), ghi[lit] @ np.cos(hour_angle)) * 720 / np.pi)

@@ -40,11 +40,17 @@ def _table(path: Path) -> dict[str, Appliance]:
     for line, row in read_records(path, tuple(_KEYS)):
         with about(where := f"{path.name}, line {line}"):
             # A column that is not understood may be a duty cycle or a count, so it cannot be passed over.
-            keys = {header: _KEYS.get(cells.key(header), header) for header in row if cells.key(header) != "notes"}
+            keys = {
+                header: _KEYS.get(cells.key(header), header) for header in row if cells.key(header) != "notes"
+            }
             appliance = validate(Appliance, {key: row[header] for header, key in keys.items()})
             power = next(header for header, key in keys.items() if key == "watts")
             unit = units.in_header(power, "power")
-            listed[where] = appliance.model_copy(update={"watts": appliance.watts * unit.factor * 1000}) if unit else appliance
+            listed[where] = (
+                appliance.model_copy(update={"watts": appliance.watts * unit.factor * 1000})
+                if unit
+                else appliance
+            )
     return listed
 
 

@@ -21,9 +21,12 @@ from hybridsize.tables.table import Floats, Table
 HOURS = hourly.hours_from(pd.Timestamp(TYPICAL_YEAR, 1, 1), 1)
 _DATES = HOURS[::24]
 # The days of the year that each name stands for.
-DAYS = {"weekday": _DATES.dayofweek < 5, "weekend": _DATES.dayofweek >= 5}
+DAYS = {"weekday": _DATES.day_of_week < 5, "weekend": _DATES.day_of_week >= 5}
 DAYS |= {name: _DATES.month == at for at, name in enumerate(cells.MONTHS, 1)}
-DAYS |= {name: _DATES.dayofweek == at for at, name in enumerate(["mon", "tue", "wed", "thu", "fri", "sat", "sun"])}
+DAYS |= {
+    name: _DATES.day_of_week == at
+    for at, name in enumerate(["mon", "tue", "wed", "thu", "fri", "sat", "sun"])
+}
 _ONE_OF_EACH = "Give one for `weekday` and `weekend`, for each month, or for each day of the week."
 
 
@@ -33,9 +36,13 @@ def every_day(day: Floats) -> pd.Series:
 
 def from_shape(name: str | None, remarks: Remarks) -> pd.Series:
     if name is None:
-        remarks.warnings.append("The monthly totals are spread evenly over the day. Give a `shape` or `daily_profile`.")
+        remarks.warnings.append(
+            "The monthly totals are spread evenly over the day. Give a `shape` or `daily_profile`."
+        )
     elif name != "flat":
-        remarks.notes.append(f"The load has the built-in shape '{name}', which is illustrative, not measured.")
+        remarks.notes.append(
+            f"The load has the built-in shape '{name}', which is illustrative, not measured."
+        )
     return _year(_shapes()[name or "flat"])
 
 
@@ -71,7 +78,9 @@ def _year(days: dict[str, list[float]]) -> pd.Series:
 def _dates(name: str) -> np.ndarray:
     """The days meant by `weekend`, `Feb`, `2`, or `February weekdays`."""
     words = re.findall(r"[a-z]+|\d+", cells.fold(name))
-    words = [cells.MONTHS[int(word) - 1] if word.isdecimal() and 1 <= int(word) <= 12 else word for word in words]
+    words = [
+        cells.MONTHS[int(word) - 1] if word.isdecimal() and 1 <= int(word) <= 12 else word for word in words
+    ]
     whole = [*calendar.month_name, *calendar.day_name, "weekdays", "weekends", "sept"]
     known = [word for word in words if word in DAYS or word in map(str.lower, whole)]
     if not known:

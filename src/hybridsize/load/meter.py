@@ -35,7 +35,9 @@ def read(path: Path, source: LoadSource, utc_offset: float | None, remarks: Rema
 def _column(rows: Rows) -> int:
     table, candidates = rows.table, rows.candidates()
     headers = {column: cells.fold(table.name(column)) for column in candidates}
-    whole_building = [at for at, name in headers.items() if re.match(r"electricity:facility(?!.*monthly)", name)]
+    whole_building = [
+        at for at, name in headers.items() if re.match(r"electricity:facility(?!.*monthly)", name)
+    ]
     named = [at for at, name in headers.items() if _LOAD.search(name)]
     for choice in (candidates, whole_building, named):
         if len(choice) == 1:
@@ -66,7 +68,9 @@ def _values(table: Table, column: int) -> Floats:
     return values
 
 
-def _unit(table: Table, column: int, values: Floats, source: LoadSource, step_s: int, remarks: Remarks) -> units.Unit:
+def _unit(
+    table: Table, column: int, values: Floats, source: LoadSource, step_s: int, remarks: Remarks
+) -> units.Unit:
     name = f"'{table.name(column)}'"
     stated = source.unit or table.unit_in_cells(column)
     if unit := units.named(stated, "power") if stated else units.in_header(table.labels[column], "power"):
@@ -75,7 +79,9 @@ def _unit(table: Table, column: int, values: Floats, source: LoadSource, step_s:
     assumed = f"the load is {name}, every {step_s / 60:g} minutes. It states no unit, and is taken as kW"
     sized = source.mean_kw or source.daily_kwh or source.annual_kwh or source.peak_kw or source.monthly_kwh
     if not sized and (step_s < HOUR or np.nanmean(values) > _HUGE_KW):
-        remarks.warnings.append(f"{assumed}. Confirm it with `unit: kW`, or give W, or kWh for energy in a step.")
+        remarks.warnings.append(
+            f"{assumed}. Confirm it with `unit: kW`, or give W, or kWh for energy in a step."
+        )
     else:
         remarks.notes.append(f"{assumed}.")
     return units.usual("power")

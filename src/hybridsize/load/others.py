@@ -60,5 +60,7 @@ def read_profiles(path: Path) -> pd.DataFrame:
 def _complete(table: Table, column: int) -> Floats:
     values = table.numbers(column)
     if (blank := np.isnan(values)).any():
-        raise InputError(f"line {table.lines[blank.argmax()]}: '{table.name(column)}' has no number. Give one.")
+        raise InputError(
+            f"line {table.lines[blank.argmax()]}: '{table.name(column)}' has no number. Give one."
+        )
     return values

@@ -60,7 +60,9 @@ def _to_monthly_totals(load: pd.Series, monthly_kwh: list[float]) -> pd.Series:
     wanted = pd.Series(monthly_kwh, range(1, 13))
     held = load.groupby(load.index.month).sum()
     if (empty := (held == 0) & (wanted > 0)).any():
-        raise InputError(f"monthly_kwh: the load is zero all through month {empty.idxmax()}. Give it a shape.")
+        raise InputError(
+            f"monthly_kwh: the load is zero all through month {empty.idxmax()}. Give it a shape."
+        )
     scaled = load * (wanted / held).fillna(0)[load.index.month].to_numpy()
     _refuse_nothing(scaled)
     return scaled

@@ -53,16 +53,22 @@ def open_rows(path: Path, source: LoadSource) -> Rows:
     return Rows(*dated) if dated else Rows(table.with_gaps(), None)
 
 
-def steps(rows: Rows, values: Floats, source: LoadSource, utc_offset: float | None, remarks: Remarks) -> Steps:
+def steps(
+    rows: Rows, values: Floats, source: LoadSource, utc_offset: float | None, remarks: Remarks
+) -> Steps:
     """Where each row's step starts, on the site's standard time."""
     if rows.stamps is None:
         return _unstamped(values, source, remarks)
     found = clock.steps(rows.stamps, source, remarks)
     if source.step and _seconds(source.step) != found.length:
-        raise InputError(f"its stamps are {found.length / 60:g} minutes apart, not {source.step}. Remove `step`.")
+        raise InputError(
+            f"its stamps are {found.length / 60:g} minutes apart, not {source.step}. Remove `step`."
+        )
     if found.offset is not None and utc_offset is not None and found.offset != utc_offset:
         found.starts += round((utc_offset - found.offset) * HOUR)
-        remarks.notes.append(f"its stamps were moved from {spell(found.offset)} to the site's {spell(utc_offset)}.")
+        remarks.notes.append(
+            f"its stamps were moved from {spell(found.offset)} to the site's {spell(utc_offset)}."
+        )
     elif found.offset == 0 and utc_offset is None and not source.timezone:
         remarks.warnings.append("its stamps are in UTC, and were left so. Give the site's `utc_offset`.")
     return found
@@ -74,14 +80,18 @@ def _unstamped(values: Floats, source: LoadSource, remarks: Remarks) -> Steps:
     length = _seconds(source.step) if source.step else _step_from_length(values)
     hours = len(values) * length / HOUR
     if hours % YEAR_HOURS and hours % LEAP_HOURS and hours < 2 * YEAR_HOURS:
-        remarks.warnings.append(f"its {len(values)} rows are not exactly a year. Check that none is lost or added.")
+        remarks.warnings.append(
+            f"its {len(values)} rows are not exactly a year. Check that none is lost or added."
+        )
     remarks.notes.append("it has no timestamps, so its first row is taken to start at midnight on 1 January.")
     start = np.datetime64(str(TYPICAL_LEAP_YEAR if hours == LEAP_HOURS else TYPICAL_YEAR), "s").astype(int)
     return Steps(start + length * np.arange(len(values)), length, None)
 
 
 def _seconds(step: str) -> int:
-    found = re.fullmatch(r"(\d*\.?\d+)? ?(h|hrs?|hours?|m|mins?|minutes?|s|secs?|seconds?)", step.strip().lower())
+    found = re.fullmatch(
+        r"(\d*\.?\d+)? ?(h|hrs?|hours?|m|mins?|minutes?|s|secs?|seconds?)", step.strip().lower()
+    )
     seconds = round(float(found[1] or 1) * {"h": HOUR, "m": 60, "s": 1}[found[2][0]]) if found else 0
     if not 0 < seconds <= HOUR:
         raise InputError(f"step: '{step}' is not a time of an hour or less. Write it as `15min` or `1h`.")

@@ -9,7 +9,24 @@ from hybridsize.errors import InputError
 
 SEPARATORS = ("\t", ";", "|", ",")
 SPACES = " "
-BLANKS = {"", "na", "n/a", "#n/a", "nan", "null", "none", "missing", "?", "*", "-", "--", "---", "–", "—", "."}
+BLANKS = {
+    "",
+    "na",
+    "n/a",
+    "#n/a",
+    "nan",
+    "null",
+    "none",
+    "missing",
+    "?",
+    "*",
+    "-",
+    "--",
+    "---",
+    "–",
+    "—",
+    ".",
+}
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 # Persian and Arabic digits and signs, typographic minus and spaces, and marks of text direction.
@@ -62,4 +79,6 @@ def split(lines: list[str], mark: str | None) -> Iterator[tuple[int, list[str]]]
         for row in reader:
             yield reader.line_num, [cell.strip() for cell in row]
     except csv.Error:
-        raise InputError(f"line {reader.line_num} is no row of a table. Look for an unclosed quote.") from None
+        raise InputError(
+            f"line {reader.line_num} is no row of a table. Look for an unclosed quote."
+        ) from None

@@ -23,7 +23,11 @@ class Steps:
 
 def spell(offset: float) -> str:
     hours, minutes = divmod(round(abs(offset) * 60), 60)
-    return "UTC" + (f"{'-' if offset < 0 else '+'}{hours}" if offset else "") + (f":{minutes:02}" if minutes else "")
+    return (
+        "UTC"
+        + (f"{'-' if offset < 0 else '+'}{hours}" if offset else "")
+        + (f":{minutes:02}" if minutes else "")
+    )
 
 
 def steps(stamps: Stamps, options: Clock, remarks: Remarks, steady: bool = False) -> Steps:
@@ -81,7 +85,9 @@ def _from_zone(seconds: np.ndarray, timezone: str) -> tuple[np.ndarray, float]:
     # A stamp in the hour that spring skips comes from a logger that had not yet changed its clock.
     ahead = ahead.ffill().bfill().fillna(0).to_numpy().astype(int)
     year = pd.date_range(f"{wall[-1].year}-01-15", periods=4, freq="91D", tz="UTC")
-    standard = int((year.tz_convert(timezone).tz_localize(None) - year.tz_localize(None)).min().total_seconds())
+    standard = int(
+        (year.tz_convert(timezone).tz_localize(None) - year.tz_localize(None)).min().total_seconds()
+    )
     return seconds - ahead + standard, standard / HOUR
 
 
@@ -92,14 +98,16 @@ def _summer(seconds: np.ndarray, length: int, remarks: Remarks) -> np.ndarray:
     when = pd.DatetimeIndex((seconds[rows] + length).astype("datetime64[s]"))
     likely = when.month.isin([3, 4, 9, 10, 11]) & (when.hour <= 4)
     # Clocks change at weekends, except Iran's, which changed at the equinoxes.
-    likely &= (when.dayofweek >= 4) | (when.day.isin([21, 22]) & (when.hour <= 1))
+    likely &= (when.day_of_week >= 4) | (when.day.isin([21, 22]) & (when.hour <= 1))
     rows, when = rows[likely], when[likely]
     signs = np.sign(jumps[rows])
     summer = np.zeros(len(seconds), dtype=int)
     if len(rows) > 1 and (np.diff(signs) != 0).all() and (np.diff(seconds[rows]) > 100 * DAY).all():
         summer[rows + 1] = signs
         summer = summer.cumsum() + (signs[0] < 0)
-        remarks.notes.append(f"its clock follows summer time (it changes on {when[0]:%Y-%m-%d}), which was undone.")
+        remarks.notes.append(
+            f"its clock follows summer time (it changes on {when[0]:%Y-%m-%d}), which was undone."
+        )
     elif len(rows) and (np.abs(jumps) > 0).sum() <= 3 * len(rows):
         remarks.warnings.append(
             f"its clock jumps an hour on {when[0]:%Y-%m-%d}. If it follows summer time, give its `timezone`."

@@ -99,7 +99,9 @@ def time_of_day(text: str) -> tuple[float, float]:
     offset = ZONES.get(match["zone"], np.nan)
     if match["sign"]:
         offset = int(f"{match['sign']}1") * (int(match["zh"]) + int(match["zm"] or 0) / 60)
-    return (seconds, offset) if minute < 60 and seconds <= 86_400 and not abs(offset) > 14 else (np.nan, np.nan)
+    return (
+        (seconds, offset) if minute < 60 and seconds <= 86_400 and not abs(offset) > 14 else (np.nan, np.nan)
+    )
 
 
 def to_days(year: Floats, month: Floats, day: Floats) -> Floats:

@@ -65,7 +65,9 @@ def open_all(path: Path) -> list[Document]:
     except FileNotFoundError:
         raise InputError(f"there is no such file in {path.parent}. Check the path.") from None
     except (OSError, UnicodeError) as error:
-        raise InputError(f"it cannot be opened ({getattr(error, 'strerror', error)}). Check the path.") from None
+        raise InputError(
+            f"it cannot be opened ({getattr(error, 'strerror', error)}). Check the path."
+        ) from None
     try:
         documents = [each for each in _unpack(path.name, data, MAX_BYTES, 0) if each.data.strip()]
     except (*DAMAGE, NotImplementedError) as error:

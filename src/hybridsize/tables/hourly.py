@@ -71,7 +71,12 @@ def overlap_means(starts: np.ndarray, length: int, values: Floats, phase: int) -
     for column, series in enumerate(np.tile(values, (2, 1)).T):
         weights = shares * ~np.isnan(series)
         total = np.bincount(bins, weights)[:size]
-        np.divide(np.bincount(bins, weights * np.nan_to_num(series))[:size], total, result[:, column], where=total > 0)
+        np.divide(
+            np.bincount(bins, weights * np.nan_to_num(series))[:size],
+            total,
+            result[:, column],
+            where=total > 0,
+        )
     index = pd.DatetimeIndex(((first + np.arange(size)) * HOUR + phase).astype("datetime64[s]"))
     # A first hour that the record barely reaches into would move the start of every year.
     return pd.DataFrame(result, index).iloc[int(into[hour.argmin()] > HOUR / 2 and size > 1) :]
@@ -89,12 +94,16 @@ def hours_from(start: pd.Timestamp, years: int) -> pd.DatetimeIndex:
     return pd.date_range(start, periods=count, freq="h", unit="s")
 
 
-def calendar_hours(first: pd.Timestamp, last: pd.Timestamp, years: list[int], max_missing: float) -> pd.DatetimeIndex:
+def calendar_hours(
+    first: pd.Timestamp, last: pd.Timestamp, years: list[int], max_missing: float
+) -> pd.DatetimeIndex:
     """The hours of these calendar years, in phase with a record that must nearly cover them."""
     spans = [hours_from(pd.Timestamp(year, 1, 1) + (first - first.floor("h")), 1) for year in years]
     for year, span in zip(years, spans, strict=True):
         if ((span < first) | (span > last)).mean() > max_missing:
-            raise InputError(f"it does not cover {year}, but runs {period(first, last)}. Choose other `years`.")
+            raise InputError(
+                f"it does not cover {year}, but runs {period(first, last)}. Choose other `years`."
+            )
     return spans[0].append(spans[1:])
 
 

@@ -98,7 +98,9 @@ def _above_data(lines: list[str], mark: str | None, steady: list[int]) -> tuple[
 
 def _headers(above: list[list[str]], steady: list[int], width: int) -> tuple[list[str], list[str]]:
     # A row with one cell over a wide table is a title or a comment.
-    rows = [row for row in above[-6:] if sum(map(bool, row)) >= min(len(steady), 3) / 2 + (len(steady) > 1) / 4]
+    rows = [
+        row for row in above[-6:] if sum(map(bool, row)) >= min(len(steady), 3) / 2 + (len(steady) > 1) / 4
+    ]
     rows = rows or [row for row in above[-1:] if len(row) >= width]
     under: list[list[str]] = []
     while len(rows) > 1 and _qualifies_header(rows[-1]):

@@ -57,7 +57,9 @@ def _score(row: list[str], expected: tuple[str, ...]) -> tuple[int, int]:
 
 
 def _record(line: int, headers: list[str], row: list[str], decimal: str | None) -> dict[str, str]:
-    return {name: _text(line, cell, decimal) for name, cell in zip(headers, row, strict=False) if name and cell}
+    return {
+        name: _text(line, cell, decimal) for name, cell in zip(headers, row, strict=False) if name and cell
+    }
 
 
 def _text(line: int, cell: str, decimal: str | None) -> str:

@@ -20,7 +20,9 @@ PIECES = {
     "minute": ("minute", "min", "mi", "mn", "분", "دقیقه"),
 }
 _TIME_HEADER = re.compile(r"date|time|stamp|^tm$|yymmdd|epoch|일시|날짜|일자|تاریخ|زمان")
-_LOOKS_DATED = re.compile(r"\d+ ?[-/.년] ?\d+ ?[-/.월] ?\d|\d[-/]\d+[ t]+\d+:|\d/\d|^(19|20|13|14)\d{6}[t: _]\d|[a-z]{3}")
+_LOOKS_DATED = re.compile(
+    r"\d+ ?[-/.년] ?\d+ ?[-/.월] ?\d|\d[-/]\d+[ t]+\d+:|\d/\d|^(19|20|13|14)\d{6}[t: _]\d|[a-z]{3}"
+)
 
 
 @dataclass
@@ -32,7 +34,9 @@ class Stamps:
     columns: list[int] = field(default_factory=list)
 
 
-def read(table: Table, names: list[str] | None = None, order: str | None = None) -> tuple[Table, Stamps] | None:
+def read(
+    table: Table, names: list[str] | None = None, order: str | None = None
+) -> tuple[Table, Stamps] | None:
     """The rows that have a timestamp, and those stamps. None for a table without time columns."""
     columns = _chosen(table, names) if names else _find(table)
     if not columns:
@@ -86,7 +90,9 @@ def _find(table: Table) -> dict[str, int]:
         return {"date": date}
     if clocks:
         return {"date": date, "hour": clocks[0]}
-    return {"date": date} | {role: pieces[role] for role in ("hour", "minute") if pieces.get(role, date) != date}
+    return {"date": date} | {
+        role: pieces[role] for role in ("hour", "minute") if pieces.get(role, date) != date
+    }
 
 
 def _mostly(sample: np.ndarray, pattern: str | re.Pattern[str]) -> bool:
@@ -131,7 +137,11 @@ def _hours(table: Table, column: int) -> tuple[Floats, Floats]:
     if not table.is_numeric(column):
         codes, distinct = pd.factorize(table.body[:, column])
         spans = (re.sub(r"^(\d\d?:\d\d)-(?=\d\d?:\d\d$)", r"\1~", text) for text in distinct)
-        texts = list(spans) if _mostly(distinct, r"^\d\d?:\d\d-") and len({t[-5:] for t in distinct}) > 2 else distinct
+        texts = (
+            list(spans)
+            if _mostly(distinct, r"^\d\d?:\d\d-") and len({t[-5:] for t in distinct}) > 2
+            else distinct
+        )
         clock = np.array([dates.time_of_day(text) for text in texts])[codes]
         return clock[:, 0], clock[:, 1]
     hours = table.numbers(column)
@@ -140,7 +150,9 @@ def _hours(table: Table, column: int) -> tuple[Floats, Floats]:
         hours = np.where(hours % 100 < 60, hours // 100 + hours % 100 / 60, np.nan)
     elif highest <= 1 and (hours % 1 > 0).any():
         hours = hours * 24
-    return np.where((hours >= 0) & (hours <= 24), np.round(hours * 60) * 60, np.nan), np.full(len(table), np.nan)
+    return np.where((hours >= 0) & (hours <= 24), np.round(hours * 60) * 60, np.nan), np.full(
+        len(table), np.nan
+    )
 
 
 def _starts_with_digit(table: Table, columns: dict[str, int], among: np.ndarray) -> np.ndarray:
@@ -172,7 +184,9 @@ def _offsets(table: Table, written: Floats, header: str) -> Floats | None:
             line = table.lines[np.isnan(written).argmax()]
             raise InputError(f"line {line} has no offset from UTC, as other rows have. Write them all alike.")
         return written
-    stated = re.search(r"(?<![a-z])(?:utc|gmt)(?![a-z]) ?(?:([-+]) ?(\d\d?(?:\.\d+)?)(?::?(\d\d))?)?", cells.fold(header))
+    stated = re.search(
+        r"(?<![a-z])(?:utc|gmt)(?![a-z]) ?(?:([-+]) ?(\d\d?(?:\.\d+)?)(?::?(\d\d))?)?", cells.fold(header)
+    )
     if not stated:
         return None
     hours = float(stated[2] or 0) + int(stated[3] or 0) / 60

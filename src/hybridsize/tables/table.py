@@ -89,7 +89,9 @@ class Table:
         codes, distinct = pd.factorize(self.body[:, column])
         texts = [_without_unit(cell) for cell in distinct]
         decimal = decimal_mark(texts) or self.decimal
-        if decimal is None and (doubtful := [text for text in texts if "," in text and with_point(text, ",")]):
+        if decimal is None and (
+            doubtful := [text for text in texts if "," in text and with_point(text, ",")]
+        ):
             raise InputError(
                 f"'{doubtful[0]}' in '{self.name(column)}' could have a decimal comma or a thousands "
                 "separator. Save the file without thousands separators and with decimal points."
@@ -100,7 +102,11 @@ class Table:
 
     def unit_in_cells(self, column: int) -> str:
         """The unit typed after a column's numbers, as in `1.5 kW`, or nothing."""
-        found = {m[1] for cell in pd.unique(self.body[:, column]) if cell[-1:].isalpha() and (m := _UNIT_AFTER.search(cell)) and m[1]}
+        found = {
+            m[1]
+            for cell in pd.unique(self.body[:, column])
+            if cell[-1:].isalpha() and (m := _UNIT_AFTER.search(cell)) and m[1]
+        }
         if len({unit.lower() for unit in found}) > 1:
             raise InputError(f"'{self.name(column)}' mixes {' and '.join(sorted(found))}. Use one unit.")
         return found.pop() if found else ""

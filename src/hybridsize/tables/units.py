@@ -58,7 +58,9 @@ UNITS = {
         "j": _energy("J", 1 / 3.6e6),
     },
 }
-_OTHER = re.compile(r"|deg(rees?)?|rh|[hk]?pa|mbar|mb|mm|inch|v(dc|olts)?|a|kva(rh?)?|utc|hhmm|[ymd]{6,8}(hhmm)?")
+_OTHER = re.compile(
+    r"|deg(rees?)?|rh|[hk]?pa|mbar|mb|mm|inch|v(dc|olts)?|a|kva(rh?)?|utc|hhmm|[ymd]{6,8}(hhmm)?"
+)
 
 
 def _spelling(text: str) -> str:

@@ -44,8 +44,12 @@ def cell(document: Document, variables: list[str], site: Place) -> Cell:
         point = point.squeeze()
         if others := [str(dim) for dim in point.dims if dim != time]:
             raise InputError(f"it has several values an hour, along '{others[0]}'. Download single levels.")
-        frame = pd.DataFrame({name: point[name].to_numpy().astype(float) for name in held}, point.indexes[time])
-        return Cell(frame, {name: point[name].attrs.get("units") for name in held}, place, dict(dataset.attrs))
+        frame = pd.DataFrame(
+            {name: point[name].to_numpy().astype(float) for name in held}, point.indexes[time]
+        )
+        return Cell(
+            frame, {name: point[name].attrs.get("units") for name in held}, place, dict(dataset.attrs)
+        )
 
 
 @contextmanager

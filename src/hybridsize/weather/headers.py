@@ -28,7 +28,9 @@ _NOT_A_MEAN = _any_word(
 |حداکثر|حداقل|بیشینه|کمینه|ماکزیمم|ماکسیمم|مینیمم|انحراف|تندباد|جست"""
 )
 # Tried in this order: words that name the variable, and words that show a column to be something else.
-_NOT_WEATHER = r"clear\w*|clrsky|cs|toa|etrn?|extra\w*|top|tilt\w*|poa|plane|inclined|gti|net|uv\w*|long ?wave|lw"
+_NOT_WEATHER = (
+    r"clear\w*|clrsky|cs|toa|etrn?|extra\w*|top|tilt\w*|poa|plane|inclined|gti|net|uv\w*|long ?wave|lw"
+)
 _NOT_WEATHER += r"|thermal|infrared|reflect\w*|up(ward|welling)?|par|illum\w*|duration|angle|zenith|temp\w*"
 _VARIABLES = {
     "dni": (r"dni|(direct|beam) normal", _NOT_WEATHER),

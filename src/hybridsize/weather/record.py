@@ -12,7 +12,11 @@ from hybridsize.tables.units import Unit
 IRRADIANCES = ("ghi", "dni", "dhi")
 QUANTITIES = dict.fromkeys(IRRADIANCES, "irradiance") | {"temp_air": "temperature", "wind_speed": "speed"}
 # What a model may need, and what to ask a source for that has no names of its own.
-ESSENTIALS = {"ghi": "global horizontal irradiance", "temp_air": "air temperature", "wind_speed": "wind speed"}
+ESSENTIALS = {
+    "ghi": "global horizontal irradiance",
+    "temp_air": "air temperature",
+    "wind_speed": "wind speed",
+}
 
 
 @dataclass(frozen=True)

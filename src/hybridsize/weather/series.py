@@ -62,7 +62,9 @@ def read(document: Document, options: WeatherOptions, site: Place) -> Series:
         if key.variable not in ("dni", "dhi") and abs(place.latitude or 0) < POLAR_CIRCLE:
             checks.not_stuck(means[at], str(key), remarks)
     values = dict(zip(sensors, means.to_numpy().T, strict=False))
-    return Series(document.name, name, means.index, values, origins, empty, place, offset, record.offers, remarks)
+    return Series(
+        document.name, name, means.index, values, origins, empty, place, offset, record.offers, remarks
+    )
 
 
 def _clocks(record: Record, steps: Steps, options: WeatherOptions, place: Place) -> tuple[float, Place]:
@@ -131,7 +133,9 @@ def _unit(channel: Channel, options: WeatherOptions, remarks: Remarks) -> units.
         if variable == channel.variable:
             return units.named(unit, quantity)
     if channel.unit is None:
-        remarks.notes.append(f"'{channel.column}' states no unit, and is taken as {units.usual(quantity).name}.")
+        remarks.notes.append(
+            f"'{channel.column}' states no unit, and is taken as {units.usual(quantity).name}."
+        )
     return channel.unit or units.usual(quantity)
 
 
@@ -145,7 +149,9 @@ def _height(channel: Channel, winds: list[Channel], options: WeatherOptions, rem
             f"it has several wind speeds, and '{channel.column}' states no height. Give those to use by "
             f"their heights in metres, such as `columns: {{wind_speed: {{40: '{channel.column}'}}}}`."
         )
-    remarks.notes.append(f"the wind is taken to be measured at {USUAL_HEIGHT_M:g} m; `wind_height_m` changes that.")
+    remarks.notes.append(
+        f"the wind is taken to be measured at {USUAL_HEIGHT_M:g} m; `wind_height_m` changes that."
+    )
     return USUAL_HEIGHT_M
 
 

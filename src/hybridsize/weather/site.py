@@ -74,7 +74,9 @@ def _read(source: WeatherSource, site: Place, partial: bool) -> tuple[xr.Dataset
     values, filled, gappy = _fill(joined.at(time), time, place, source.max_missing, partial, remarks)
 
     attrs: dict[str, Any] = {
-        name: float(value) for name in ("latitude", "longitude") if (value := getattr(place, name)) is not None
+        name: float(value)
+        for name in ("latitude", "longitude")
+        if (value := getattr(place, name)) is not None
     }
     attrs["utc_offset"] = _standard_time(place, remarks)
     attrs["format"] = ", ".join(dict.fromkeys(file.format for file in files))
@@ -106,9 +108,13 @@ def _standard_time(place: Place, remarks: Remarks) -> float:
     if place.utc_offset is not None:
         return float(place.utc_offset)
     if place.solar_offset is None:
-        remarks.warnings.append("The site's standard time is taken as UTC. Give its `utc_offset` or `longitude`.")
+        remarks.warnings.append(
+            "The site's standard time is taken as UTC. Give its `utc_offset` or `longitude`."
+        )
         return 0.0
-    remarks.notes.append(f"The site's standard time is taken from its longitude as {spell(place.solar_offset)}.")
+    remarks.notes.append(
+        f"The site's standard time is taken from its longitude as {spell(place.solar_offset)}."
+    )
     return place.solar_offset
 
 
@@ -130,7 +136,9 @@ def _fill(
         if missing.mean() <= max_missing:
             whole[key], filled[key] = hourly.fill(values), int(missing.sum())
             if filled[key]:
-                remarks.notes.append(f"{filled[key]} missing hours of {key} ({missing.mean():.2%}) were filled.")
+                remarks.notes.append(
+                    f"{filled[key]} missing hours of {key} ({missing.mean():.2%}) were filled."
+                )
             continue
         gappy[key.variable] = f"{key} {hourly.shortfall(missing, time, max_missing)}"
         remarks.warnings.append(f"{gappy[key.variable]}, so it was left {'unfilled' if partial else 'out'}.")

@@ -25,7 +25,9 @@ class Joined:
         """The values at these hours, with NaN for any outside the record."""
         rows = (time.asi8 - self.time.asi8[0]) // HOUR
         inside = (rows >= 0) & (rows < len(self.time))
-        return {key: np.where(inside, each.take(rows, mode="clip"), np.nan) for key, each in self.values.items()}
+        return {
+            key: np.where(inside, each.take(rows, mode="clip"), np.nan) for key, each in self.values.items()
+        }
 
 
 def join(files: list[Series], remarks: Remarks) -> Joined:
@@ -53,12 +55,16 @@ def join(files: list[Series], remarks: Remarks) -> Joined:
 def _in_phase(file: Series, phase: int, remarks: Remarks) -> Joined:
     if file.time.asi8[0] % HOUR == phase:
         return Joined(file.time, file.values)
-    remarks.notes.append(f"{file.name}: its hours were moved onto the first file's by overlap-weighted means.")
+    remarks.notes.append(
+        f"{file.name}: its hours were moved onto the first file's by overlap-weighted means."
+    )
     means = hourly.overlap_means(file.time.asi8, HOUR, np.column_stack(list(file.values.values())), phase)
     return Joined(means.index, dict(zip(file.values, means.to_numpy().T, strict=True)))
 
 
-def choose(joined: Joined, source: WeatherSource, clock: float, partial: bool, remarks: Remarks) -> pd.DatetimeIndex:
+def choose(
+    joined: Joined, source: WeatherSource, clock: float, partial: bool, remarks: Remarks
+) -> pd.DatetimeIndex:
     """The hours of the run, in UTC. Years are counted on the file's own clock."""
     shift = pd.Timedelta(seconds=round(clock * HOUR)).as_unit("s")
     firsts, lasts = ([joined.time[row] + shift for row in rows] for rows in _reaches(joined))

@@ -44,4 +44,6 @@ def read(document: Document, options: WeatherOptions, site: Place) -> Record:
     minutes = np.nan_to_num(table.numbers(4))
     if len(np.unique(minutes % 60)) > 1:  # several records an hour, each stamped with its last minute
         stamps.times += pd.to_timedelta(np.where(minutes > 0, minutes - 60, 0), unit="min")
-    return Record(stamps, columns.channels(table, options, MEANINGS), place, place.utc_offset, sun_slack_min=35)
+    return Record(
+        stamps, columns.channels(table, options, MEANINGS), place, place.utc_offset, sun_slack_min=35
+    )

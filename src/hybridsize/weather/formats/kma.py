@@ -17,11 +17,17 @@ from hybridsize.weather.record import Channel, Place, Record
 
 KST = 9
 MEANINGS = {
-    **dict.fromkeys(["일사", "일사량", "SI", "icsr"], Meaning("ghi", unit=units.named("MJ/m2", "irradiance"))),
+    **dict.fromkeys(
+        ["일사", "일사량", "SI", "icsr"], Meaning("ghi", unit=units.named("MJ/m2", "irradiance"))
+    ),
     **dict.fromkeys(["기온", "TA"], Meaning("temp_air", unit=units.usual("temperature"))),
     **dict.fromkeys(["풍속", "WS"], Meaning("wind_speed", unit=units.usual("speed"))),
 }
-OFFERS = {"ghi": "일사 (SI), which only some stations measure", "temp_air": "기온 (TA)", "wind_speed": "풍속 (WS)"}
+OFFERS = {
+    "ghi": "일사 (SI), which only some stations measure",
+    "temp_air": "기온 (TA)",
+    "wind_speed": "풍속 (WS)",
+}
 STATION_NUMBER, STATION_NAME = ("지점", "지점번호", "STN", "stnId"), ("지점명", "stnNm")
 BAD_FLAGS = (1, 9)  # an error, and missing
 

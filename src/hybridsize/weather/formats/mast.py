@@ -35,7 +35,9 @@ def _with_sensors(table: Table) -> Table:
         kind = re.sub(r"\S*\d\S*", "", about.get("Description", ""))
         sensors[block.split()[0]] = f"{kind} {height} ({about.get('Units', '')})"
     labels = [
-        f"{channel[2]} {sensors.get(channel[1], '')}" if (channel := re.fullmatch(r"CH(\d+)(\w+)", label)) else label
+        f"{channel[2]} {sensors.get(channel[1], '')}"
+        if (channel := re.fullmatch(r"CH(\d+)(\w+)", label))
+        else label
         for label in table.labels
     ]
     return replace(table, labels=labels) if sensors else table
@@ -50,7 +52,10 @@ def _marks(header: str) -> str | None:
 
 
 def _clock(header: str) -> float | None:
-    stated = re.search(r"time (?:offset \(hrs\)|zone)[ :=]*\(?(?:utc|gmt)? ?([-+]?\d\d?(?:\.\d+)?)(?::(\d\d))?", header.lower())
+    stated = re.search(
+        r"time (?:offset \(hrs\)|zone)[ :=]*\(?(?:utc|gmt)? ?([-+]?\d\d?(?:\.\d+)?)(?::(\d\d))?",
+        header.lower(),
+    )
     if not stated:
         return None
     return float(stated[1]) + int(stated[2] or 0) / 60 * (-1 if stated[1].startswith("-") else 1)

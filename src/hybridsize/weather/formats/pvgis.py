@@ -43,7 +43,9 @@ def read(document: Document, options: WeatherOptions, site: Place) -> Record:
     # A series is stamped with the moment of the satellite's image, a typical year with the whole hour.
     table, stamps = columns.dated(table, options, "middle" if on_plane else "start")
     known = MEANINGS | ON_PLANE
-    channels = columns.channels(table, options, {at: known[name] for at, name in enumerate(names) if name in known})
+    channels = columns.channels(
+        table, options, {at: known[name] for at, name in enumerate(names) if name in known}
+    )
     for channel in channels:
         if channel.column.lower() == "gb(i)":
             channel.values = channel.values + table.numbers(table.column("Gd(i)"))
@@ -58,7 +60,11 @@ def _from_json(text: str) -> Table:
         inputs, outputs = reply["inputs"], reply["outputs"]
         slope = inputs.get("mounting_system", {}).get("fixed", {}).get("slope", {}).get("value")
         header = "Latitude: {latitude}\nLongitude: {longitude}\n".format_map(inputs["location"])
-        rows = pd.DataFrame(outputs.get("tmy_hourly") or outputs["hourly"]).to_csv(index=False, lineterminator="\n")
+        rows = pd.DataFrame(outputs.get("tmy_hourly") or outputs["hourly"]).to_csv(
+            index=False, lineterminator="\n"
+        )
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        raise InputError("it is not a whole typical year or hourly series of PVGIS. Download it again.") from None
+        raise InputError(
+            "it is not a whole typical year or hourly series of PVGIS. Download it again."
+        ) from None
     return parse(f"{header}Slope: {slope}\n{rows}")

@@ -42,5 +42,9 @@ def read(document: Document, options: WeatherOptions, site: Place) -> Record:
         except Exception:  # pvlib raises that very class for a field that it cannot read
             raise InputError("its rows are not those of a TMY2 file. Download it again.") from None
     stamps = Stamps(pd.DatetimeIndex(days + pd.to_timedelta(frame["hour"], unit="h")), marks="end")
-    channels = [Channel(variable, name, frame[name].to_numpy(), unit) for name, (variable, unit) in FIELDS.items()]
-    return Record(stamps, channels, Place(station["latitude"], station["longitude"], station["TZ"]), station["TZ"])
+    channels = [
+        Channel(variable, name, frame[name].to_numpy(), unit) for name, (variable, unit) in FIELDS.items()
+    ]
+    return Record(
+        stamps, channels, Place(station["latitude"], station["longitude"], station["TZ"]), station["TZ"]
+    )

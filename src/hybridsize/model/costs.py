@@ -55,7 +55,9 @@ class Costs:
     def inverters(self, counts: np.ndarray) -> np.ndarray:
         c, rule = self.components, self.inverter_rule
         if rule == "generation":
-            return round_up((counts[PV] * c.pv.rated_kw + counts[WIND] * c.wind.rated_kw) / c.inverter.rated_kw)
+            return round_up(
+                (counts[PV] * c.pv.rated_kw + counts[WIND] * c.wind.rated_kw) / c.inverter.rated_kw
+            )
         count = round_up(self.peak_kw / c.inverter.rated_kw) if rule == "peak_load" else rule
         return np.full(counts.shape[1], count, dtype=float)
 

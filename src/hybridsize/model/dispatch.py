@@ -94,6 +94,8 @@ class Dispatch:
     def swing(self, least: np.ndarray, most: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The fewest and most batteries that the swing rule gives to designs between two corners."""
         low = kernel.swing(least[PV].copy(), least[WIND].copy(), self.steps, self.plant)
-        high = low if most is least else kernel.swing(most[PV].copy(), most[WIND].copy(), self.steps, self.plant)
+        high = (
+            low if most is least else kernel.swing(most[PV].copy(), most[WIND].copy(), self.steps, self.plant)
+        )
         kwh = self.components.battery.capacity_kwh
         return round_up((low[1] - high[0]) / kwh), round_up((high[1] - low[0]) / kwh)

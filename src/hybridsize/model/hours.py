@@ -32,7 +32,13 @@ class Hours:
 
     def price(self, price: float | list[float] | Path) -> np.ndarray:
         if isinstance(price, Path):
-            return load.lay(load.read_series(price, "prices"), self.time, self.utc_offset)
+            prices = load.read_series(price, "prices", self.utc_offset)
+            if prices.min() < 0:
+                raise InputError(
+                    f"{price.name}: the price at {prices.idxmin():%d %B %H:%M} is {prices.min():g}. "
+                    "Prices are 0 or more: replace the negative ones."
+                )
+            return load.lay(prices, self.time, self.utc_offset)
         if isinstance(price, list):
             return self._by_hour_of_day(np.array(price))
         return np.full(len(self.time), price)
@@ -41,9 +47,11 @@ class Hours:
         """Whether the grid is up. A step that straddles two local hours follows the one that it starts in."""
         if not isinstance(outages, Path):
             return ~np.isin(self.local_time.hour, outages)
-        down = load.read_series(outages, "outages")
+        down = load.read_series(outages, "outages", self.utc_offset)
         if not down.isin([0, 1]).all():
-            raise InputError(f"{outages.name}: outages are 1 where the grid is down and 0 where it is up, only.")
+            raise InputError(
+                f"{outages.name}: outages are 1 where the grid is down and 0 where it is up, only."
+            )
         return load.lay(down, self.local_time.floor("h"), 0) < 0.5
 
     def _by_hour_of_day(self, values: np.ndarray) -> np.ndarray:

@@ -62,7 +62,9 @@ class Problem:
         served = load_kwh - totals["unmet"]
         served = np.where(served > 1e-12 * load_kwh, served, np.nan)  # nothing served has no cost a kWh
         made = totals["diesel"] + totals["diesel_dumped"]
-        fuel = c.diesel.fuel_intercept * c.diesel.rated_kw * totals["diesel_hours"] + c.diesel.fuel_slope * made
+        fuel = (
+            c.diesel.fuel_intercept * c.diesel.rated_kw * totals["diesel_hours"] + c.diesel.fuel_slope * made
+        )
         capacity = np.maximum(counts[BATTERY], 1) * c.battery.capacity_kwh
         return {
             "lpsp": totals["unmet"] / load_kwh,

@@ -15,7 +15,9 @@ _SCALES = [0, 0.5, 0.8, 1.2, 1.8, 3, 6, 20, 200, 10000]
 def ladder(problem: Problem, most_designs: int = 64) -> np.ndarray:
     c, steps = problem.components, problem.dispatch.steps
     demand = steps["demand"]
-    for_the_load = [demand.sum() / output if (output := steps[part].sum()) > 0 else 0 for part in ("pv", "wind")]
+    for_the_load = [
+        demand.sum() / output if (output := steps[part].sum()) > 0 else 0 for part in ("pv", "wind")
+    ]
     for_a_day = 24 * demand.mean() / (c.battery.capacity_kwh * c.battery.depth_of_discharge)
     sets = problem.costs.peak_kw / c.diesel.rated_kw
     units = np.array([*for_the_load, for_a_day])

@@ -53,7 +53,9 @@ def simulate(problem: Problem, prices: Prices, boxes: Boxes, max_lpsp: np.ndarra
     boxes.sets_slack[:] = 0
     if "diesel" in wear:
         shared_by_fewest = problem.costs.per_unit("diesel", problem.costs.wear(lo, use)["diesel"])
-        boxes.sets_slack[:] = lo[DIESEL] * (shared_by_fewest - problem.costs.per_unit("diesel", wear["diesel"]))
+        boxes.sets_slack[:] = lo[DIESEL] * (
+            shared_by_fewest - problem.costs.per_unit("diesel", wear["diesel"])
+        )
     if problem.objective != "tac" or "min_renewable_fraction" in problem.limits:
         more_served = np.minimum(with_fewest_sets, allowed) - totals["unmet"]
         boxes.sets_slack[:] += np.abs(figures["tac"]) * more_served / load_kwh

@@ -21,7 +21,9 @@ class Boxes:
 
     @classmethod
     def roots(cls, problem: Problem, limits: int) -> Self:
-        return cls(np.array([[*problem.least, *problem.most, k, -1e300, 0, 0] for k in range(limits)]).T.copy())
+        return cls(
+            np.array([[*problem.least, *problem.most, k, -1e300, 0, 0] for k in range(limits)]).T.copy()
+        )
 
     def __len__(self) -> int:
         return self.data.shape[1]

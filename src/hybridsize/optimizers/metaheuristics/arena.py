@@ -1,0 +1,63 @@
+"""Runs a study's metaheuristics on one problem, in lockstep, so that the kernel gets large batches."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from hybridsize.errors import about
+from hybridsize.model.problem import Problem
+from hybridsize.optimizers.metaheuristics import plugin
+from hybridsize.optimizers.metaheuristics.bounds import search_box
+from hybridsize.optimizers.metaheuristics.registry import ALGORITHMS, settings_of
+from hybridsize.optimizers.metaheuristics.scoring import simulate
+from hybridsize.optimizers.metaheuristics.trial import Run, Scored, Steps, Trial
+from hybridsize.study.schema import Search
+
+__all__ = ["Run", "run_all"]
+
+
+def run_all(problem: Problem, max_lpsp: float, search: Search, key: tuple[str, ...]) -> dict[str, list[Run]]:
+    """Every run of every optimizer but `exact`. `key` names the problem, and seeds its runs."""
+    entries = {name: entry for name, entry in search.optimizers.items() if name != "exact"}
+    if not entries:
+        return {}
+    lower, upper = search_box(problem, max_lpsp)
+    score = partial(simulate, problem, max_lpsp)
+    trials: dict[str, list[Trial]] = {name: [] for name in entries}
+    searches: dict[Trial, Steps] = {}
+    for name, entry in entries.items():
+        settings = settings_of(name, entry)
+        for number in range(search.runs):
+            seed = (search.seed, key, float(max_lpsp), number)
+            run = Trial(lower, upper, seed, name, search.budget, settings.penalty)
+            trials[name].append(run)
+            if not problem.searched.any():
+                searches[run] = _the_only_design(run)
+            elif entry.file:
+                with about(f"optimizers.{name}"):
+                    plugin.drive(entry.file, entry.model_extra or {}, run, score)
+            else:
+                searches[run] = ALGORITHMS[name].search(run, settings)
+    _in_lockstep(searches, score)
+    return {name: [run.result() for run in runs] for name, runs in trials.items()}
+
+
+def _the_only_design(run: Trial) -> Steps:
+    yield run.first(1)
+
+
+def _in_lockstep(searches: dict[Trial, Steps], score: Callable[[np.ndarray], Scored]) -> None:
+    asked = {run: run.admit(next(steps)) for run, steps in searches.items()}
+    while asked:
+        scored, start = score(np.concatenate(list(asked.values()))), 0
+        answered, asked = asked, {}
+        for run, x in answered.items():
+            scores = run.record(x, scored.rows(slice(start, start + len(x))))
+            start += len(x)
+            if run.spent:
+                continue
+            try:
+                asked[run] = run.admit(searches[run].send(scores))
+            except StopIteration:
+                continue

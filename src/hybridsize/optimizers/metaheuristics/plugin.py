@@ -1,0 +1,88 @@
+"""A user's own optimizer: a file with `optimize(run, **settings)`, which calls `run.score`."""
+
+import inspect
+import sys
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from hybridsize.errors import InputError
+from hybridsize.optimizers.metaheuristics.settings import Constraints
+from hybridsize.optimizers.metaheuristics.trial import Scored, Trial
+
+
+class _BudgetSpent(BaseException):
+    """Ends the user's function. It is no Exception, so that their `except Exception` lets it pass."""
+
+
+class Blocking:
+    """A Trial with a `score` that answers at once, so that the user's optimizer can be a plain function."""
+
+    def __init__(self, trial: Trial, simulate: Callable[[np.ndarray], Scored]) -> None:
+        self._trial, self._simulate = trial, simulate
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._trial, name)
+
+    def score(self, positions: Any) -> Any:
+        """A score for each row, or one score for one position."""
+        x, trial = np.asarray(positions, dtype=float), self._trial
+        if x.ndim not in (1, 2) or x.shape[-1] != len(trial.lower):
+            raise InputError(
+                f"run.score was given shape {x.shape}. Give it a row for each design, with a column for "
+                f"each of the {len(trial.lower)} counts in run.lower."
+            )
+        if np.isnan(x).any():
+            raise InputError("run.score was given NaN. Look for a 0/0 or an inf - inf in the move.")
+        rows = np.atleast_2d(x)
+        admitted = trial.admit(rows)
+        scores = trial.record(admitted, self._simulate(admitted)) if len(admitted) else np.empty(0)
+        if trial.spent:
+            raise _BudgetSpent
+        return scores if x.ndim == 2 else float(scores[0])
+
+
+def drive(
+    file: Path, settings: dict[str, Any], trial: Trial, simulate: Callable[[np.ndarray], Scored]
+) -> None:
+    """Run the file's optimizer until it returns or has spent its budget."""
+    keywords = {key: value for key, value in settings.items() if key not in Constraints.model_fields}
+    try:
+        _optimizer(file, keywords)(Blocking(trial, simulate), **keywords)
+    except _BudgetSpent:
+        return
+    except (Exception, SystemExit) as error:
+        raise InputError(_explained(error, file)) from None
+    if not trial.evaluations:
+        raise InputError(f"{file.name}: optimize scored no design. It must call run.score(x).")
+
+
+def _optimizer(file: Path, keywords: dict[str, Any]) -> Callable[..., object]:
+    """The file's function, loaded afresh so that nothing is carried from one run to the next."""
+    module = sys.modules["hybridsize_plugin"] = ModuleType("hybridsize_plugin")  # dataclasses look it up
+    module.__file__ = str(file)
+    exec(compile(file.read_bytes(), file, "exec"), vars(module))
+    if not callable(optimize := getattr(module, "optimize", None)):
+        raise InputError("it has no function named optimize. Define optimize(run).")
+    signature = inspect.signature(optimize)
+    try:
+        signature.bind("run", **keywords)
+    except TypeError as error:
+        raise InputError(f"optimize{signature} does not fit the study's settings: {error}.") from None
+    return optimize
+
+
+def _explained(error: BaseException, file: Path) -> str:
+    """The error, at the last line of the user's file that led to it."""
+    lines = [at.lineno for at in traceback.extract_tb(error.__traceback__) if at.filename == str(file)]
+    cause = str(error)
+    if isinstance(error, SyntaxError) and error.filename == str(file):
+        lines, cause = [error.lineno], error.msg
+    where = f"{file.name}, line {lines[-1]}" if lines else file.name
+    return (
+        f"{where}: {cause}" if isinstance(error, InputError) else f"{where}: {type(error).__name__}: {cause}"
+    )

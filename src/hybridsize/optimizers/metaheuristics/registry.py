@@ -1,0 +1,59 @@
+"""The built-in metaheuristics by name, and the check of a study's `optimizers`."""
+
+from importlib import import_module
+from types import ModuleType
+
+from hybridsize.errors import InputError, suggest
+from hybridsize.optimizers.metaheuristics.settings import Constraints
+from hybridsize.study.base import Closed, validate
+from hybridsize.study.schema import Optimizer
+
+# Each is a module of `algorithms`.
+_NAMES = (
+    "jaya",
+    "tlbo",
+    "jlbo",
+    "tlbo-cs",
+    "ga",
+    "pso",
+    "woa",
+    "cuckoo",
+    "ibat",
+)
+ALGORITHMS: dict[str, ModuleType] = {
+    name: import_module(f"{__package__}.algorithms.{name.replace('-', '_')}") for name in _NAMES
+}
+SETTINGS: dict[str, type[Closed]] = {name: module.Settings for name, module in ALGORITHMS.items()}
+
+
+def check(optimizers: dict[str, Optimizer]) -> None:
+    """Refuse an unknown name or a wrong setting. A user's own file is neither read nor run."""
+    for name, entry in optimizers.items():
+        if name != "exact":
+            settings_of(name, entry)
+        elif entry.file or entry.model_extra:
+            raise InputError(
+                "optimizers.exact: it has no settings. Remove them; `max_evaluations` is a key of the study."
+            )
+
+
+def settings_of(name: str, entry: Optimizer) -> Constraints:
+    """A built-in's settings with its defaults, or those of a plug-in's that the package itself applies."""
+    given = entry.model_extra or {}
+    if entry.file and name in ALGORITHMS:
+        raise InputError(f"optimizers.{name}: a built-in optimizer has this name. Give your own another.")
+    if entry.file:
+        model, given = Constraints, {key: given[key] for key in given.keys() & Constraints.model_fields}
+    elif name in ALGORITHMS:
+        model = ALGORITHMS[name].Settings
+    else:
+        raise InputError(
+            f"optimizers: there is none named '{name}'. {suggest(name, ['exact', *ALGORITHMS])} "
+            "Your own needs `file` among its settings."
+        )
+    try:
+        return validate(model, given)
+    except InputError as error:
+        raise InputError(
+            "\n".join(f"optimizers.{name}: {line}" for line in str(error).splitlines())
+        ) from None

@@ -1,0 +1,134 @@
+"""Made-up hours, and random small problems that mix every feature of the model."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from hybridsize.model.hours import Hours
+from hybridsize.model.problem import Problem
+from hybridsize.study.schema import Goal, Setup
+
+PARTS = ("pv", "wind", "battery", "diesel")
+
+
+class Case(NamedTuple):
+    hours: Hours
+    setup: Setup
+    system: str
+    goal: Goal
+
+    @property
+    def problem(self):
+        return Problem(*self)
+
+
+def some_hours(count=240, seed=0, mean_kw=5.0):
+    """Sun by day under passing cloud, wind in spells with calms between, and a load that peaks at dusk."""
+    rng = np.random.default_rng(seed)
+    hour = np.arange(count) % 24
+    cloud = rng.uniform(0.2, 1, count // 24 + 1).repeat(24)[:count]
+    pv = np.maximum(np.sin((hour - 6) / 12 * np.pi), 0).round(9) * cloud * rng.uniform(0.7, 1, count)
+    wind = np.clip(0.25 + 0.2 * np.convolve(rng.normal(size=count + 5), np.ones(6), "valid"), 0, 1)
+    load = (1 + 0.5 * np.cos((hour - 19) / 12 * np.pi)) * rng.uniform(0.6, 1.4, count) * mean_kw
+    return Hours(pd.date_range("2021-01-01", periods=count, freq="h"), 0, load, pv, wind)
+
+
+def problem_of(system, hours=None, goal=None, economics=None, **components):
+    """A problem with the default preset, but for what is given."""
+    setup = Setup(components=components, economics=economics or {})
+    return Problem(hours or some_hours(), setup, system, Goal(**goal or {}))
+
+
+def random_designs(problem, rng, count):
+    return rng.integers(problem.least, problem.most + 1, (count, 4)).T.astype(float)
+
+
+def random_case(seed, designs=6000):
+    """A problem with about so many designs at most, a load of about 5 kW, and no limit but the LPSP."""
+    rng = np.random.default_rng(seed)
+
+    def one_of(*values):
+        return values[rng.integers(len(values))]
+
+    def between(low, high):
+        return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+    parts = [
+        part for part in (*PARTS, "grid") if rng.random() < {"diesel": 0.55, "grid": 0.4}.get(part, 0.75)
+    ]
+    parts = parts or ["pv", "battery"]
+    sets = one_of(2, 4, 9, 14) if "diesel" in parts else 1
+    side = min(int((designs / sets) ** (1 / max(len({*parts} & {*PARTS[:3]}), 1))), 300)
+    round_prices = rng.random() < 0.2  # so that designs tie
+
+    def priced(size, price, most):
+        life = 20 if round_prices else one_of(None, 3, 7.5, 10, 20, 40)
+        capex = one_of(0, 500, 500, 1000, 1000) if round_prices else size * price * between(0.2, 3)
+        return {
+            "capex": capex,
+            "replacement": None if round_prices else one_of(None, None, 0, capex * between(0.3, 2)),
+            "om_per_year": 0 if round_prices else one_of(0, 0.02 * capex),
+            "life_years": life,
+        } | ({} if most is None else {"max_count": most, "min_count": one_of(*[0] * 8, 1, most // 3, most)})
+
+    def price(low, high):
+        return one_of(between(low, high), [between(low, high) for _ in range(24)])
+
+    pv_kw, wind_kw, kwh = between(20, 120) / side, between(8, 50) / side, between(30, 400) / side
+    set_kw, depth = between(5, 16) / sets, one_of(1, 0.8, 0.5, 0.2)
+    sizing, use = one_of(*[("search", "daily")] * 3, ("swing", "daily"), ("search", "backup"))
+    components = {
+        "pv": {"rated_kw": pv_kw, "bus_efficiency": one_of(1, 0.9), **priced(pv_kw, 1200, side)},
+        "wind": {"rated_kw": wind_kw, "bus_efficiency": one_of(1, 0.9), **priced(wind_kw, 3500, side)},
+        "battery": {
+            "capacity_kwh": kwh,
+            "depth_of_discharge": depth,
+            "charge_efficiency": one_of(1, 0.95, 0.7),
+            "discharge_efficiency": one_of(1, 0.95, 0.7),
+            "self_discharge_per_hour": one_of(0, 0.0002, 0.005, 0.05),
+            "max_charge_rate": one_of(None, between(0.02, 1)),
+            "max_discharge_rate": one_of(None, between(0.02, 1)),
+            "initial_soc": one_of("cyclic", "cyclic", "cyclic", 1 - depth, 1 - depth / 2, 1),
+            "sizing": sizing,
+            "use": use,
+            "life_cycles": one_of(None, between(100, 5000), between(100, 5000)),
+            **priced(kwh, 250, side * (5 if sizing == "swing" else 1)),
+        },
+        "diesel": {
+            "rated_kw": set_kw,
+            "fuel_intercept": one_of(0, 0.08, 0.2),
+            "min_load": one_of(0, 0, 0.3, 1),
+            "fuel_price": one_of(0, *[between(0.3, 3)] * 6),
+            "om_per_hour": one_of(0, set_kw * between(0.01, 0.2)),
+            "life_hours": one_of(None, between(2000, 40000), between(2000, 40000)),
+            **priced(set_kw, 600, sets),
+        },
+        "inverter": {
+            "rated_kw": one_of(1, 4),
+            "efficiency": one_of(1, 0.9),
+            "count": one_of("auto", "peak_load", "generation", 2),
+            **priced(1, 400, None),
+        },
+        "grid": {
+            "buy_price": price(0.05, 0.9),
+            "sell_price": one_of(0, price(0.01, 0.15), price(0.05, 0.6)),
+            "import_limit_kw": one_of(None, between(1, 10)),
+            "export_limit_kw": one_of(None, 0, between(1, 20), between(1, 20)),
+            "outages": one_of([], [18, 19, 20], rng.permutation(24)[:10].tolist()),
+            "fixed_per_year": one_of(0, 200),
+            "co2_kg_per_kwh": 0.5,
+        },
+    }
+    economics = {
+        "discount_rate": one_of(0, 0.05, 0.12),
+        "years": one_of(10, 20, 25),
+        "salvage": one_of(True, False),
+        "escalation": one_of(0, 0.03, -0.02),
+        "fixed_capex": one_of(0, 5000),
+        "fixed_om_per_year": one_of(0, 300),
+        "tariff": one_of(None, 0.6),
+    }
+    setup = Setup(components=components, economics=economics, load_scale=one_of(1, 1, 1.3))
+    hours = some_hours(one_of(30, 48, 100, 200), seed)
+    return Case(hours, setup, "-".join(parts), Goal(objective=one_of("tac", "lcoe")))

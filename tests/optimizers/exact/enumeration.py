@@ -1,0 +1,50 @@
+"""The answer to a small problem, by trying every design."""
+
+import numpy as np
+
+from tests.model.made_up import random_case
+
+
+def every_design(problem, least=None, most=None):
+    least, most = problem.least if least is None else least, problem.most if most is None else most
+    sides = [np.arange(low, high + 1) for low, high in zip(least, most, strict=True)]
+    if problem.derives_batteries:
+        sides[2] = np.zeros(1)
+    designs = problem.completed(np.array(np.meshgrid(*sides)).reshape(4, -1))
+    return designs[:, (least[2] <= designs[2]) & (designs[2] <= most[2])]
+
+
+def meets(figures, goal, max_lpsp):
+    ok = figures["lpsp"] <= max_lpsp + 1e-9
+    if goal.max_fuel_cost is not None:
+        ok &= figures["fuel_cost"] <= goal.max_fuel_cost + 1e-9 * max(goal.max_fuel_cost, 1)
+    if goal.max_capex is not None:
+        ok &= figures["capex"] <= goal.max_capex + 1e-9 * max(goal.max_capex, 1)
+    if goal.min_renewable_fraction is not None:
+        ok &= figures["renewable_fraction"] >= goal.min_renewable_fraction - 1e-9
+    return ok
+
+
+def limited_case(seed, designs=6000):
+    """A random case, its LPSP limits, and its designs with their figures.
+
+    Limits are drawn from the designs' own figures, so that they bind, and some design lies right on each.
+    """
+    case, rng = random_case(seed, designs), np.random.default_rng([seed, 1])
+    designs = every_design(case.problem)
+    figures = case.problem.score(designs)
+
+    def drawn(name):
+        values = figures[name][(figures["lpsp"] < 0.5) & (figures[name] >= 0)]
+        return float(rng.choice(values)) if len(values) else 0.5
+
+    further = {
+        "max_fuel_cost": "fuel_cost",
+        "max_capex": "capex",
+        "min_renewable_fraction": "renewable_fraction",
+    }
+    goal = case.goal.model_copy(
+        update={key: drawn(name) for key, name in further.items() if rng.random() < 0.25}
+    )
+    limits = sorted({0.0, 0.01, drawn("lpsp"), rng.uniform(0, 0.4)})
+    return case._replace(goal=goal), list(rng.permutation(limits)[: rng.integers(1, 5)]), designs, figures

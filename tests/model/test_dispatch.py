@@ -35,11 +35,14 @@ def test_energy_is_conserved_in_every_hour(seed):
     f = hourly.hourly(case.problem.dispatch, design)
     before = np.append(plain.first_energy(*case[:3], design), f["stored"][:-1])
     served = f["load"] - f["unmet"]
+    surplus = np.maximum(f["pv"] + f["wind"] - f["load"] / eta, 0)
+    rectified = np.maximum(f["charged"] - surplus, 0)  # a backup's charge from the grid
+    inverted = served + f["sold"] - f["diesel"] - (f["bought"] - rectified / eta)
     losses = (
         before * battery.self_discharge_per_hour
         + f["charged"] * (1 - battery.charge_efficiency)
         + f["discharged"] * (1 / battery.discharge_efficiency - 1)
-        + (served + f["sold"] - f["bought"] - f["diesel"]) * (1 / eta - 1)
+        + (inverted + rectified) * (1 / eta - 1)
     )
     coming = f["pv"] + f["wind"] + f["diesel"] + f["bought"]
     assert coming == approx(served + f["sold"] + f["dumped"] + losses + f["stored"] - before, abs=1e-9)

@@ -9,7 +9,7 @@ from hybridsize.errors import InputError, about
 from hybridsize.study.base import validate
 from hybridsize.study.sources import Appliance
 from hybridsize.tables import cells, dates, read_records, units
-from hybridsize.tables.table import Floats
+from hybridsize.tables.grid import Floats
 
 MINUTES_A_DAY = 24 * 60
 HEADERS = {

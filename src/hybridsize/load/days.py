@@ -14,9 +14,10 @@ from hybridsize.files import SHIPPED
 from hybridsize.load.timeline import Rows
 from hybridsize.tables import cells, dates, hourly, units
 from hybridsize.tables.documents import open_one
+from hybridsize.tables.grid import Floats
 from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.stamps import TYPICAL_YEAR
-from hybridsize.tables.table import Floats, Table
+from hybridsize.tables.table import Table
 
 HOURS = hourly.hours_from(pd.Timestamp(TYPICAL_YEAR, 1, 1), 1)
 _DATES = HOURS[::24]
@@ -98,7 +99,7 @@ def _from_table(table: Table, unit: units.Unit | None) -> pd.Series:
     for column in Rows(table, None).candidates():
         values = table.numbers(column)
         if (bad := ~(values >= 0)).any():
-            raise InputError(f"line {table.lines[bad.argmax()]}: the load is blank or negative. Correct it.")
+            raise InputError(f"line {table.line(bad.argmax())}: the load is blank or negative. Correct it.")
         typed = table.unit_in_cells(column)
         stated = units.named(typed, "power") if typed else units.in_header(table.labels[column], "power")
         scale = (unit or stated or units.usual("power")).scale(step_hours)

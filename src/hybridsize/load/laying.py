@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.tables.clock import HOUR
-from hybridsize.tables.table import Floats
+from hybridsize.tables.grid import Floats
 
 # The day on which each month starts in a leap year, so that a date has the same slot in every year.
 _MONTH_STARTS = np.cumsum([0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30])

@@ -12,8 +12,9 @@ from hybridsize.load.timeline import Rows
 from hybridsize.study.sources import LoadSource
 from hybridsize.tables import cells, units
 from hybridsize.tables.clock import HOUR
+from hybridsize.tables.grid import Floats
 from hybridsize.tables.remarks import Remarks
-from hybridsize.tables.table import Floats, Table
+from hybridsize.tables.table import Table
 
 FILL_VALUES = (-999, -9999, -99999)
 _LOAD = re.compile(r"(?<!down)(?<!up)load(?!.?(factor|shed))|demand|부하|수요|\bبار\b|تقاضا")
@@ -56,7 +57,7 @@ def _values(table: Table, column: int) -> Floats:
         raise InputError(f"'{table.name(column)}' holds no numbers. Choose another `column`.")
     if (negative := values < 0).any():
         raise InputError(
-            f"line {table.lines[negative.argmax()]}: the load is negative ({values[negative][0]:g}), as in "
+            f"line {table.line(negative.argmax())}: the load is negative ({values[negative][0]:g}), as in "
             f"{negative.sum()} rows in all. Give what is consumed, not its balance with what is generated."
         )
     rises = np.diff(held)

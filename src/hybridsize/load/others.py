@@ -9,9 +9,10 @@ from hybridsize.errors import InputError, about
 from hybridsize.load import days, timeline
 from hybridsize.study.sources import LoadSource
 from hybridsize.tables import cells
+from hybridsize.tables.grid import Floats
 from hybridsize.tables.hourly import YEAR_HOURS
 from hybridsize.tables.remarks import Remarks
-from hybridsize.tables.table import Floats, Table
+from hybridsize.tables.table import Table
 
 MAX_PER_RATED = 1.5  # cold panels under a bright sky exceed their rating, but not by half
 STANDBY_PER_RATED = -0.05
@@ -51,7 +52,7 @@ def read_profiles(path: Path) -> pd.DataFrame:
         for name, values in profiles.items():
             if (outside := ~values.between(STANDBY_PER_RATED, MAX_PER_RATED)).any():
                 raise InputError(
-                    f"line {table.lines[outside.argmax()]}: {name} is {values[outside].iloc[0]:g}, and output "
+                    f"line {table.line(outside.argmax())}: {name} is {values[outside].iloc[0]:g}, and output "
                     "per rated kW lies between 0 and about 1. Divide the output by the rated power."
                 )
     return profiles.clip(lower=0)
@@ -61,6 +62,6 @@ def _complete(table: Table, column: int) -> Floats:
     values = table.numbers(column)
     if (blank := np.isnan(values)).any():
         raise InputError(
-            f"line {table.lines[blank.argmax()]}: '{table.name(column)}' has no number. Give one."
+            f"line {table.line(blank.argmax())}: '{table.name(column)}' has no number. Give one."
         )
     return values

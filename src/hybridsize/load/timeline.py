@@ -12,10 +12,11 @@ from hybridsize.study.sources import LoadSource
 from hybridsize.tables import cells, clock, hourly, stamps
 from hybridsize.tables.clock import HOUR, Steps, spell
 from hybridsize.tables.documents import open_one
+from hybridsize.tables.grid import Floats
 from hybridsize.tables.hourly import ONE_HOUR, YEAR_HOURS
 from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.stamps import TYPICAL_LEAP_YEAR, TYPICAL_YEAR, Stamps
-from hybridsize.tables.table import Floats, Table
+from hybridsize.tables.table import Table
 
 LEAP_HOURS = YEAR_HOURS + 24
 STEPS_AN_HOUR = (2, 3, 4, 6, 12, 30, 60)
@@ -50,7 +51,15 @@ def _counts(table: Table, column: int) -> bool:
 def open_rows(path: Path, source: LoadSource) -> Rows:
     table = open_one(path).table
     dated = stamps.read(table, order=source.date_order)
-    return Rows(*dated) if dated else Rows(table.with_gaps(), None)
+    if dated:
+        return Rows(*dated)
+    # In a lone column an empty row may be a missing value or only spacing. The one that makes up a year holds.
+    spaced = table.with_empty_rows()
+    return Rows(spaced if _makes_years(len(spaced)) and not _makes_years(len(table)) else table, None)
+
+
+def _makes_years(count: float) -> bool:
+    return not (count % YEAR_HOURS and count % LEAP_HOURS)
 
 
 def steps(
@@ -79,7 +88,7 @@ def _unstamped(values: Floats, source: LoadSource, remarks: Remarks) -> Steps:
         raise InputError("`years` needs timestamps, and it has none. Remove the key.")
     length = _seconds(source.step) if source.step else _step_from_length(values)
     hours = len(values) * length / HOUR
-    if hours % YEAR_HOURS and hours % LEAP_HOURS and hours < 2 * YEAR_HOURS:
+    if not _makes_years(hours) and hours < 2 * YEAR_HOURS:
         remarks.warnings.append(
             f"its {len(values)} rows are not exactly a year. Check that none is lost or added."
         )

@@ -9,6 +9,7 @@ from hybridsize.errors import InputError
 
 SEPARATORS = ("\t", ";", "|", ",")
 SPACES = " "
+NO_SEPARATOR = "\x1f"  # no text holds it, so each line stays one cell
 BLANKS = {
     "",
     "na",
@@ -74,7 +75,9 @@ def split(lines: list[str], mark: str | None) -> Iterator[tuple[int, list[str]]]
     """Each row's stripped cells, with the index of the line after it."""
     if mark == SPACES:
         lines = [" ".join(line.lstrip("# ").split()) for line in lines]
-    reader = csv.reader((f"{line}\n" for line in lines), delimiter=mark or "\x1f", skipinitialspace=True)
+    reader = csv.reader(
+        (f"{line}\n" for line in lines), delimiter=mark or NO_SEPARATOR, skipinitialspace=True
+    )
     try:
         for row in reader:
             yield reader.line_num, [cell.strip() for cell in row]

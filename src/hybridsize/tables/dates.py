@@ -8,7 +8,7 @@ import pandas as pd
 
 from hybridsize.errors import InputError
 from hybridsize.tables.cells import MONTHS, plain
-from hybridsize.tables.table import Floats, Texts
+from hybridsize.tables.grid import Floats, Texts
 
 ZONES = {"z": 0, "utc": 0, "gmt": 0, "kst": 9, "jst": 9, "irst": 3.5, "irdt": 4.5, "cet": 1, "cest": 2}
 ZONES |= {"eet": 2, "eest": 3, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6}
@@ -39,6 +39,8 @@ class Parts:
 
 def split(column: Texts) -> Parts:
     """Take stamps apart. Each distinct date and each distinct time is parsed only once."""
+    if iso := _iso(column):
+        return iso
     pairs = [_halves(cell) for cell in column]
     date_codes, dates = pd.factorize(np.array([date for date, _ in pairs], dtype=object))
     time_codes, times = pd.factorize(np.array([time for _, time in pairs], dtype=object))
@@ -47,6 +49,18 @@ def split(column: Texts) -> Parts:
     clock = np.array([time_of_day(time or "0") for time in times])[time_codes]
     named = any(month in date for date in dates[:3] for month in MONTHS)
     return Parts(fields, clock[:, 0], clock[:, 1], "dmy" if named else None)
+
+
+def _iso(column: Texts) -> Parts | None:
+    """The commonest spelling, `2021-03-31 14:00`, which pandas parses ten times as fast."""
+    if not (first := re.fullmatch(r"(?:19|20)\d\d-\d\d-\d\d([ T])\d\d:\d\d(:\d\d)?", column[0])):
+        return None
+    spelling = f"%Y-%m-%d{first[1]}%H:%M{':%S' if first[2] else ''}"
+    times = pd.to_datetime(column, format=spelling, errors="coerce", cache=False)
+    if times.hasnans:
+        return None
+    fields = np.column_stack([times.year, times.month, times.day]).astype(float)
+    return Parts(fields, times.as_unit("s").asi8 % 86_400.0, np.full(len(column), np.nan))
 
 
 def _halves(cell: str) -> tuple[str, str]:
@@ -116,6 +130,15 @@ def to_days(year: Floats, month: Floats, day: Floats) -> Floats:
         codes, distinct = pd.factorize((year * 10_000 + month * 100 + day)[hijri].astype(int))
         days[hijri] = np.array([_from_hijri(int(date)) for date in distinct])[codes]
     return days
+
+
+def month_and_day(year: Floats, day_of_year: Floats) -> tuple[Floats, Floats]:
+    ones = np.ones(len(year))
+    days = np.where(
+        (day_of_year >= 1) & (day_of_year <= 366), to_days(year, ones, ones) + day_of_year - 1, np.nan
+    )
+    times = pd.to_datetime(days, unit="D")
+    return times.month.to_numpy(float), times.day.to_numpy(float)
 
 
 def _from_hijri(date: int) -> float:

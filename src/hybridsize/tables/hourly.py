@@ -6,8 +6,8 @@ import pandas as pd
 from hybridsize.errors import InputError
 from hybridsize.study.sources import MAX_YEARS
 from hybridsize.tables.clock import HOUR
+from hybridsize.tables.grid import Floats
 from hybridsize.tables.remarks import Remarks
-from hybridsize.tables.table import Floats
 
 YEAR_HOURS = 8760
 SHORT_GAP_HOURS = 3

@@ -12,6 +12,7 @@ HEAD_LINES = 1000
 SAMPLE_LINES = 24
 MAX_COLUMNS = 2000
 STATISTIC = re.compile(r"avg|mean|average|min|max|std|sd|smp|tot|wvc|ts|rn|[-=]+")
+_DIGIT = re.compile(r"\d")
 NO_TABLE = "no table of numbers was found in it. Give a CSV file or a workbook with a row for each time step."
 
 
@@ -28,12 +29,11 @@ class Layout:
 
 def find(lines: list[str]) -> Layout:
     """Learn from the bulk of the file which columns hold values, then find where such rows begin and end."""
-    filled = [line for line in lines if line.strip(' \t,;"')]
-    bulk = filled[len(filled) // 2 :]
-    bulk = [line for line in bulk[:: max(len(bulk) // SAMPLE_LINES, 1)] if re.search(r"\d", line)]
+    head = [line for line in lines[:HEAD_LINES] if line.strip(' \t,;"')]
+    bulk = _bulk(lines)
     if not bulk:
         raise InputError(NO_TABLE)
-    mark = _separator(bulk, filled[:HEAD_LINES])
+    mark = _separator(bulk, head[:20])
     sample = [row for line in bulk for _, row in cells.split([line], mark)]
     width = median_high(map(len, sample))
     if width > MAX_COLUMNS:
@@ -50,14 +50,31 @@ def find(lines: list[str]) -> Layout:
     stop = len(lines)
     while stop > start + 1 and not _is_data(next(cells.split([lines[stop - 1]], mark))[1], steady):
         stop -= 1
-    return Layout(mark, above, *_headers(above, steady, width), start, stop, sample)
+    names, *under = _header_rows(above, steady, width)
+    headers = _aligned(names, sample)
+    headers += [""] * (width - len(headers))
+    # Between spaces a blank leaves no trace, so a shorter row cannot be matched to the columns.
+    under = [row for row in under if mark != cells.SPACES or len(row) == len(names)]
+    labels = [
+        " ".join([name, *(f"({row[column]})" for row in under if column < len(row) and row[column])])
+        for column, name in enumerate(headers)
+    ]
+    return Layout(mark, above, headers, labels, start, stop, sample)
+
+
+def _bulk(lines: list[str]) -> list[str]:
+    """Lines from all over the file's second half, which no header reaches into."""
+    spread = lines[:: len(lines) // (50 * SAMPLE_LINES) | 1]
+    numbered = [line for line in spread if _DIGIT.search(line)]
+    half = numbered[len(numbered) // 2 :]
+    return half[:: max(len(half) // SAMPLE_LINES, 1)]
 
 
 def _separator(bulk: list[str], head: list[str]) -> str | None:
     mark = cells.separator(bulk)
     if mark == "," and all(re.fullmatch(r"\s*-?[\d.]+(,\d+)?\s*", line) for line in bulk):
         # One column with decimal commas, unless a header names two.
-        words = [line for line in head[:20] if not cells.is_value(line)]
+        words = [line for line in head if not cells.is_value(line)]
         return mark if words and "," in words[-1] else None
     if mark in (None, ",") and all(re.search(r"\S\s+[-\d.,]+\s*$", line) for line in bulk):
         spaced = [line.split() for line in bulk]
@@ -96,7 +113,8 @@ def _above_data(lines: list[str], mark: str | None, steady: list[int]) -> tuple[
     return rows, start
 
 
-def _headers(above: list[list[str]], steady: list[int], width: int) -> tuple[list[str], list[str]]:
+def _header_rows(above: list[list[str]], steady: list[int], width: int) -> list[list[str]]:
+    """The columns' names, then any rows of their units and statistics."""
     # A row with one cell over a wide table is a title or a comment.
     rows = [
         row for row in above[-6:] if sum(map(bool, row)) >= min(len(steady), 3) / 2 + (len(steady) > 1) / 4
@@ -106,15 +124,27 @@ def _headers(above: list[list[str]], steady: list[int], width: int) -> tuple[lis
     while len(rows) > 1 and _qualifies_header(rows[-1]):
         under.insert(0, rows.pop())
     names = [" ".join(cell.lstrip("# ").split()) for cell in rows[-1]] if rows else []
-    names += [""] * (width - len(names))
-    labels = [
-        " ".join([name, *(f"({row[column]})" for row in under if column < len(row) and row[column])])
-        for column, name in enumerate(names)
-    ]
-    return names, labels
+    return [names, *under]
+
+
+def _aligned(names: list[str], sample: list[list[str]]) -> list[str]:
+    """The names, if there is one for each cell. With one too few, any column could be the nameless one."""
+    used = median_high(max((at for at, cell in enumerate(row, 1) if cell), default=0) for row in sample)
+    if not used / 2 <= len(names) < used or len(names) < 2:
+        return names
+    numbers = [int(row[0]) for row in sample if row[0].isdecimal() and len(row[0]) < 8]
+    if len(names) == used - 1 and len(numbers) == len(sample) and numbers == sorted(set(numbers)):
+        return ["", *names]  # R numbers the rows, and gives that column no name
+    raise InputError(
+        f"its header has {len(names)} names, but its rows have {used} cells. Name every column, and "
+        "check that decimal commas are not also the separator."
+    )
 
 
 def _qualifies_header(row: list[str]) -> bool:
-    """Whether a row gives the units or statistics of the names above it."""
+    """Whether a row gives the units or statistics of the names above it. KMA's starts with its clock."""
     held = [cell for cell in row if cell]
-    return sum(is_unit(cell) or bool(STATISTIC.fullmatch(cell.lower())) for cell in held) >= len(held) / 2
+    return (
+        row[0] == "KST"
+        or sum(is_unit(cell) or bool(STATISTIC.fullmatch(cell.lower())) for cell in held) >= len(held) / 2
+    )

@@ -27,3 +27,15 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
         if "," in cell or "." in cell:
             votes += (with_point(cell, ".") is not None) - (with_point(cell, ",") is not None)
     return None if votes == 0 else "." if votes > 0 else ","
+
+
+def grouping_shows(column: list[str]) -> str | None:
+    """The decimal mark of a column in which `950` stands beside `1,020`.
+
+    Decimals are either padded with zeros in every cell or in none, so that comma groups thousands.
+    """
+    if any(re.fullmatch(r"[1-9]\d\d", cell) for cell in column):
+        for decimal, grouping in (".,", ",."):
+            if any(re.fullmatch(rf"[1-9]\d?\d?[{grouping}]\d\d0", cell) for cell in column):
+                return decimal
+    return None

@@ -8,7 +8,8 @@ import pandas as pd
 
 from hybridsize.errors import InputError
 from hybridsize.tables import cells, dates
-from hybridsize.tables.table import Floats, Table
+from hybridsize.tables.grid import Floats
+from hybridsize.tables.table import Table
 
 # Years for a series that has none of its own. 1990 starts on a Monday.
 TYPICAL_YEAR, TYPICAL_LEAP_YEAR = 1990, 1996
@@ -16,13 +17,17 @@ PIECES = {
     "year": ("year", "yr", "yyyy", "yy", "년", "연도", "سال"),
     "month": ("month", "mo", "mon", "mm", "월", "ماه"),
     "day": ("day", "dy", "dd", "일", "روز"),
+    "day_of_year": ("doy", "dayofyear", "jday", "julianday"),
     "hour": ("hour", "hr", "hh", "he", "hourending", "time", "시", "시간", "시각", "ساعت", "زمان"),
     "minute": ("minute", "min", "mi", "mn", "분", "دقیقه"),
 }
 _TIME_HEADER = re.compile(r"date|time|stamp|^tm$|yymmdd|epoch|일시|날짜|일자|تاریخ|زمان")
 _LOOKS_DATED = re.compile(
-    r"\d+ ?[-/.년] ?\d+ ?[-/.월] ?\d|\d[-/]\d+[ t]+\d+:|\d/\d|^(19|20|13|14)\d{6}[t: _]\d|[a-z]{3}"
+    r"\d+ ?[-/.년] ?\d+ ?[-/.월] ?\d|\d[-/.]\d+\.?[ t]+\d+:|\d/\d|[a-z]{3}"
+    r"|^(19|20|13|14)\d{6}[t: _]\d|^(19|20)\d\d[01]\d[0-3]\d[0-2]\d([0-5]\d)?$"
 )
+_COULD_BE_DATED = re.compile(r"^([2-6]\d{4}([.,]\d+)?|\d{8,14})$")
+_LOOKS_TIMED = re.compile(r"^\D{0,3}\d\d?:\d\d")
 
 
 @dataclass
@@ -30,7 +35,6 @@ class Stamps:
     times: pd.DatetimeIndex  # as written, without a zone
     offsets: Floats | None = None  # hours ahead of UTC, where the stamps or their header say
     marks: str | None = None  # the start or the end of a step, where the stamps or their header show it
-    typical: bool = False  # one year with no number of its own
     columns: list[int] = field(default_factory=list)
 
 
@@ -49,14 +53,15 @@ def read(
         raise InputError("it has fewer than two rows with a date. Check the column of timestamps.")
     parts = dates.Parts(parts.fields[dated], parts.seconds[dated], parts.offset[dated], parts.order)
     year, month, day = dates.in_order(parts, order)
-    yearless = bool(np.isnan(year).all())
-    typical = yearless or _spliced(year, month)
-    if typical:
-        leap_day = (month == 2) & (day == 29)
-        year = np.full(len(table), float(TYPICAL_LEAP_YEAR if yearless and leap_day.any() else TYPICAL_YEAR))
-        year[np.flatnonzero(np.diff(month) == -11)[:1].sum() + 1 :] += (np.diff(month) == -11).any()
+    keep = np.ones(len(table), dtype=bool)
+    if np.isnan(year).all():
+        leap_days = (month == 2) & (day == 29)
+        year = _new_years(month)
+        year += TYPICAL_LEAP_YEAR - year[leap_days][0] if leap_days.any() else TYPICAL_YEAR
+    elif _spliced(year, month):
+        keep = (month != 2) | (day != 29)
+        year = TYPICAL_YEAR + _new_years(month)
     seconds = dates.to_days(year, month, day) * 86_400 + parts.seconds
-    keep = ~(leap_day & np.isnan(seconds)) if typical else np.ones(len(table), dtype=bool)
     _refuse(table, np.isnan(seconds) & keep, columns)
     # Spreadsheets that fill a series by adding 1/24 drift to 00:59:59.995.
     times = pd.DatetimeIndex(np.round(seconds[keep]).astype("int64").astype("datetime64[s]"))
@@ -64,59 +69,59 @@ def read(
     offsets = _offsets(table, parts.offset, header)
     marks = "end" if (parts.seconds == 86_400).any() else _marks(header)
     return table.where(keep), Stamps(
-        times, None if offsets is None else offsets[keep], marks, typical, list(columns.values())
+        times, None if offsets is None else offsets[keep], marks, list(columns.values())
     )
 
 
 def _chosen(table: Table, names: list[str]) -> dict[str, int]:
-    roles = ["date", "hour"] if len(names) <= 2 else ["date", "hour", "minute"] if len(names) == 3 else PIECES
+    roles = ["date", "hour", "minute"] if len(names) <= 3 else ["year", "month", "day", "hour", "minute"]
     return dict(zip(roles, map(table.column, names), strict=False))
 
 
 def _find(table: Table) -> dict[str, int]:
     """The columns that hold the time, by role: `date` or its pieces, then perhaps `hour` and `minute`."""
     pieces = {role: at for role, names in PIECES.items() if (at := table.find(*names)) is not None}
-    sample = table.body[:: max(len(table) // 7, 1) | 1]
-    clocks = [at for at in range(len(table.headers)) if _mostly(sample[:, at], r"^\D{0,3}\d\d?:\d\d")]
-    if "hour" not in pieces and clocks:
-        pieces["hour"] = clocks[0]
-    if {"month", "day", "hour"} <= pieces.keys() and not _holds_dates(table, sample, pieces["day"]):
-        if not _holds_dates(table, sample, pieces["hour"]):
-            return pieces
-    date = next((at for at in range(len(table.headers)) if _holds_dates(table, sample, at)), None)
+    # Anywhere but after the hour, `Min` is a minimum.
+    if "minute" in pieces and pieces["minute"] != pieces.get("hour", -2) + 1:
+        del pieces["minute"]
+    samples = [[cells.plain(cell).lower() for cell in table.sample(at)[::3]] for at in range(table.width)]
+    clock = next((at for at, sample in enumerate(samples) if _mostly(sample, _LOOKS_TIMED)), None)
+    if clock is not None and ("hour" not in pieces or "minute" not in pieces):
+        pieces["hour"] = clock
+    date = next((at for at, sample in enumerate(samples) if _holds_dates(table.headers[at], sample)), None)
     if date is None:
-        return pieces if {"month", "day"} <= pieces.keys() else {}
-    if np.nan_to_num(dates.split(table.body[:200, date]).seconds).any():
+        if {"month", "day"} <= pieces.keys():
+            return {role: at for role, at in pieces.items() if role != "day_of_year"}
+        return pieces if {"year", "day_of_year"} <= pieces.keys() else {}
+    if np.nan_to_num(dates.split(table.texts(date)[:200]).seconds).any():
         return {"date": date}
-    if clocks:
-        return {"date": date, "hour": clocks[0]}
     return {"date": date} | {
         role: pieces[role] for role in ("hour", "minute") if pieces.get(role, date) != date
     }
 
 
-def _mostly(sample: np.ndarray, pattern: str | re.Pattern[str]) -> bool:
-    return sum(bool(re.search(pattern, cells.plain(cell).lower())) for cell in sample) > len(sample) / 2
+def _mostly(sample: list[str], pattern: re.Pattern[str]) -> bool:
+    return sum(bool(pattern.search(cell)) for cell in sample) > len(sample) / 2
 
 
-def _holds_dates(table: Table, sample: np.ndarray, column: int) -> bool:
+def _holds_dates(header: str, sample: list[str]) -> bool:
     # A bare number is a date only under a header that says so.
-    numbered = _TIME_HEADER.search(cells.fold(table.headers[column])) and _mostly(
-        sample[:, column], r"^([2-6]\d{4}([.,]\d+)?|\d{8,14})$"
-    )
-    compact = _mostly(sample[:, column], r"^(19|20)\d\d[01]\d[0-3]\d[0-2]\d([0-5]\d)?$")
-    if not (numbered or compact or _mostly(sample[:, column], _LOOKS_DATED)):
+    numbered = _TIME_HEADER.search(cells.fold(header)) and _mostly(sample, _COULD_BE_DATED)
+    if not (numbered or _mostly(sample, _LOOKS_DATED)):
         return False
-    return bool(np.isfinite(dates.split(sample[:, column]).fields[:, 1]).mean() > 0.5)
+    return bool(np.isfinite(dates.split(np.array(sample, dtype=object)).fields[:, 1]).mean() > 0.5)
 
 
 def _parts(table: Table, columns: dict[str, int]) -> dates.Parts:
     nothing = np.full(len(table), np.nan)
     if "date" in columns:
-        parts = dates.split(table.body[:, columns["date"]])
+        parts = dates.split(table.texts(columns["date"]))
     else:
         year = table.numbers(columns["year"]) if "year" in columns else nothing
-        month, day = _months(table, columns["month"]), table.numbers(columns["day"])
+        if "day_of_year" in columns:
+            month, day = dates.month_and_day(year, table.numbers(columns["day_of_year"]))
+        else:
+            month, day = _months(table, columns["month"]), table.numbers(columns["day"])
         parts = dates.Parts(np.column_stack([day, month, year]), np.zeros(len(table)), nothing, "dmy")
     if "hour" in columns:
         parts.seconds, parts.offset = _hours(table, columns["hour"])
@@ -129,47 +134,52 @@ def _months(table: Table, column: int) -> Floats:
     if table.is_numeric(column):
         return table.numbers(column)
     numbers = {name: float(at) for at, name in enumerate(cells.MONTHS, 1)}
-    return np.array([numbers.get(cell.strip().lower()[:3], np.nan) for cell in table.body[:, column]])
+    return np.array([numbers.get(cell.strip().lower()[:3], np.nan) for cell in table.texts(column)])
 
 
 def _hours(table: Table, column: int) -> tuple[Floats, Floats]:
-    """Seconds since midnight and offsets, from `13:30`, `1330`, `13.5` or a spreadsheet's 0.5625."""
+    """Seconds since midnight and offsets, from `13:30`, `1330`, `13.30`, `13.5` or a spreadsheet's 0.5625."""
     if not table.is_numeric(column):
-        codes, distinct = pd.factorize(table.body[:, column])
-        spans = (re.sub(r"^(\d\d?:\d\d)-(?=\d\d?:\d\d$)", r"\1~", text) for text in distinct)
-        texts = (
-            list(spans)
-            if _mostly(distinct, r"^\d\d?:\d\d-") and len({t[-5:] for t in distinct}) > 2
-            else distinct
-        )
+        codes, texts = pd.factorize(table.texts(column))
+        # `01:00-02:00` is a span where its second half keeps changing, and else has an offset from UTC.
+        if len({text.partition("-")[2] for text in texts}) > 3:
+            texts = [text.replace("-", "~") for text in texts]
         clock = np.array([dates.time_of_day(text) for text in texts])[codes]
         return clock[:, 0], clock[:, 1]
     hours = table.numbers(column)
-    highest = np.nan_to_num(hours).max()
-    if highest >= 100:
+    known = np.nan_to_num(hours)
+    hundredths = set(np.unique(np.round(known % 1 * 100, 6)))
+    if known.max() >= 100:
         hours = np.where(hours % 100 < 60, hours // 100 + hours % 100 / 60, np.nan)
-    elif highest <= 1 and (hours % 1 > 0).any():
+    elif known.max() <= 1 and hundredths != {0}:
         hours = hours * 24
-    return np.where((hours >= 0) & (hours <= 24), np.round(hours * 60) * 60, np.nan), np.full(
-        len(table), np.nan
-    )
+    elif hundredths <= set(range(0, 60, 5)) and not hundredths <= {0, 50}:
+        hours = hours // 1 + hours % 1 / 0.6
+    seconds = np.where((hours >= 0) & (hours <= 24), np.round(hours * 60) * 60, np.nan)
+    return seconds, np.full(len(table), np.nan)
 
 
 def _starts_with_digit(table: Table, columns: dict[str, int], among: np.ndarray) -> np.ndarray:
     """Of rows without a date, those that were meant to have one. The others are remarks and totals."""
     meant = np.zeros(len(table), dtype=bool)
-    meant[among] = [cell.strip()[:1].isdigit() for cell in table.body[among, next(iter(columns.values()))]]
+    if among.any():
+        meant[among] = [cell.strip()[:1].isdigit() for cell in table.texts(min(columns.values()))[among]]
     return meant
 
 
 def _refuse(table: Table, bad: np.ndarray, columns: dict[str, int]) -> None:
     if bad.any():
-        row = int(bad.argmax())
-        written = " ".join(table.body[row, list(columns.values())]).strip()[:60]
+        row = bad.argmax()
+        written = " ".join(table.texts(column)[row] for column in columns.values()).strip()[:60]
         raise InputError(
-            f"line {table.lines[row]}: '{written}' is not a date and time like the other rows'. "
+            f"line {table.line(row)}: '{written}' is not a date and time like the other rows'. "
             "Correct it; 2021-03-31 14:00 is always understood."
         )
+
+
+def _new_years(month: Floats) -> Floats:
+    """How many times December has turned to January by each row."""
+    return np.cumsum(np.diff(month, prepend=month[0]) == -11, dtype=float)
 
 
 def _spliced(year: Floats, month: Floats) -> bool:
@@ -181,7 +191,7 @@ def _spliced(year: Floats, month: Floats) -> bool:
 def _offsets(table: Table, written: Floats, header: str) -> Floats | None:
     if not np.isnan(written).all():
         if np.isnan(written).any():
-            line = table.lines[np.isnan(written).argmax()]
+            line = table.line(np.isnan(written).argmax())
             raise InputError(f"line {line} has no offset from UTC, as other rows have. Write them all alike.")
         return written
     stated = re.search(

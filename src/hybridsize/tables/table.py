@@ -1,6 +1,5 @@
-"""A table of text cells, whose columns become numbers when they are asked for."""
+"""A table with its headers, whose columns are taken as numbers or as text."""
 
-import io
 import re
 from dataclasses import dataclass, replace
 
@@ -10,11 +9,11 @@ from numpy.typing import NDArray
 
 from hybridsize.errors import InputError, suggest
 from hybridsize.tables import cells, layout
-from hybridsize.tables.numbers import decimal_mark, with_point
+from hybridsize.tables.grid import Floats, Grid, Texts
+from hybridsize.tables.numbers import decimal_mark, grouping_shows, with_point
 
-Floats = NDArray[np.float64]
-Texts = NDArray[np.object_]
 _UNIT_AFTER = re.compile(r"(?<=\d)\s*(°?c|m/s|[km]?wh?)$|^[$€£]\s*", re.IGNORECASE)
+_COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # not a spreadsheet's #N/A or #DIV/0!, which is a gap
 
 
 @dataclass
@@ -22,12 +21,18 @@ class Table:
     above: list[list[str]]  # the rows before the data, where a format keeps its position and clock
     headers: list[str]
     labels: list[str]  # headers with any unit and statistic from the rows under them
-    body: Texts
-    lines: NDArray[np.int64]
+    typical_rows: list[list[str]]
     decimal: str | None
+    grid: Grid
+    rows: NDArray[np.int64]  # those of the grid that belong to the table
+    first_line: int
 
     def __len__(self) -> int:
-        return len(self.lines)
+        return len(self.rows)
+
+    def line(self, row: int | np.integer) -> int:
+        """The number in the file of a row's line."""
+        return self.first_line + int(self.rows[row])
 
     @property
     def preamble(self) -> str:
@@ -44,10 +49,14 @@ class Table:
         return ", ".join(names[:12]) + ", ..." * (len(names) > 12)
 
     def texts(self, column: int) -> Texts:
-        return self.body[:, column]
+        return self.grid.texts(column)[self.rows]
 
-    def with_gaps(self) -> "Table":
-        return self
+    def sample(self, column: int) -> list[str]:
+        """A few of a column's cells, by which to tell what it holds."""
+        return [row[column] if column < len(row) else "" for row in self.typical_rows]
+
+    def with_empty_rows(self) -> "Table":
+        return replace(self, rows=np.arange(self.rows[0], self.rows[-1] + 1))
 
     def name(self, column: int) -> str:
         return self.headers[column] or f"column {column + 1}"
@@ -71,24 +80,24 @@ class Table:
             return int(name) - 1
         raise InputError(f"there is no column '{name}'. {suggest(name, names)}")
 
-    def where(self, keep: NDArray[np.bool_] | slice) -> "Table":
-        return replace(self, body=self.body[keep], lines=self.lines[keep])
+    def where(self, keep: NDArray[np.bool_]) -> "Table":
+        return replace(self, rows=self.rows[keep])
 
     def is_numeric(self, column: int) -> bool:
-        held = [cell for cell in self.body[:: max(len(self) // 200, 1), column] if not cells.is_blank(cell)]
+        if self.grid.numbers(column) is not None:
+            return bool(self.grid.held(column).any())
+        held = [cell for cell in self.texts(column)[:: len(self) // 200 | 1] if not cells.is_blank(cell)]
         numbers = (with_point(cell, ".") or with_point(cell, ",") for cell in map(_without_unit, held))
         return sum(map(bool, numbers)) > len(held) / 2
 
     def numbers(self, column: int) -> Floats:
         """A column's values, with NaN for blanks and for words such as a logger's error codes."""
-        if self.decimal != ",":
-            try:
-                return _finite(self.body[:, column].astype(float))
-            except ValueError:
-                pass
-        codes, distinct = pd.factorize(self.body[:, column])
+        plain = self.grid.numbers(column)
+        if plain is not None and (self.decimal or plain.dtype.kind != "f"):
+            return _finite(plain[self.rows].astype(float))
+        codes, distinct = pd.factorize(self.texts(column))
         texts = [_without_unit(cell) for cell in distinct]
-        decimal = decimal_mark(texts) or self.decimal
+        decimal = decimal_mark(texts) or grouping_shows(texts) or self.decimal
         if decimal is None and (
             doubtful := [text for text in texts if "," in text and with_point(text, ",")]
         ):
@@ -102,11 +111,10 @@ class Table:
 
     def unit_in_cells(self, column: int) -> str:
         """The unit typed after a column's numbers, as in `1.5 kW`, or nothing."""
-        found = {
-            m[1]
-            for cell in pd.unique(self.body[:, column])
-            if cell[-1:].isalpha() and (m := _UNIT_AFTER.search(cell)) and m[1]
-        }
+        if self.grid.numbers(column) is not None:
+            return ""
+        typed = (_UNIT_AFTER.search(cell.strip()) for cell in pd.unique(self.texts(column)))
+        found = {match[1] for match in typed if match and match[1]}
         if len({unit.lower() for unit in found}) > 1:
             raise InputError(f"'{self.name(column)}' mixes {' and '.join(sorted(found))}. Use one unit.")
         return found.pop() if found else ""
@@ -127,49 +135,36 @@ def parse(text: str) -> Table:
         # A spreadsheet that took each line for one cell saves it in quotes.
         lines = [line[1:-1].replace('""', '"') if line.startswith('"') else line for line in lines]
     found = layout.find(lines)
-    width = len(found.headers)
-    body = _cells(lines[found.start : found.stop], found.separator, width)
-    numbers = found.start + 1 + np.arange(len(body))
-    # A cell too many moves the others along, so that every value after it would be taken for its neighbour.
-    for row in np.flatnonzero((body[:, width:] != "").any(axis=1)):
-        if any(cell.strip() for cell in body[row, width:]) and cells.is_value(body[row, 0]):
-            raise InputError(
-                f"line {numbers[row]} has more cells than the {width} of the other rows. "
-                "Look for a stray separator, or two rows run together."
-            )
-    decimal = decimal_mark(cell for row in found.sample for cell in row[:20])
-    table = Table(found.above, found.headers, found.labels, body[:, :width], numbers, decimal)
-    return table.where(_holds_data(table))
-
-
-def _cells(lines: list[str], mark: str | None, width: int) -> Texts:
-    if mark == cells.SPACES:
-        lines = [" ".join(line.split()) for line in lines]
-    mark = mark or "\x1f"
-    widest = max(width, max(line.count(mark) for line in lines) + 1)
-    if widest > width + 200:
-        raise InputError(f"a row has {widest} cells, and most have {width}. Look for rows run together.")
-    try:
-        frame = pd.read_csv(
-            io.BytesIO("\n".join([mark * (widest - 1) or "x", *lines]).encode()),
-            sep=mark,
-            header=None,
-            dtype=object,
-            na_filter=False,
-            skip_blank_lines=False,
-            skipinitialspace=mark != cells.SPACES,
-        )
-    except pd.errors.ParserError:
-        raise InputError("a quote is opened and never closed. Remove it, or save the file again.") from None
-    return frame.to_numpy()[1:]
+    decimal = decimal_mark({cell for row in found.sample for cell in row[:20]})
+    grid = Grid(lines[found.start : found.stop], found.separator, len(found.headers), decimal)
+    rows = np.arange(len(grid))
+    table = Table(
+        found.above, found.headers, found.labels, found.sample, decimal, grid, rows, found.start + 1
+    )
+    table = table.where(_holds_data(table))
+    if not len(table):
+        raise InputError(layout.NO_TABLE)
+    _refuse_spare_cells(table)
+    return table
 
 
 def _holds_data(table: Table) -> NDArray[np.bool_]:
     """False for empty rows, comments, and the header met again where files were pasted together."""
-    first = table.body[:, 0]
-    words = {row[0] for row in table.above if row and not cells.is_value(row[0])}
-    odd = [cell for cell in pd.unique(first) if not cell.strip() or cell.strip() in words or cell[0] == "#"]
-    keep = np.ones(len(table), dtype=bool)
-    for row in np.flatnonzero(pd.Index(first, dtype=object).isin(odd)) if odd else ():
-        keep[row] = not first[row].strip() and any(map(cells.is_value, table.body[row]))
+    keep = table.grid.held(0).copy()
+    if not keep.all():
+        keep = np.any([table.grid.held(column) for column in range(table.width)], axis=0)
+    if table.grid.numbers(0) is None:
+        words = {row[0] for row in table.above if row[0] and not cells.is_value(row[0])}
+        keep &= [not (cell.strip() in words or _COMMENT.match(cell)) for cell in table.texts(0)]
     return keep
+
+
+def _refuse_spare_cells(table: Table) -> None:
+    """A cell too many moves the others along, so that each value after it would be taken for its neighbour."""
+    for column in range(table.width, table.grid.width):
+        for row in np.flatnonzero(table.grid.held(column)[table.rows]):
+            if cells.is_value(table.grid.texts(0)[table.rows[row]]):
+                raise InputError(
+                    f"line {table.line(row)} has more cells than the {table.width} of the other rows. "
+                    "Look for a stray separator, or two rows run together."
+                )

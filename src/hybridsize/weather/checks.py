@@ -5,8 +5,8 @@ import pandas as pd
 
 from hybridsize.errors import InputError
 from hybridsize.tables.clock import spell
+from hybridsize.tables.grid import Floats
 from hybridsize.tables.remarks import Remarks
-from hybridsize.tables.table import Floats
 from hybridsize.tables.units import Unit
 from hybridsize.weather import sun
 from hybridsize.weather.record import IRRADIANCES, QUANTITIES, Channel, Place

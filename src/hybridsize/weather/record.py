@@ -4,9 +4,9 @@ import math
 from dataclasses import dataclass, field
 
 from hybridsize.errors import InputError
+from hybridsize.tables.grid import Floats
 from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.stamps import Stamps
-from hybridsize.tables.table import Floats
 from hybridsize.tables.units import Unit
 
 IRRADIANCES = ("ghi", "dni", "dhi")

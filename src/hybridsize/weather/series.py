@@ -13,8 +13,8 @@ from hybridsize.study.sources import WeatherOptions
 from hybridsize.tables import clock, hourly, units
 from hybridsize.tables.clock import HOUR, Steps, spell
 from hybridsize.tables.documents import Document
+from hybridsize.tables.grid import Floats
 from hybridsize.tables.remarks import Remarks
-from hybridsize.tables.table import Floats
 from hybridsize.weather import checks, formats
 from hybridsize.weather.record import QUANTITIES, Channel, Place, Record
 

@@ -14,8 +14,8 @@ from hybridsize.study.sources import WeatherSource
 from hybridsize.tables import hourly, units
 from hybridsize.tables.clock import spell
 from hybridsize.tables.documents import open_data
+from hybridsize.tables.grid import Floats
 from hybridsize.tables.remarks import Remarks
-from hybridsize.tables.table import Floats
 from hybridsize.weather import series, sun, years
 from hybridsize.weather.record import ESSENTIALS, IRRADIANCES, QUANTITIES, Place
 from hybridsize.weather.series import Key, Series

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.tables.clock import DAY, HOUR
-from hybridsize.tables.table import Floats
+from hybridsize.tables.grid import Floats
 
 SOLAR_CONSTANT = 1361  # W/m²
 

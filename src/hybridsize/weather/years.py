@@ -9,9 +9,9 @@ from hybridsize.errors import InputError
 from hybridsize.study.sources import WeatherSource
 from hybridsize.tables import hourly
 from hybridsize.tables.clock import HOUR
+from hybridsize.tables.grid import Floats
 from hybridsize.tables.hourly import ONE_HOUR
 from hybridsize.tables.remarks import Remarks
-from hybridsize.tables.table import Floats
 from hybridsize.weather.record import ESSENTIALS
 from hybridsize.weather.series import Key, Series
 

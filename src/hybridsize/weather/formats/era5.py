@@ -12,8 +12,8 @@ from hybridsize.errors import InputError
 from hybridsize.study.sources import WeatherOptions
 from hybridsize.tables import units
 from hybridsize.tables.documents import Document
+from hybridsize.tables.grid import Floats
 from hybridsize.tables.stamps import Stamps
-from hybridsize.tables.table import Floats
 from hybridsize.weather import columns, grids
 from hybridsize.weather.record import Channel, Place, Record
 

@@ -18,10 +18,13 @@ from hybridsize.tables.table import Table
 
 FILL_VALUES = (-999, -9999, -99999)
 _LOAD = re.compile(r"(?<!down)(?<!up)load(?!.?(factor|shed))|demand|부하|수요|\bبار\b|تقاضا")
+_SPIKE = 20  # times the load that one hour in a hundred exceeds
 _HUGE_KW = 1000  # above this mean, a column of no stated unit may well be in watts
 
 
-def read(path: Path, source: LoadSource, utc_offset: float | None, remarks: Remarks) -> pd.Series:
+def read(
+    path: Path, source: LoadSource, utc_offset: float | None, partial: bool, remarks: Remarks
+) -> pd.Series:
     rows = timeline.open_rows(path, source)
     table = rows.table
     chosen = list(dict.fromkeys(map(table.column, source.column))) if source.column else [_column(rows)]
@@ -29,8 +32,18 @@ def read(path: Path, source: LoadSource, utc_offset: float | None, remarks: Rema
     steps = timeline.steps(rows, values[0], source, utc_offset, remarks)
     kw = np.zeros(len(table))
     for column, each in zip(chosen, values, strict=True):
-        kw += each * _unit(table, column, each, source, steps.length, remarks).scale(steps.length / HOUR)
-    return timeline.first_year(steps, kw, source, remarks)
+        kw += each * _unit(table, column, each, source, steps.length, remarks).scale(steps.lengths / HOUR)
+    year = timeline.one_year(rows, steps, kw, source, remarks, partial)
+    if year.max() > _SPIKE * year.quantile(0.99) > 0:
+        remarks.warnings.append(
+            f"its peak, {year.max():.4g} kW at {year.idxmax():%H:%M on %d %B}, stands far above all other "
+            "hours, and will set the size of the system. If it is a faulty reading, blank it."
+        )
+    return year
+
+
+def names_a_load(header: str) -> bool:
+    return bool(_LOAD.search(cells.fold(header)))
 
 
 def _column(rows: Rows) -> int:
@@ -73,8 +86,9 @@ def _unit(
     table: Table, column: int, values: Floats, source: LoadSource, step_s: int, remarks: Remarks
 ) -> units.Unit:
     name = f"'{table.name(column)}'"
-    stated = source.unit or table.unit_in_cells(column)
-    if unit := units.named(stated, "power") if stated else units.in_header(table.labels[column], "power"):
+    given = source.unit or table.unit_in_cells(column)
+    unit = units.named(given, "power") if given else units.in_header(table.labels[column], "power")
+    if unit := unit or _unit_elsewhere(table):
         remarks.notes.append(f"the load is {name}, in {unit.name}, every {step_s / 60:g} minutes.")
         return unit
     assumed = f"the load is {name}, every {step_s / 60:g} minutes. It states no unit, and is taken as kW"
@@ -86,3 +100,17 @@ def _unit(
     else:
         remarks.notes.append(f"{assumed}.")
     return units.usual("power")
+
+
+def _unit_elsewhere(table: Table) -> units.Unit | None:
+    """The unit in a column of its own, as Green Button files have it, or in a title above the header."""
+    if (column := table.find("unit", "units", "uom", "단위")) is not None:
+        stated = {cells.fold(cell) for cell in pd.unique(table.texts(column))} - {""}
+        if len(stated) > 1:
+            raise InputError(f"its rows are in {' and '.join(sorted(stated)[:3])}. Keep those of one unit.")
+    else:
+        titles = " ".join(
+            " ".join(row) for row in table.above if sum(map(bool, row)) <= 2 and row != table.headers
+        )
+        stated = set(re.findall(r"(?:(?:units?|uom|단위)\W*|\bin |[(\[])([km]?wh?)\b", titles.lower()))
+    return units.in_header(stated.pop(), "power") if len(stated) == 1 else None

@@ -34,7 +34,7 @@ def read_series(path: Path, what: str, utc_offset: float | None = None) -> pd.Se
         if rows.stamps is None and len(values) == 24:
             return days.every_day(values)
         steps = timeline.steps(rows, values, source, utc_offset, remarks)
-        series = timeline.first_year(steps, values, source, remarks)
+        series = timeline.one_year(rows, steps, values, source, remarks)
     series.attrs = remarks.attrs()
     return series.rename(what)
 

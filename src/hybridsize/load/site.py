@@ -17,26 +17,28 @@ class _Request(LoadSource):
     """The keys of `read_load`."""
 
     utc_offset: UtcOffset | None = None
+    partial: bool = False
 
 
 def read_load(path: str | PathLike[str] | None = None, **keys: Any) -> pd.Series:
     """One whole year of hourly mean kW, labelled by each hour's start on local standard time.
 
     The keys are those of a study's `load`. `utc_offset` is the site's, for a file stamped in another zone.
+    With `partial=True` a file shorter than a year is taken as it is.
     `attrs["notes"]` says what was assumed or filled, and `attrs["warnings"]` what to act on.
     """
     request = validate(_Request, keys if path is None else {"file": path, **keys})
-    return read(request, request.utc_offset)
+    return read(request, request.utc_offset, request.partial)
 
 
-def read(source: LoadSource, utc_offset: float | None) -> pd.Series:
+def read(source: LoadSource, utc_offset: float | None, partial: bool = False) -> pd.Series:
     remarks = Remarks()
     if source.file:
         own = Remarks()
         with about(source.file.name):
-            load = meter.read(source.file, source, utc_offset, own)
+            load = meter.read(source.file, source, utc_offset, partial, own)
             _refuse_nothing(load)
-        remarks.add(own, source.file.name)
+        remarks.add([(source.file.name, own)])
     elif source.appliances is not None:
         load = days.every_day(appliances.day_kw(source.appliances))
     elif source.daily_profile is not None:

@@ -1,7 +1,7 @@
 """Placing a file's rows in time, with timestamps or without, and taking one whole year of them."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -9,14 +9,14 @@ import pandas as pd
 
 from hybridsize.errors import InputError
 from hybridsize.study.sources import LoadSource
-from hybridsize.tables import cells, clock, hourly, stamps
+from hybridsize.tables import cells, clock, dates, hourly, stamps
 from hybridsize.tables.clock import HOUR, Steps, spell
 from hybridsize.tables.documents import open_one
 from hybridsize.tables.grid import Floats
 from hybridsize.tables.hourly import ONE_HOUR, YEAR_HOURS
 from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.stamps import TYPICAL_LEAP_YEAR, TYPICAL_YEAR, Stamps
-from hybridsize.tables.table import Table
+from hybridsize.tables.table import Table, parse
 
 LEAP_HOURS = YEAR_HOURS + 24
 STEPS_AN_HOUR = (2, 3, 4, 6, 12, 30, 60)
@@ -49,13 +49,26 @@ def _counts(table: Table, column: int) -> bool:
 
 
 def open_rows(path: Path, source: LoadSource) -> Rows:
-    table = open_one(path).table
+    table = _row_for_each_step(open_one(path).table)
     dated = stamps.read(table, order=source.date_order)
     if dated:
         return Rows(*dated)
     # In a lone column an empty row may be a missing value or only spacing. The one that makes up a year holds.
     spaced = table.with_empty_rows()
     return Rows(spaced if _makes_years(len(spaced)) and not _makes_years(len(table)) else table, None)
+
+
+def _row_for_each_step(table: Table) -> Table:
+    """Unfold a meter's export that has a row for each day and a column for each time of day."""
+    times = [re.sub(r"^(hour|hr|he|h) ?", "", cells.fold(header)) for header in table.headers]
+    steps = [at for at, time in enumerate(times) if np.isfinite(dates.time_of_day(time)[0])]
+    if len(steps) not in (24, 48, 96) or not (dated := stamps.read(table)):
+        return table
+    table, days = dated
+    when = [f"{day} {times[at]}" for day in days.times.strftime("%Y-%m-%d") for at in steps]
+    values = np.column_stack([table.numbers(at) for at in steps]).ravel()
+    text = pd.DataFrame({"time": when, "load": values}).to_csv(index=False, lineterminator="\n")
+    return replace(parse(text), above=table.above)
 
 
 def _makes_years(count: float) -> bool:
@@ -84,8 +97,6 @@ def steps(
 
 
 def _unstamped(values: Floats, source: LoadSource, remarks: Remarks) -> Steps:
-    if source.years:
-        raise InputError("`years` needs timestamps, and it has none. Remove the key.")
     length = _seconds(source.step) if source.step else _step_from_length(values)
     hours = len(values) * length / HOUR
     if not _makes_years(hours) and hours < 2 * YEAR_HOURS:
@@ -94,7 +105,7 @@ def _unstamped(values: Floats, source: LoadSource, remarks: Remarks) -> Steps:
         )
     remarks.notes.append("it has no timestamps, so its first row is taken to start at midnight on 1 January.")
     start = np.datetime64(str(TYPICAL_LEAP_YEAR if hours == LEAP_HOURS else TYPICAL_YEAR), "s").astype(int)
-    return Steps(start + length * np.arange(len(values)), length, None)
+    return Steps(start + length * np.arange(len(values)), np.full(len(values), length), length, None)
 
 
 def _seconds(step: str) -> int:
@@ -134,30 +145,21 @@ def _has_days_of(values: Floats, rows: int) -> bool:
     return bool(long > 5 * by_chance + 1e-12 and short < 0.8 * long)
 
 
-def first_year(found: Steps, values: Floats, source: LoadSource, remarks: Remarks) -> pd.Series:
+def one_year(
+    rows: Rows, found: Steps, values: Floats, source: LoadSource, remarks: Remarks, partial: bool = False
+) -> pd.Series:
     """Hourly means without gaps, for the first whole year or the one that `years` picks."""
-    means = hourly.means(found.starts, found.length, values[:, None], remarks)[0]
-    first, last = means.first_valid_index(), means.last_valid_index()
-    if first is None:
+    means = hourly.means(found, values[:, None], remarks)[0]
+    if means.isna().all():
         raise InputError("no row has a value in each of the columns chosen. Choose others.")
-    count = hourly.whole_years(first, last + ONE_HOUR, source.max_missing)
-    if source.years:
-        hours = hourly.calendar_hours(first, last, source.years, source.max_missing)
-    elif not count:
-        raise InputError(
-            f"it runs {hourly.period(first, last)}, less than the whole year that is needed. Give a longer "
-            "record, or a typical day as `daily_profile`."
-        )
+    means = means.loc[means.first_valid_index() : means.last_valid_index()]
+    if not source.years:
+        hours = _first_year(means, source.max_missing, partial, remarks)
+    elif rows.stamps:
+        hours = hourly.calendar_hours(means.index[0], means.index[-1], source.years, source.max_missing)
     else:
-        hours = hourly.hours_from(first, 1)
-        if count > 1:
-            final = means.reindex(hourly.hours_from(first + pd.DateOffset(years=count - 1), 1))
-            remarks.warnings.append(
-                f"only the first of its {count} years is used. Its mean is {means.reindex(hours).mean():.4g}, "
-                f"and the last year's is {final.mean():.4g}. `years` picks another from a file with timestamps."
-            )
-        elif last > hours[-1]:
-            remarks.warnings.append(f"only its first whole year, {hourly.period(first, hours[-1])}, is used.")
+        hours = hourly.hours_from(pd.Timestamp(found.starts[0], unit="s"), 1)
+        means = _numbered_year(means, source.years[0])
     year = means.reindex(hours).to_numpy()
     missing = np.isnan(year)
     if missing.mean() > source.max_missing:
@@ -170,3 +172,35 @@ def first_year(found: Steps, values: Floats, source: LoadSource, remarks: Remark
     filled = pd.Series(hourly.fill(year), hours)
     filled.attrs["filled_hours"] = int(missing.sum())
     return filled
+
+
+def _first_year(means: pd.Series, max_missing: float, partial: bool, remarks: Remarks) -> pd.DatetimeIndex:
+    first, last = means.index[[0, -1]]
+    if not hourly.whole_years(first, last + ONE_HOUR, max_missing):
+        short = (
+            f"it runs {hourly.period(first, last)}, less than the whole year that a study needs. Give a longer "
+            "record, or a typical day as `daily_profile`."
+        )
+        if not partial:
+            raise InputError(short)
+        remarks.warnings.append(short)
+        return means.index
+    hours = hourly.hours_from(first, 1)
+    if last > hours[-1] + 24 * ONE_HOUR:
+        remarks.warnings.append(
+            f"only the first whole year of its {len(means) / YEAR_HOURS:.3g} is used. Its mean is "
+            f"{means.iloc[: len(hours)].mean():.4g}, and the last year's is {means.iloc[-YEAR_HOURS:].mean():.4g}. "
+            "`years` picks another."
+        )
+    elif last > hours[-1]:
+        remarks.notes.append(f"{len(means) - len(hours)} hours after its first whole year were left off.")
+    return hours
+
+
+def _numbered_year(means: pd.Series, number: int) -> pd.Series:
+    """Rows without stamps, moved so that this one of their years of 365 days comes first."""
+    if number > (count := round(len(means) / YEAR_HOURS)):
+        raise InputError(
+            f"it has no timestamps, so `years` must be a number from 1 to {count}, not {number}."
+        )
+    return means.shift(-(number - 1) * YEAR_HOURS, freq="h")

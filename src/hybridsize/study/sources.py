@@ -57,6 +57,9 @@ Years = Annotated[
     BeforeValidator(_years),
     AfterValidator(lambda years: sorted(set(years))),
 ]
+OneYear = Annotated[
+    list[Annotated[int, Field(ge=1, le=2200)]], Field(min_length=1, max_length=1), BeforeValidator(_years)
+]
 Text = Annotated[str, BeforeValidator(lambda value: str(value) if type(value) is int else value)]
 Names = Annotated[list[Text], Field(min_length=1), BeforeValidator(listed)]
 Day = Annotated[list[NonNegative], Field(min_length=24, max_length=24), BeforeValidator(_spread)]
@@ -188,8 +191,9 @@ class LoadSource(Clock):
     """`W`, `kW` or `MW`, or energy in a step: `Wh`, `kWh`, `MWh`. By default the header's, else kW."""
     step: Text | None = None
     """The time between the rows of a file without timestamps, such as `15min` or `1h`."""
-    years: Annotated[Years, Field(max_length=1)] | None = None
-    """The calendar year to take from a longer file. By default its first whole year."""
+    years: OneYear | None = None
+    """The year to take from a longer file: a calendar year, or without timestamps its number from 1.
+    By default the first whole year."""
     max_missing: Annotated[Fraction, Field(le=0.5)] = 0.05
     """The largest share of the year's hours that may be filled in."""
     shape: Literal["village", "household", "commercial", "clinic", "flat"] | None = None

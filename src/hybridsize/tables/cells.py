@@ -4,6 +4,7 @@ import csv
 import re
 import unicodedata
 from collections.abc import Iterator
+from functools import lru_cache
 
 from hybridsize.errors import InputError
 
@@ -43,7 +44,7 @@ _VALUE = re.compile(rf"['=\"]*(?>{_NUMBER}\"?$|{_DATE})")
 
 
 def plain(text: str) -> str:
-    return text.translate(PLAIN).strip()
+    return (text if text.isascii() else text.translate(PLAIN)).strip()
 
 
 def fold(text: str) -> str:
@@ -51,6 +52,7 @@ def fold(text: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", plain(text)).casefold().split())
 
 
+@lru_cache(maxsize=4096)
 def key(text: str) -> str:
     """A header without its unit, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", re.sub(r"(?<=.)[(\[].*", "", fold(text)))

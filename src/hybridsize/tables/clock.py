@@ -11,13 +11,15 @@ from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.stamps import Stamps
 
 HOUR, DAY = 3600, 86_400
+NEW_STEP_ROWS = 24  # so many rows at another spacing are a change of step, and fewer are gaps
 BEFORE_STAMP = {"start": 0, "middle": 0.5, "end": 1}
 
 
 @dataclass
 class Steps:
     starts: np.ndarray  # seconds since 1970 on standard time, in the file's row order
-    length: int  # seconds
+    lengths: np.ndarray  # of each row's step, in seconds
+    length: int  # the usual one
     offset: float | None  # of that standard time from UTC, where the stamps or their zone say
 
 
@@ -51,7 +53,8 @@ def steps(stamps: Stamps, options: Clock, remarks: Remarks, steady: bool = False
         seconds, offset = _from_zone(seconds, options.timezone)
     elif not steady:
         seconds -= HOUR * _summer(seconds, length, remarks)
-    return Steps(seconds[turn] - round(BEFORE_STAMP[marks] * length), length, offset)
+    lengths = _lengths(seconds, length, marks, remarks)
+    return Steps((seconds - (BEFORE_STAMP[marks] * lengths).astype(int))[turn], lengths[turn], length, offset)
 
 
 def _length(seconds: np.ndarray) -> int:
@@ -72,6 +75,20 @@ def _length(seconds: np.ndarray) -> int:
     return length
 
 
+def _lengths(seconds: np.ndarray, usual: int, marks: str, remarks: Remarks) -> np.ndarray:
+    """Each row's step. Where a meter was changed, the same kWh in a row is another power."""
+    gaps = np.diff(seconds)
+    firsts = np.flatnonzero(np.diff(gaps, prepend=gaps[0] - 1))
+    counts = np.diff(firsts, append=len(gaps))
+    other = np.repeat(counts >= NEW_STEP_ROWS, counts) & (gaps != usual) & (gaps > 0) & (gaps <= HOUR)
+    if other.any():
+        remarks.notes.append(
+            f"{other.sum()} of its steps are not of {usual / 60:g} minutes, the first on "
+            f"{pd.Timestamp(seconds[other.argmax()], unit='s'):%Y-%m-%d}; each counts by its own length."
+        )
+    return np.pad(np.where(other, gaps, usual), (1, 0) if marks == "end" else (0, 1), "edge")
+
+
 def _closing_midnights(seconds: np.ndarray, length: int) -> np.ndarray:
     """The rows of meters that end a day with 00:00 under that same day's date."""
     return np.append(False, (seconds[1:] % DAY == 0) & (np.diff(seconds) == length - DAY))
@@ -79,8 +96,10 @@ def _closing_midnights(seconds: np.ndarray, length: int) -> np.ndarray:
 
 def _from_zone(seconds: np.ndarray, timezone: str) -> tuple[np.ndarray, float]:
     wall = pd.DatetimeIndex(seconds.astype("datetime64[s]"))
-    # Of the hour that comes twice in autumn, the first is summer time.
-    placed = wall.tz_localize(timezone, ambiguous=~wall.duplicated(), nonexistent="NaT")
+    # Of the hour that comes twice in autumn, the first is summer time, up to the stamp that ends it.
+    again = wall.duplicated()
+    wall -= pd.to_timedelta((wall.duplicated(keep="last") & ~again).astype(int), unit="s")
+    placed = wall.tz_localize(timezone, ambiguous=~again, nonexistent="NaT")
     ahead = pd.Series((wall - placed.tz_convert(None)).total_seconds())
     # A stamp in the hour that spring skips comes from a logger that had not yet changed its clock.
     ahead = ahead.ffill().bfill().fillna(0).to_numpy().astype(int)
@@ -93,23 +112,33 @@ def _from_zone(seconds: np.ndarray, timezone: str) -> tuple[np.ndarray, float]:
 
 def _summer(seconds: np.ndarray, length: int, remarks: Remarks) -> np.ndarray:
     """1 for the rows on summer time, known by an hour skipped one night and repeated months later."""
-    jumps = np.diff(seconds) - length
-    rows = np.flatnonzero(np.abs(jumps) == HOUR)
-    when = pd.DatetimeIndex((seconds[rows] + length).astype("datetime64[s]"))
-    likely = when.month.isin([3, 4, 9, 10, 11]) & (when.hour <= 4)
-    # Clocks change at weekends, except Iran's, which changed at the equinoxes.
-    likely &= (when.day_of_week >= 4) | (when.day.isin([21, 22]) & (when.hour <= 1))
-    rows, when = rows[likely], when[likely]
-    signs = np.sign(jumps[rows])
+    distinct, counts = np.unique(seconds, return_counts=True)
+    changes = [(at + length, 1) for at in distinct[:-1][np.diff(distinct) == length + HOUR]]
+    twice = distinct[counts == 2]
+    runs = np.split(twice, np.flatnonzero(np.diff(twice) != length) + 1)
+    changes += [(run[0], -1) for run in runs if len(run) * length == HOUR]
+    likely = sorted(change for change in changes if _clocks_change(pd.Timestamp(change[0], unit="s")))
     summer = np.zeros(len(seconds), dtype=int)
-    if len(rows) > 1 and (np.diff(signs) != 0).all() and (np.diff(seconds[rows]) > 100 * DAY).all():
-        summer[rows + 1] = signs
-        summer = summer.cumsum() + (signs[0] < 0)
-        remarks.notes.append(
-            f"its clock follows summer time (it changes on {when[0]:%Y-%m-%d}), which was undone."
-        )
-    elif len(rows) and (np.abs(jumps) > 0).sum() <= 3 * len(rows):
+    if not likely:
+        return summer
+    times, signs = np.array(likely).T
+    first = f"{pd.Timestamp(times[0], unit='s'):%Y-%m-%d}"
+    if len(likely) > 1 and np.diff(signs).all() and (np.diff(times) > 100 * DAY).all():
+        again = pd.Index(seconds).duplicated()
+        summer += signs[0] < 0
+        for at, sign in likely:
+            summer += sign * ((seconds >= at + HOUR) | (again & (seconds >= at)))
+        remarks.notes.append(f"its clock follows summer time (it changes on {first}), which was undone.")
+    elif (signs < 0).any() or len(changes) <= 10 * len(likely):
         remarks.warnings.append(
-            f"its clock jumps an hour on {when[0]:%Y-%m-%d}. If it follows summer time, give its `timezone`."
+            f"its clock jumps an hour on {first}. If it follows summer time, give its `timezone`."
         )
     return summer
+
+
+def _clocks_change(when: pd.Timestamp) -> bool:
+    """Whether clocks may change then: on a weekend's night in spring or autumn, or in Iran at an equinox."""
+    equinox = when.month in (3, 9) and when.day in (20, 21, 22) and when.hour in (23, 0)
+    return equinox or (
+        when.month in (3, 4, 9, 10, 11) and when.day_of_week >= 4 and (when.hour + 1) % 24 <= 5
+    )

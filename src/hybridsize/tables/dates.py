@@ -64,7 +64,7 @@ def _iso(column: Texts) -> Parts | None:
 
 
 def _halves(cell: str) -> tuple[str, str]:
-    text = (cell.strip() if cell.isascii() else plain(cell)).lower().lstrip("'")
+    text = plain(cell).lower().lstrip("'")
     if text[:1].isalpha():
         text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+", "", text)
     if span := len(text) > 20 and _SPAN.fullmatch(text):

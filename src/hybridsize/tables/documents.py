@@ -22,6 +22,7 @@ MAX_BYTES = 500_000_000
 MAX_NESTING = 3
 NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 ZIP, GZIP, XLS = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
+UNREAD = {b"GRIB": "GRIB", b"%PDF": "PDF", b"7z\xbc\xaf": "7-Zip", b"Rar!": "RAR", b"PAR1": "Parquet"}
 DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, UnicodeError)
 
 
@@ -108,6 +109,10 @@ def _unpack(name: str, data: bytes, room: int, depth: int) -> list[Document]:
         return _unpack(name, gzip.GzipFile(fileobj=io.BytesIO(data)).read(room + 1), room, depth + 1)
     if data.startswith(XLS):
         return _sheets(name, data)
+    if kind := UNREAD.get(data[:4]):
+        raise InputError(
+            f"it is a {kind} file, which is not read. Get it as CSV, a workbook, NetCDF or a zip."
+        )
     if not data.startswith(ZIP):
         return [Document(name, data)]
     archive = zipfile.ZipFile(io.BytesIO(data))

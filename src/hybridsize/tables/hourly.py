@@ -5,7 +5,7 @@ import pandas as pd
 
 from hybridsize.errors import InputError
 from hybridsize.study.sources import MAX_YEARS
-from hybridsize.tables.clock import HOUR
+from hybridsize.tables.clock import HOUR, Steps
 from hybridsize.tables.grid import Floats
 from hybridsize.tables.remarks import Remarks
 
@@ -14,41 +14,47 @@ SHORT_GAP_HOURS = 3
 ONE_HOUR = pd.Timedelta(hours=1)
 
 
-def means(starts: np.ndarray, length: int, values: Floats, remarks: Remarks) -> pd.DataFrame:
+def means(steps: Steps, values: Floats, remarks: Remarks) -> pd.DataFrame:
     """Hourly means of columns of values, over every hour from the first to the last.
 
     Finer steps go into whole hours. Hourly ones keep their own phase.
     """
-    refuse_too_long(pd.Timestamp(starts.min(), unit="s"), pd.Timestamp(starts.max(), unit="s"))
-    distinct, first_rows, codes = np.unique(starts, return_index=True, return_inverse=True)
-    if repeats := len(starts) - len(distinct):
-        kept = values[first_rows][codes]
-        differ = ((kept != values) & ~np.isnan(values)).any(axis=1)
-        if differ.any():
-            when = pd.Timestamp(starts[differ.argmax()], unit="s")
-            if differ.sum() > len(starts) / 4:
-                raise InputError(
-                    f"{repeats} of its {len(starts)} rows repeat a timestamp with other values. Keep the rows "
-                    "of one station or meter, and check that the stamps have their minutes, and AM or PM."
-                )
-            remarks.warnings.append(
-                f"{differ.sum()} rows repeat a timestamp with other values, the first on {when:%Y-%m-%d}; "
-                "the earlier rows were kept."
-            )
-        else:
-            remarks.notes.append(f"{repeats} repeated rows were left off.")
-    starts, values = distinct, values[first_rows]
-    phase = 0
-    if length == HOUR:
-        phase = int(np.bincount(starts % HOUR).argmax())
-        on_time = starts % HOUR == phase
-        if not on_time.all():
-            # A reading a few minutes off stands for its hour, but does not displace one that is on time.
-            nearest = (starts - phase + HOUR // 2) // HOUR * HOUR + phase
-            keep = on_time | ((np.abs(starts - nearest) <= 600) & ~np.isin(nearest, starts[on_time]))
-            starts, values = nearest[keep], values[keep]
-            remarks.notes += [f"{(~keep).sum()} rows between the hours were left off."] * (not keep.all())
-    return overlap_means(starts, length, values, phase)
+    refuse_too_long(pd.Timestamp(steps.starts.min(), unit="s"), pd.Timestamp(steps.starts.max(), unit="s"))
+    rows = _first_of_each(steps.starts, values, remarks)
+    starts, lengths, values = steps.starts[rows], steps.lengths[rows], values[rows]
+    if (lengths != HOUR).any():
+        return overlap_means(starts, lengths, values, 0)
+    phase = int(np.bincount(starts % HOUR).argmax())
+    on_time = starts % HOUR == phase
+    if not on_time.all():
+        # A reading a few minutes off stands for its hour, but does not displace one that is on time.
+        nearest = (starts - phase + HOUR // 2) // HOUR * HOUR + phase
+        keep = on_time | ((np.abs(starts - nearest) <= 600) & ~np.isin(nearest, starts[on_time]))
+        starts, lengths, values = nearest[keep], lengths[keep], values[keep]
+        if not keep.all():
+            remarks.notes.append(f"{(~keep).sum()} rows between the hours were left off.")
+    return overlap_means(starts, lengths, values, phase)
+
+
+def _first_of_each(starts: np.ndarray, values: Floats, remarks: Remarks) -> np.ndarray:
+    """The first row of each stamp, in the order of time."""
+    _, rows, codes = np.unique(starts, return_index=True, return_inverse=True)
+    if not (repeats := len(starts) - len(rows)):
+        return rows
+    differ = ((values[rows][codes] != values) & ~np.isnan(values)).any(axis=1)
+    if differ.sum() > len(starts) / 4:
+        raise InputError(
+            f"{repeats} of its {len(starts)} rows repeat a timestamp with other values. Keep the rows "
+            "of one station or meter, and check that the stamps have their minutes, and AM or PM."
+        )
+    if differ.any():
+        remarks.warnings.append(
+            f"{differ.sum()} rows repeat a timestamp with other values, the first on "
+            f"{pd.Timestamp(starts[differ.argmax()], unit='s'):%Y-%m-%d}; the earlier rows were kept."
+        )
+    else:
+        remarks.notes.append(f"{repeats} repeated rows were left off.")
+    return rows
 
 
 def refuse_too_long(first: pd.Timestamp, last: pd.Timestamp) -> None:
@@ -59,23 +65,21 @@ def refuse_too_long(first: pd.Timestamp, last: pd.Timestamp) -> None:
         )
 
 
-def overlap_means(starts: np.ndarray, length: int, values: Floats, phase: int) -> pd.DataFrame:
+def overlap_means(starts: np.ndarray, lengths: np.ndarray | int, values: Floats, phase: int) -> pd.DataFrame:
     """Means over hours that begin `phase` seconds past, each step weighted by its time within the hour."""
     hour, into = np.divmod(starts - phase, HOUR)
     first = hour.min()
-    inside = np.minimum(HOUR - into, length) / length
-    bins = np.concatenate([hour, hour + 1]) - first
-    shares = np.concatenate([inside, 1 - inside])
-    size = bins[shares > 0].max() + 1
+    inside = np.minimum(HOUR - into, lengths)
+    spills = np.flatnonzero(inside < lengths)
+    bins = np.concatenate([hour, hour[spills] + 1]) - first
+    shares = np.concatenate([inside, (lengths - inside)[spills]]) / HOUR
+    size = bins.max() + 1
     result = np.full((size, values.shape[1]), np.nan)
-    for column, series in enumerate(np.tile(values, (2, 1)).T):
-        weights = shares * ~np.isnan(series)
-        total = np.bincount(bins, weights)[:size]
+    for column, series in enumerate(np.concatenate([values, values[spills]]).T):
+        held = ~np.isnan(series)
+        total = np.bincount(bins, shares * held)
         np.divide(
-            np.bincount(bins, weights * np.nan_to_num(series))[:size],
-            total,
-            result[:, column],
-            where=total > 0,
+            np.bincount(bins, np.where(held, shares * series, 0)), total, result[:, column], where=total > 0
         )
     index = pd.DatetimeIndex(((first + np.arange(size)) * HOUR + phase).astype("datetime64[s]"))
     # A first hour that the record barely reaches into would move the start of every year.
@@ -98,13 +102,17 @@ def calendar_hours(
     first: pd.Timestamp, last: pd.Timestamp, years: list[int], max_missing: float
 ) -> pd.DatetimeIndex:
     """The hours of these calendar years, in phase with a record that must nearly cover them."""
+    if outside := [year for year in years if not first.year <= year <= last.year]:
+        raise _uncovered(outside[0], first, last)
     spans = [hours_from(pd.Timestamp(year, 1, 1) + (first - first.floor("h")), 1) for year in years]
     for year, span in zip(years, spans, strict=True):
         if ((span < first) | (span > last)).mean() > max_missing:
-            raise InputError(
-                f"it does not cover {year}, but runs {period(first, last)}. Choose other `years`."
-            )
+            raise _uncovered(year, first, last)
     return spans[0].append(spans[1:])
+
+
+def _uncovered(year: int, first: pd.Timestamp, last: pd.Timestamp) -> InputError:
+    return InputError(f"it does not cover {year}, but runs {period(first, last)}. Choose other `years`.")
 
 
 def shortfall(missing: np.ndarray, hours: pd.DatetimeIndex, max_missing: float) -> str:

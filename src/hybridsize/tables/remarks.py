@@ -10,9 +10,22 @@ class Remarks:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
-    def add(self, other: "Remarks", subject: str) -> None:
-        self.notes += [f"{subject}: {note}" for note in other.notes]
-        self.warnings += [f"{subject}: {warning}" for warning in other.warnings]
+    def add(self, by_file: list[tuple[str, "Remarks"]]) -> None:
+        """Take in files' remarks under their names. What several files have in common is said once."""
+        self.notes += _named([(name, each.notes) for name, each in by_file])
+        self.warnings += _named([(name, each.warnings) for name, each in by_file])
 
     def attrs(self) -> dict[str, str]:
         return {"notes": "\n".join(self.notes), "warnings": "\n".join(self.warnings)}
+
+
+def several(names: list[str]) -> str:
+    return names[0] if len(names) == 1 else f"{names[0]} and {len(names) - 1} more"
+
+
+def _named(by_file: list[tuple[str, list[str]]]) -> list[str]:
+    files: dict[str, list[str]] = {}
+    for name, remarks in by_file:
+        for remark in dict.fromkeys(remarks):
+            files.setdefault(remark, []).append(name)
+    return [f"{several(names)}: {remark}" for remark, names in files.items()]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from hybridsize.errors import InputError
 from hybridsize.tables.cells import fold
+from hybridsize.tables.grid import Floats
 
 
 @dataclass(frozen=True)
@@ -14,7 +15,7 @@ class Unit:
     zero: float = 0
     per_step: bool = False  # an energy, which the step's length turns into a power
 
-    def scale(self, step_hours: float) -> float:
+    def scale(self, step_hours: Floats | float) -> Floats | float:
         return self.factor / step_hours if self.per_step else self.factor
 
 

@@ -11,29 +11,35 @@ from hybridsize.tables.units import Unit
 from hybridsize.weather import sun
 from hybridsize.weather.record import IRRADIANCES, QUANTITIES, Channel, Place
 
-FILL_VALUES = (-99999, -9999, -7999, -6999, -999.9, -999, -99.9, -99, 999.9, 6999, 7999, 9999, 99999)
+FILL_VALUES = (-99999, -9999, -7999, -6999, -999.9, -999, -99.9, -99, 6999, 7999, 9999, 99999)
+BRIGHT_FILL_VALUES = (999, 999.9)  # fill values where frequent, but now and then a true irradiance
 # A pyranometer reads a little below zero at night, and clouds can briefly add to the full sun.
 POSSIBLE = {"irradiance": (-50, 1800), "temperature": (-90, 60), "speed": (0, 75)}
 # No place on Earth has a mean outside these over a year or so.
 CLIMATES = {"irradiance": (15, 480), "temperature": (-60, 38), "speed": (0.1, 20)}
 OTHER_UNITS = {"irradiance": "kW/m2, MJ/m2 or J/cm2", "temperature": "F or K", "speed": "km/h, mph or knots"}
 WINDY_MPS = 13
+GLOOMIEST = 0.25  # the share of sunlight that reaches the ground; J/cm² taken for W/m² falls below it
 SUN_LIMIT_MIN = 45
 SUN_SAMPLE_HOURS = 28 * 24  # in less, a few cloudy afternoons can move the mean as far as a wrong clock
 STUCK_HOURS = 7 * 24
 
 
-def converted(channel: Channel, unit: Unit, step_hours: float, remarks: Remarks) -> Floats:
+def converted(channel: Channel, unit: Unit, step_hours: Floats, remarks: Remarks) -> Floats:
     """A channel in W/m², °C or m/s, with NaN for fill values and impossible ones."""
     quantity = QUANTITIES[channel.variable]
-    written = np.where(np.isin(channel.values, FILL_VALUES), np.nan, channel.values)
+    fills = [
+        *FILL_VALUES,
+        *(value for value in BRIGHT_FILL_VALUES if (channel.values == value).mean() > 0.005),
+    ]
+    written = np.where(np.isin(channel.values, fills), np.nan, channel.values)
     values = (written - unit.zero) * unit.scale(step_hours)
     low, high = POSSIBLE[quantity]
     impossible = (values < low) | (values > high)
     possible = values[~impossible & ~np.isnan(values)]
     # A logger's own error code is one value many times over. A wrong unit gives many values.
     scattered = len(np.unique(values[impossible])) > 5 and impossible.sum() > len(possible) / 20
-    if scattered or not _plausible(possible, channel.variable, step_hours):
+    if scattered or not _plausible(possible, channel.variable, step_hours.mean()):
         raise InputError(
             f"'{channel.column}' runs from {np.nanmin(written):g} to {np.nanmax(written):g}, which is no "
             f"{quantity} in {unit.name}. Give its unit, such as {OTHER_UNITS[quantity]}, with "
@@ -70,16 +76,16 @@ def against_sun(ghi: pd.Series, place: Place, clock: float, slack_min: float, re
             f"read on {spell(clock)}, its irradiance is centred {abs(late):.0f} minutes "
             f"{'after' if late > 0 else 'before'} solar noon at longitude {place.longitude:g}. "
             f"The weather's `utc_offset: {fitting:g}` would fit. Check also the longitude and its sign, "
-            "and whether a `stamp` marks the start or the end of its step."
+            "whether a `stamp` marks the start or the end of its step, and if summer time needs a `timezone`."
         )
         if abs(late) > SUN_LIMIT_MIN and len(ghi) >= SUN_SAMPLE_HOURS:
             raise InputError(complaint)
         remarks.warnings.append(complaint)
     if place.latitude is not None:
-        _within_sunlight(ghi, place.latitude, place.longitude)
+        _within_sunlight(ghi, place.latitude, place.longitude, remarks)
 
 
-def _within_sunlight(ghi: pd.Series, latitude: float, longitude: float) -> None:
+def _within_sunlight(ghi: pd.Series, latitude: float, longitude: float, remarks: Remarks) -> None:
     """No four weeks can bring more to the ground than reaches the top of the atmosphere."""
     above = sun.SOLAR_CONSTANT * np.maximum(sun.cos_zenith(ghi.index, latitude, longitude), 0)
     whole = len(ghi) - len(ghi) % SUN_SAMPLE_HOURS
@@ -90,15 +96,21 @@ def _within_sunlight(ghi: pd.Series, latitude: float, longitude: float) -> None:
             f"irradiance than the sun can give at latitude {latitude:g}. Check the latitude and its sign, "
             "the unit, and that the column is irradiance on a horizontal plane."
         )
+    above = above[ghi.notna()]
+    if len(above) > 4000 and ghi.sum() < GLOOMIEST * above.sum():
+        remarks.warnings.append(
+            f"its irradiance is only {ghi.sum() / above.sum():.0%} of that above the atmosphere, too little "
+            "for most climates. Check the unit, the column and the latitude."
+        )
 
 
-def not_stuck(values: pd.Series, name: str, remarks: Remarks) -> None:
+def not_stuck(values: Floats, time: pd.DatetimeIndex, name: str, remarks: Remarks) -> None:
     """Warn of a week of one value, which is a dead or frozen sensor sooner than weather."""
-    changes = np.flatnonzero(np.diff(values.to_numpy(), prepend=np.nan, append=np.nan) != 0)
+    changes = np.flatnonzero(np.diff(values, prepend=np.nan, append=np.nan) != 0)
     lengths = np.diff(changes)
-    if STUCK_HOURS <= lengths.max() < len(values):
+    if lengths.max() >= STUCK_HOURS:
         start = changes[lengths.argmax()]
         remarks.warnings.append(
-            f"{name} stays at {values.iloc[start]:g} for {lengths.max() // 24} days from "
-            f"{values.index[start]:%Y-%m-%d}. If the sensor had failed, blank those cells."
+            f"{name} stays at {values[start]:g} for {lengths.max() // 24} days from "
+            f"{time[start]:%Y-%m-%d}. If the sensor had failed, blank those cells."
         )

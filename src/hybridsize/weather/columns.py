@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from hybridsize.errors import InputError
 from hybridsize.study.sources import Columns, WeatherOptions
-from hybridsize.tables import stamps, units
+from hybridsize.tables import clock, stamps, units
 from hybridsize.tables.stamps import Stamps
 from hybridsize.tables.table import Table
 from hybridsize.weather import headers
@@ -18,7 +18,12 @@ def dated(table: Table, options: WeatherOptions, marks: str | None = None) -> tu
     if found is None:
         raise InputError(
             f"no column of dates and times was found among {table.listing()}. "
-            "Name it with `columns: {time: ...}`."
+            "Hourly or finer data is needed; name its column of times with `columns: {time: ...}`."
+        )
+    if not (found[1].times.asi8 % clock.DAY).any():
+        raise InputError(
+            "its rows have dates but no time of day, and hourly or finer data is needed. Get the hourly series "
+            "from the same source, or name the columns of date and time with `columns: {time: [..., ...]}`."
         )
     found[1].marks = marks or found[1].marks
     return found

@@ -127,7 +127,9 @@ def _persist(address: str, year: int, pause_s: float, say: Callable[[str], objec
 def _get(address: str, year: int) -> bytes:
     try:
         with urlopen(Request(address, headers={"User-Agent": "hybridsize"}), timeout=TIMEOUT_S) as reply:
-            return reply.read(MAX_REPLY_BYTES)
+            data = reply.read(MAX_REPLY_BYTES)
+            # Only a reply of the length announced is sure to be whole without a last line end.
+            return data + b"\n" if reply.length == 0 and not data.endswith(b"\n") else data
     except HTTPError as error:
         with error:
             raise _refusal(error, year) from None

@@ -37,17 +37,17 @@ _VARIABLES = {
     "dhi": (r"dhi|diff?|diffuse|پراکنده", _NOT_WEATHER),
     "ghi": (
         r"ghi|global|glob ?hor|irr(ad\w*)?|insolation|(solar)?rad(iation)?|solar|slr|sr|srad|pyr(ano\w*)?|swgdn"
-        r"|sw dwn|تابش|تشعشع",
+        r"|sw dwn|analog .* w sqm|تابش|تشعشع",
         _NOT_WEATHER + r"|direct|beam|elevation|azimuth|time|pv|generation|output|مستقیم",
     ),
     "temp_air": (
-        r"(air)?temp(erature)?|tmp|t ?(air|amb|dry)|air ?t[cf]?|ta|dry ?bulb|^t(?= \d+ m\b|$| c$| avg)|دما|دمای|حرارت",
+        r"(air)?temp(erature)?|tmp|t ?(air|amb|dry)|air ?t[cf]?|ta|dry ?bulb|^t(?= \d+ m\b|$| c$| avg)|analog .* avg [cf]$|دما|دمای|حرارت",
         r"dew\w*|wet|soil|ground|surface|skin|sea|water|module|panel|cell|pv|logger|internal|inside|indoor|in(?! [cfk]\b)"
         r"|batt\w*|box|cpu|[pl] temp|apparent|feels?\w*|chill|range|شبنم|خاک|تر",
     ),
     "wind_speed": (
         r"(wind)?speed|w?spd|ws|windspd|wind|anem\w*|vel(ocity)?|ff|^v(?= \d)|سرعت",
-        r"dir\w*|wd|deg\w*|vane|bearing|vert\w*|[uw]|component|chill|run|power|energy|generation|kwh?|mwh?|rotor"
+        r"dir\w*|wd|deg\w*|vane|bearing|vert\w*|(?<!\bm )[uw]|component|chill|run|power|energy|generation|kwh?|mwh?|rotor"
         r"|shear|جهت|سمت",
     ),
 }
@@ -74,7 +74,7 @@ def describe(label: str, variable: str) -> Meaning:
 def _words(label: str) -> str:
     """A header in lower-case words and numbers: `Spd80mNStd` is `spd 80 m n std`."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", label.replace("m/s", " mps "))
-    return " ".join(re.findall(r"\d+(?:\.\d+)?|[^\W\d_]+", fold(spaced)))
+    return " ".join(re.findall(r"\d+(?:[.,]\d+)?|[^\W\d_]+", fold(spaced))).replace(",", ".")
 
 
 def _height(words: str) -> float | None:

@@ -1,4 +1,4 @@
-"""What the lines above a table say of its position."""
+"""What the lines above a table say of its position and its clock."""
 
 import re
 
@@ -12,12 +12,25 @@ _ANGLE = (
     rf"(?P<degrees>{_NUMBER})(?:[^\w\s.,]? ?(?P<minutes>{_NUMBER})['′](?: ?(?P<seconds>{_NUMBER}))?)?"
     r"[°º\"″' ]*(?P<after>[NSEW]\b)?"
 )
+_CLOCK = (
+    r"(?:time offset \(hrs\)|time ?zone|utc offset)[ :=]*\(?(?P<utc>utc|gmt)? ?"
+    r"(?:(?P<sign>[-+])? ?(?P<hours>\d\d?(?:[.,]\d+)?)(?::?(?P<minutes>\d\d))?(?!\d))?"
+)
 
 
 def position(text: str) -> Place:
     """From `Latitude: -3.1`, `Longitude = W 163° 14.820'` and the like."""
     latitude, longitude = _angle(r"lat(?:itude)?", text), _angle(r"lon(?:g|gitude)?", text)
     return Place() if latitude is None or longitude is None else Place(latitude, longitude)
+
+
+def clock(text: str) -> float | None:
+    """Hours ahead of UTC, from `Time offset (hrs) -9`, `Time zone: UTC+03:30` and the like."""
+    stated = re.search(_CLOCK, text, re.IGNORECASE)
+    if not stated or not (stated["hours"] or stated["utc"]):
+        return None
+    hours = float((stated["hours"] or "0").replace(",", ".")) + int(stated["minutes"] or 0) / 60
+    return None if hours > 14 else -hours if stated["sign"] == "-" else hours
 
 
 def number(cell: str, what: str) -> float:

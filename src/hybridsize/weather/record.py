@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from hybridsize.errors import InputError
 from hybridsize.tables.grid import Floats
@@ -41,7 +42,17 @@ class Place:
         return None if self.longitude is None else float(math.floor(self.longitude / 15 + 0.5))
 
 
-@dataclass
+class Key(NamedTuple):
+    """What a series is of."""
+
+    variable: str
+    height_m: float = 0  # of a wind speed
+
+    def __str__(self) -> str:
+        return f"{self.variable} at {self.height_m:g} m" if self.height_m else self.variable
+
+
+@dataclass(eq=False)
 class Channel:
     """One sensor's values, a row for each stamp."""
 
@@ -62,4 +73,5 @@ class Record:
     offers: dict[str, str] = field(default_factory=ESSENTIALS.copy)
     sun_slack_min: float = 15  # how far from solar noon a sound file's irradiance may be centred
     steady: bool = True  # whether that clock is sure to keep no summer time
+    format: str = ""
     remarks: Remarks = field(default_factory=Remarks)

@@ -1,70 +1,50 @@
 """One file to checked hourly means in UTC."""
 
 import math
-from collections import defaultdict
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from hybridsize.errors import InputError
 from hybridsize.study.sources import WeatherOptions
-from hybridsize.tables import clock, hourly, units
+from hybridsize.tables import clock, hourly
 from hybridsize.tables.clock import HOUR, Steps, spell
-from hybridsize.tables.documents import Document
 from hybridsize.tables.grid import Floats
 from hybridsize.tables.remarks import Remarks
-from hybridsize.weather import checks, formats
-from hybridsize.weather.record import QUANTITIES, Channel, Place, Record
+from hybridsize.weather import checks, sensors
+from hybridsize.weather.record import ESSENTIALS, Key, Place, Record
 
-USUAL_HEIGHT_M = 10.0
 FAR_KM = 150  # more than the diagonal of half a cell of NASA POWER's coarser grid
 POLAR_CIRCLE = 66
-
-
-class Key(NamedTuple):
-    variable: str
-    height_m: float = 0  # of a wind speed
-
-    def __str__(self) -> str:
-        return f"{self.variable} at {self.height_m:g} m" if self.height_m else self.variable
 
 
 @dataclass
 class Series:
     name: str
-    format: str
+    record: Record
     time: pd.DatetimeIndex  # every hour from the first to the last
     values: dict[Key, Floats]
     origins: dict[Key, str]  # the column and unit that each came from
     empty: dict[str, str]  # why a variable that has a column has no values
-    place: Place  # the site's, completed from the file
+    place: Place  # the site's, with its standard time if the file tells it
     clock: float
-    offers: dict[str, str]
-    remarks: Remarks
+    step_s: int
 
 
-def read(document: Document, options: WeatherOptions, site: Place) -> Series:
-    name, record = formats.read(document, options, site)
+def from_record(name: str, record: Record, options: WeatherOptions, site: Place) -> Series:
     remarks = record.remarks
     steps = clock.steps(record.stamps, options, remarks, steady=record.steady and record.clock is not None)
-    place = site.otherwise(record.place)
-    offset, place = _clocks(record, steps, options, place)
+    offset, place = _clocks(record, steps, options, site)
     _compare_positions(site, record.place, remarks)
 
-    sensors, origins, empty = _sensors(record.channels, options, steps.length / HOUR, remarks)
-    table = np.column_stack([*sensors.values(), np.zeros(len(steps.starts))])
-    means = hourly.means(steps.starts - round(offset * HOUR), steps.length, table, remarks)
-    for at, key in enumerate(sensors):
-        if key.variable == "ghi":
-            checks.against_sun(means[at], place, offset, record.sun_slack_min, remarks)
-        if key.variable not in ("dni", "dhi") and abs(place.latitude or 0) < POLAR_CIRCLE:
-            checks.not_stuck(means[at], str(key), remarks)
-    values = dict(zip(sensors, means.to_numpy().T, strict=False))
-    return Series(
-        document.name, name, means.index, values, origins, empty, place, offset, record.offers, remarks
-    )
+    converted, origins, empty = sensors.by_variable(record.channels, options, steps.lengths / HOUR, remarks)
+    table = np.array(list(converted.values())).reshape(len(converted), len(steps.starts)).T
+    means = hourly.means(replace(steps, starts=steps.starts - round(offset * HOUR)), table, remarks)
+    values = dict(zip(converted, means.to_numpy().T, strict=True))
+    for key in values:
+        if key.variable in ESSENTIALS and abs(place.latitude or 0) < POLAR_CIRCLE:
+            checks.not_stuck(values[key], means.index, str(key), remarks)
+    return Series(name, record, means.index, values, origins, empty, place, offset, steps.length)
 
 
 def _clocks(record: Record, steps: Steps, options: WeatherOptions, place: Place) -> tuple[float, Place]:
@@ -97,78 +77,3 @@ def _compare_positions(site: Place, own: Place, remarks: Remarks) -> None:
             f"it is for {own.latitude:g}, {own.longitude:g}, some {distance_km:.0f} km from the site. "
             "Check the site's position and its signs."
         )
-
-
-def _sensors(
-    channels: list[Channel], options: WeatherOptions, step_hours: float, remarks: Remarks
-) -> tuple[dict[Key, Floats], dict[Key, str], dict[str, str]]:
-    """One converted series for each variable and height, where it came from, and why a variable has none."""
-    working: list[Channel] = []
-    empty = {}
-    for channel in channels:
-        unit = _unit(channel, options, remarks)
-        values = checks.converted(channel, unit, step_hours, remarks)
-        blank = np.isnan(values)
-        if blank.all() or not (channel.values[~blank].any() and values[~blank].any()):
-            empty[channel.variable] = f"'{channel.column}' is all {'blank' if blank.all() else 'zero'}"
-            remarks.notes.append(f"{empty[channel.variable]}, and was left off.")
-        else:
-            working.append(replace(channel, values=values, unit=unit))
-    groups = defaultdict(list)
-    winds = [channel for channel in working if channel.variable == "wind_speed"]
-    for channel in working:
-        height_m = _height(channel, winds, options, remarks) if channel.variable == "wind_speed" else 0
-        groups[Key(channel.variable, height_m)].append(channel)
-    used = {key: group if key.height_m else [_sole(group, remarks)] for key, group in groups.items()}
-    origins = {
-        key: " averaged with ".join(f"'{each.column}' in {each.unit and each.unit.name}" for each in group)
-        for key, group in used.items()
-    }
-    return {key: _mean(group) for key, group in used.items()}, origins, empty
-
-
-def _unit(channel: Channel, options: WeatherOptions, remarks: Remarks) -> units.Unit:
-    quantity = QUANTITIES[channel.variable]
-    for variable, unit in (options.units or {}).items():
-        if variable == channel.variable:
-            return units.named(unit, quantity)
-    if channel.unit is None:
-        remarks.notes.append(
-            f"'{channel.column}' states no unit, and is taken as {units.usual(quantity).name}."
-        )
-    return channel.unit or units.usual(quantity)
-
-
-def _height(channel: Channel, winds: list[Channel], options: WeatherOptions, remarks: Remarks) -> float:
-    if options.wind_height_m and (len(winds) == 1 or channel.height_m is None):
-        return options.wind_height_m
-    if channel.height_m:
-        return float(channel.height_m)
-    if len(winds) > 1:
-        raise InputError(
-            f"it has several wind speeds, and '{channel.column}' states no height. Give those to use by "
-            f"their heights in metres, such as `columns: {{wind_speed: {{40: '{channel.column}'}}}}`."
-        )
-    remarks.notes.append(
-        f"the wind is taken to be measured at {USUAL_HEIGHT_M:g} m; `wind_height_m` changes that."
-    )
-    return USUAL_HEIGHT_M
-
-
-def _sole(group: list[Channel], remarks: Remarks) -> Channel:
-    """The one column of a variable: the only one, or of a mast's thermometers the lowest."""
-    first = min(group, key=lambda channel: channel.height_m or 0)
-    if len(group) > 1:
-        if first.variable != "temp_air" or not first.height_m:
-            raise InputError(
-                f"{' and '.join(repr(each.column) for each in group[:4])} could each be {first.variable}. "
-                f"Choose with `columns: {{{first.variable}: ...}}`."
-            )
-        remarks.notes.append(f"of its thermometers the lowest, '{first.column}', is used.")
-    return first
-
-
-def _mean(group: list[Channel]) -> Floats:
-    if len(group) == 1:
-        return group[0].values
-    return pd.DataFrame(np.column_stack([channel.values for channel in group])).mean(axis=1).to_numpy()

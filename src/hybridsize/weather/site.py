@@ -15,10 +15,10 @@ from hybridsize.tables import hourly, units
 from hybridsize.tables.clock import spell
 from hybridsize.tables.documents import open_data
 from hybridsize.tables.grid import Floats
-from hybridsize.tables.remarks import Remarks
-from hybridsize.weather import series, sun, years
-from hybridsize.weather.record import ESSENTIALS, IRRADIANCES, QUANTITIES, Place
-from hybridsize.weather.series import Key, Series
+from hybridsize.tables.remarks import Remarks, several
+from hybridsize.weather import checks, formats, series, sun, years
+from hybridsize.weather.record import ESSENTIALS, IRRADIANCES, QUANTITIES, Key, Place
+from hybridsize.weather.series import Series
 
 
 class _Request(WeatherSource):
@@ -61,10 +61,10 @@ def require(weather: xr.Dataset, variable: str) -> None:
 def _read(source: WeatherSource, site: Place, partial: bool) -> tuple[xr.Dataset, list[str]]:
     """The dataset, and a complaint for each essential variable that was left out for its gaps."""
     files, place = _files(source, site)
-    names = files[0].name if len(files) == 1 else f"{files[0].name} and {len(files) - 1} more"
+    _check_clocks(files, place)
+    names = several([file.name for file in files])
     remarks = Remarks()
-    for file in files:
-        remarks.add(file.remarks, file.name)
+    remarks.add([(file.name, file.record.remarks) for file in files])
     with about(names):
         if not (holding := [file for file in files if file.values]):
             reasons = ", ".join(reason for file in files for reason in file.empty.values())
@@ -79,8 +79,9 @@ def _read(source: WeatherSource, site: Place, partial: bool) -> tuple[xr.Dataset
         if (value := getattr(place, name)) is not None
     }
     attrs["utc_offset"] = _standard_time(place, remarks)
-    attrs["format"] = ", ".join(dict.fromkeys(file.format for file in files))
+    attrs["format"] = ", ".join(dict.fromkeys(file.record.format for file in files))
     attrs["clock"] = ", ".join(dict.fromkeys(spell(file.clock) for file in files))
+    attrs["step"] = ", ".join(dict.fromkeys(f"{file.step_s / 60:g} min" for file in files))
     lacking = [variable for variable in ESSENTIALS if all(key.variable != variable for key in values)]
     for variable in lacking:
         attrs[f"lacks_{variable}"] = f"{names}: {_why_lacking(variable, files, gappy)}"
@@ -93,15 +94,34 @@ def _files(source: WeatherSource, site: Place) -> tuple[list[Series], Place]:
     """Each file's hours, and the site with what it lacks taken from the first file that says."""
     if not source.file:
         raise InputError("no weather file is given. Give the path of one.")
-    files = []
+    records = []
     for entry in source.entries():
         with about(entry.file.name):
             documents = open_data(entry.file)
         for document in documents:
             with about(document.name):
-                files.append(series.read(document, entry, site))
-            site = files[-1].place
+                record = formats.read(document, entry, site)
+            records.append((document.name, record, entry))
+            site = site.otherwise(record.place)
+    # Only now is the position known, on which the clock of a file that states none depends.
+    files = []
+    for name, record, entry in records:
+        with about(name):
+            files.append(series.from_record(name, record, entry, site))
+        site = files[-1].place
     return files, site
+
+
+def _check_clocks(files: list[Series], place: Place) -> None:
+    """Check each file's irradiance against the sun. Those too short to tell, a logger's days, go together."""
+    lit = [file for file in files if Key("ghi") in file.values]
+    groups = [[file] for file in lit if len(file.time) >= checks.SUN_SAMPLE_HOURS]
+    groups.append([file for file in lit if len(file.time) < checks.SUN_SAMPLE_HOURS])
+    for group in filter(None, groups):
+        with about(several([file.name for file in group])):
+            joined, record = years.join(group, Remarks()), group[0].record
+            ghi = pd.Series(joined.values[Key("ghi")], joined.time)
+            checks.against_sun(ghi, place, group[0].clock, record.sun_slack_min, record.remarks)
 
 
 def _standard_time(place: Place, remarks: Remarks) -> float:
@@ -163,7 +183,7 @@ def _why_lacking(variable: str, files: list[Series], gappy: dict[str, str]) -> s
         return f"{gappy[variable]}. Choose other `years`, raise `max_missing`, or {second}."
     cause = next((f" ({file.empty[variable]})" for file in files if variable in file.empty), "")
     return (
-        f"it has no {variable}{cause}. Download it with {files[0].offers[variable]}, name the column "
+        f"it has no {variable}{cause}. Download it with {files[0].record.offers[variable]}, name the column "
         f"with `columns`, or {second}."
     )
 

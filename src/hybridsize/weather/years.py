@@ -12,8 +12,8 @@ from hybridsize.tables.clock import HOUR
 from hybridsize.tables.grid import Floats
 from hybridsize.tables.hourly import ONE_HOUR
 from hybridsize.tables.remarks import Remarks
-from hybridsize.weather.record import ESSENTIALS
-from hybridsize.weather.series import Key, Series
+from hybridsize.weather.record import ESSENTIALS, Key
+from hybridsize.weather.series import Series
 
 
 @dataclass
@@ -76,8 +76,10 @@ def choose(
         return hourly.hours_from(start, hourly.whole_years(start, end + ONE_HOUR, source.max_missing))
 
     # One variable may start late or end early, as NASA's irradiance does. Keep to the years that have all.
+    # Less than a day is only a night without irradiance.
     starts = [first, max(firsts)] if max(firsts) - first > 24 * ONE_HOUR else [first]
-    spans = [span for start in starts if len(span := years_between(start, min(lasts)))]
+    end = min(lasts) if last - min(lasts) > 24 * ONE_HOUR else last
+    spans = [span for start in starts if len(span := years_between(start, end))]
     if len(spans) > 1:
         spans.sort(key=lambda span: np.isnan(list(joined.at(span - shift).values())).mean())
     hours = spans[0] if spans else years_between(first, last)

@@ -6,6 +6,7 @@
 Units, hourly means, gaps and checks are dealt with afterwards, alike for all.
 """
 
+from dataclasses import replace
 from importlib import import_module
 from types import ModuleType
 from typing import get_args
@@ -15,10 +16,9 @@ from hybridsize.tables.documents import Document
 from hybridsize.weather.record import Place, Record
 
 
-def read(document: Document, options: WeatherOptions, site: Place) -> tuple[str, Record]:
-    """The name of a file's format, and its record."""
+def read(document: Document, options: WeatherOptions, site: Place) -> Record:
     name = options.format or recognise(document)
-    return name, _module(name).read(document, options, site)
+    return replace(_module(name).read(document, options, site), format=name)
 
 
 def recognise(document: Document) -> str:

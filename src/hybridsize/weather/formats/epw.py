@@ -10,7 +10,8 @@ from hybridsize.errors import InputError
 from hybridsize.study.sources import WeatherOptions
 from hybridsize.tables import units
 from hybridsize.tables.documents import Document
-from hybridsize.weather import columns, preamble
+from hybridsize.tables.grid import Floats
+from hybridsize.weather import columns, preamble, sun
 from hybridsize.weather.headers import Meaning
 from hybridsize.weather.record import Place, Record
 
@@ -44,6 +45,17 @@ def read(document: Document, options: WeatherOptions, site: Place) -> Record:
     minutes = np.nan_to_num(table.numbers(4))
     if len(np.unique(minutes % 60)) > 1:  # several records an hour, each stamped with its last minute
         stamps.times += pd.to_timedelta(np.where(minutes > 0, minutes - 60, 0), unit="min")
-    return Record(
+    record = Record(
         stamps, columns.channels(table, options, MEANINGS), place, place.utc_offset, sun_slack_min=35
     )
+    if "ECMWF/ERA" in location and place.utc_offset and _fits_utc(record, table.numbers(13)):
+        record.clock = 0
+        record.remarks.notes.append(
+            "it is from PVGIS, and its hours are in UTC, not in the zone that it names."
+        )
+    return record
+
+
+def _fits_utc(record: Record, ghi: Floats) -> bool:
+    starts = record.stamps.times - pd.Timedelta(hours=1)
+    return abs(sun.minutes_after_noon(starts, ghi, record.place.longitude or 0)) <= record.sun_slack_min

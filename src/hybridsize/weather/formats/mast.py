@@ -22,7 +22,7 @@ def read(document: Document, options: WeatherOptions, site: Place) -> Record:
     place = preamble.position(header)
     if not (place.latitude or place.longitude):  # a logger that was never told where it is
         place = Place()
-    return Record(stamps, channels, place, _clock(header), steady=False)
+    return Record(stamps, channels, place, preamble.clock(header), steady=False)
 
 
 def _with_sensors(table: Table) -> Table:
@@ -49,13 +49,3 @@ def _marks(header: str) -> str | None:
     if re.match(r"\W*TOA5", header):
         return "end"
     return "start" if re.search(r"^SDR\b|Symphonie", header) else None
-
-
-def _clock(header: str) -> float | None:
-    stated = re.search(
-        r"time (?:offset \(hrs\)|zone)[ :=]*\(?(?:utc|gmt)? ?([-+]?\d\d?(?:\.\d+)?)(?::(\d\d))?",
-        header.lower(),
-    )
-    if not stated:
-        return None
-    return float(stated[1]) + int(stated[2] or 0) / 60 * (-1 if stated[1].startswith("-") else 1)

@@ -1,7 +1,8 @@
-"""NASA POWER's hourly data as CSV, JSON or NetCDF. A stamp is the start of its hour."""
+"""NASA POWER's hourly data as CSV, JSON, NetCDF or in the SAM layout. A stamp is the start of its hour."""
 
 import json
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from hybridsize.tables import units
 from hybridsize.tables.documents import Document
 from hybridsize.tables.stamps import Stamps
 from hybridsize.weather import columns, grids, preamble
+from hybridsize.weather.formats import nsrdb
 from hybridsize.weather.headers import Meaning
 from hybridsize.weather.record import QUANTITIES, Channel, Place, Record
 
@@ -35,11 +37,13 @@ NOT_HOURLY = (
 def recognises(document: Document) -> bool:
     if document.is_netcdf:
         return bool(grids.names(document) & PARAMETERS.keys())
-    signs = r"-begin header-|allsky_sfc_sw|power hourly api|\byear\W+mo\W+dy\b|\"(t2m|ws\d+m)\" ?: ?\{"
+    signs = r"-begin header-|allsky_sfc_sw|power hourly api|nasa/power\W+\d|\byear\W+mo\W+dy\b|\"(t2m|ws\d+m)\" ?: ?\{"
     return bool(re.search(signs, document.head[:5000].lower()))
 
 
 def read(document: Document, options: WeatherOptions, site: Place) -> Record:
+    if nsrdb.recognises(document):
+        return replace(nsrdb.read(document, options, site), offers=OFFERS)
     reader = _netcdf if document.is_netcdf else _json if document.head.startswith("{") else _csv
     record, standard = reader(document, options, site)
     record.offers = OFFERS

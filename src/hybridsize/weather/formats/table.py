@@ -2,7 +2,7 @@
 
 from hybridsize.study.sources import WeatherOptions
 from hybridsize.tables.documents import Document
-from hybridsize.weather import columns
+from hybridsize.weather.formats import mast
 from hybridsize.weather.record import Place, Record
 
 
@@ -11,5 +11,4 @@ def recognises(document: Document) -> bool:
 
 
 def read(document: Document, options: WeatherOptions, site: Place) -> Record:
-    table, stamps = columns.dated(document.table, options)
-    return Record(stamps, columns.channels(table, options, columns.recognised(table)))
+    return mast.read(document, options, site)

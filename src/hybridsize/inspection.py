@@ -1,0 +1,104 @@
+"""How a weather or load file is understood, in words: the text of `hybridsize inspect`."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from hybridsize.errors import InputError, about
+from hybridsize.load import meter, read_load
+from hybridsize.study.sources import LoadSource, WeatherSource
+from hybridsize.tables import hourly
+from hybridsize.tables.clock import spell
+from hybridsize.tables.documents import open_data
+from hybridsize.tables.hourly import YEAR_HOURS
+from hybridsize.weather import columns, formats, read_weather
+from hybridsize.weather.record import ESSENTIALS
+
+Lines = list[tuple[str, str]]
+POSITION = {"latitude", "longitude"}
+_WEATHER_ONLY = WeatherSource.model_fields.keys() - LoadSource.model_fields.keys() - {"utc_offset"}
+_LOAD_ONLY = LoadSource.model_fields.keys() - WeatherSource.model_fields.keys()
+
+
+def describe(path: str | PathLike[str], **keys: Any) -> str:
+    """What is read from a file with these keys of `weather` or `load`. An InputError says why nothing is."""
+    path = Path(path)
+    keys = {"partial": True} | {key: value for key, value in keys.items() if value is not None}
+    with about(path.name):
+        kind = _kind(path, keys)
+    if kind == "weather":
+        lines = _weather(read_weather(path, **keys))
+    else:
+        keys = {key: value for key, value in keys.items() if key not in POSITION}
+        lines = _load(read_load(**{kind: path}, **keys), kind)
+    shown = (f"  {label:12}{text.removeprefix(f'{path.name}: ')}" for label, text in lines)
+    return "\n".join([f"{path.name}: {'weather' if kind == 'weather' else 'load'}", *shown])
+
+
+def _kind(path: Path, keys: dict[str, Any]) -> str:
+    """`weather`, or the key of `load` under which the file belongs."""
+    if keys.keys() & _WEATHER_ONLY:
+        return "weather"
+    document = open_data(path)[0]
+    as_load = bool(keys.keys() & _LOAD_ONLY)
+    if not as_load and formats.recognise(document) != "table":
+        return "weather"
+    if document.is_netcdf:
+        raise InputError("it is NetCDF, but holds neither ERA5's nor NASA POWER's weather. Save it as CSV.")
+    table = document.table
+    if not as_load and columns.recognised(table) and not any(map(meter.names_a_load, table.headers)):
+        return "weather"
+    return "daily_profile" if len(table) == 24 else "file"
+
+
+def _weather(weather: xr.Dataset) -> Lines:
+    attrs, time = weather.attrs, weather.indexes["time"]
+    place = f"{attrs['latitude']:g}, {attrs['longitude']:g}" if attrs.keys() >= POSITION else "not stated"
+    lines = [
+        ("format", attrs["format"]),
+        ("place", f"{place}; standard time {spell(attrs['utc_offset'])}"),
+        ("clock", f"{attrs['clock']}, a row every {attrs['step']}"),
+        ("period", f"{hourly.period(time[0], time[-1])} UTC ({_length(time)})"),
+    ]
+    for name, variable in weather.items():
+        gaps = f"{variable.attrs['filled_hours']} hours filled"
+        lines += [(str(name), f"{_figure(variable)}; {gaps}"), ("", f"from {variable.attrs['source']}")]
+    lines += [(name, "none") for name in ESSENTIALS if name not in weather]
+    return lines + _remarks(attrs)
+
+
+def _figure(variable: xr.DataArray) -> str:
+    mean = variable.mean("time")
+    if "height" in variable.dims:
+        return "mean " + ", ".join(f"{each:.2f} m/s at {each.height:g} m" for each in mean)
+    if variable.name == "temp_air":
+        return f"mean {mean:.1f} °C, from {variable.min():.1f} to {variable.max():.1f}"
+    if variable.sizes["time"] < YEAR_HOURS:
+        return f"{mean * 24 / 1000:.2f} kWh/m² a day"
+    return f"{mean * YEAR_HOURS / 1000:.0f} kWh/m² a year"
+
+
+def _load(load: pd.Series, key: str) -> Lines:
+    time = load.index
+    yearly = f", {load.mean() * YEAR_HOURS:,.0f} kWh a year" if len(load) >= YEAR_HOURS else ""
+    busiest = load.groupby(time.hour).mean().idxmax()
+    return [
+        ("format", f"a table, for the key `{key}` of `load`"),
+        ("period", f"{hourly.period(time[0], time[-1])} on local standard time ({_length(time)})"),
+        ("energy", f"{load.mean() * 24:,.1f} kWh a day{yearly}"),
+        ("power", f"mean {load.mean():.5g} kW, peak {load.max():.5g} kW, busiest from {busiest:02}:00"),
+        ("gaps", f"{load.attrs['filled_hours']} hours filled"),
+        *_remarks(load.attrs),
+    ]
+
+
+def _length(time: pd.DatetimeIndex) -> str:
+    years = round(len(time) / YEAR_HOURS)
+    return f"{len(time)} hours" if len(time) < YEAR_HOURS else f"{years} year{'s' * (years > 1)}"
+
+
+def _remarks(attrs: dict[Any, Any]) -> Lines:
+    return [(kind, line) for kind in ("note", "warning") for line in attrs[f"{kind}s"].splitlines()]

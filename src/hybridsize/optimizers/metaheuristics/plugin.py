@@ -10,9 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from hybridsize.errors import InputError
+from hybridsize.errors import InputError, suggest
 from hybridsize.optimizers.metaheuristics.settings import Constraints
 from hybridsize.optimizers.metaheuristics.trial import Scored, Trial
+
+_OFFERED = ("lower", "upper", "rng", "first", "iterations", "clip", "stride", "best", "evaluations", "budget")
 
 
 class _BudgetSpent(BaseException):
@@ -26,6 +28,8 @@ class Blocking:
         self._trial, self._simulate = trial, simulate
 
     def __getattr__(self, name: str) -> Any:
+        if name not in _OFFERED:
+            raise AttributeError(f"run has no '{name}'. {suggest(name, ['score', *_OFFERED])}")
         return getattr(self._trial, name)
 
     def score(self, positions: Any) -> Any:

@@ -25,7 +25,8 @@ def select(x: np.ndarray, scores: np.ndarray, a: np.ndarray, b: np.ndarray) -> n
 
 
 def cross(mother: np.ndarray, father: np.ndarray, crossed: np.ndarray, r: np.ndarray) -> np.ndarray:
-    return np.where(crossed[:, None], mother + r * (father - mother), mother)
+    """Blend crossover, BLX-0.5. It reaches past the parents, or the population would shrink to a point."""
+    return np.where(crossed[:, None], mother + (2 * r - 0.5) * (father - mother), mother)
 
 
 def search(run: Trial, settings: Settings) -> Steps:

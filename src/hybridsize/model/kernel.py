@@ -39,9 +39,9 @@ _END = _LEVEL + 1 + len(TOTALS)
 _BLOCK = np.dtype([(name, "f8", (LANES,)) for name in (*INPUTS, "level", *TOTALS, "spare", "short")])
 
 # No reassociation: a design's result must not depend on its lane or its neighbours.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"nnan", "ninf", "nsz", "contract"}}
-_inner = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
-_inlined = njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"nnan", "ninf", "nsz", "contract"}}
+_inner = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
+_inlined = njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
 
 
 def run(lanes: np.ndarray, steps: np.ndarray, plant: np.ndarray, edges: np.ndarray) -> np.ndarray:
@@ -226,7 +226,7 @@ def _settle(b: Any, steps: Any, plant: Any) -> None:
     _advance(b, steps, plant)
 
 
-@njit(cache=True, **_OPTIONS)
+@njit(cache=True, **OPTIONS)
 def _run(
     block: Any, rows: Any, lanes: Any, order: Any, steps: Any, plants: Any, edges: Any, result: Any
 ) -> None:
@@ -249,7 +249,7 @@ def _run(
                     result[period, row - _LEVEL, designs[j]] = rows[row, j]
 
 
-@njit(cache=True, **_OPTIONS)
+@njit(cache=True, **OPTIONS)
 def swing(n_pv: Any, n_wind: Any, steps: Any, plants: Any) -> tuple[Any, Any]:
     """The lowest and highest level of a store with no floor, ceiling or rate limit, that starts at zero."""
     keep, eta_in, per_out = plants[0].keep, plants[0].eta_in, 1 / plants[0].eta_out

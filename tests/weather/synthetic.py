@@ -73,6 +73,18 @@ def nasa_text(hours, latitude, longitude, parameters=tuple(NASA), lst_offset=Non
     )
 
 
+def nasa_json(hours, latitude, longitude):
+    """NASA POWER's JSON of these hours in UTC, as a mapping."""
+    stamps = hours.index.strftime("%Y%m%d%H")
+    values = {name: dict(zip(stamps, hours[column], strict=True)) for name, (column, _) in NASA.items()}
+    return {
+        "geometry": {"type": "Point", "coordinates": [longitude, latitude, 100]},
+        "properties": {"parameter": values},
+        "header": {"time_standard": "UTC", "fill_value": -999.0},
+        "parameters": {name: {"units": line.rpartition("(")[2][:-1]} for name, (_, line) in NASA.items()},
+    }
+
+
 def write_nasa(path, latitude, longitude, years=2021, seed=0):
     """Write `weather` of the same arguments as NASA POWER's hourly CSV in UTC, and return the path."""
     path.write_text(nasa_text(weather(latitude, longitude, years, seed), latitude, longitude))

@@ -18,6 +18,7 @@ HEADERS = {
     "watts": ("watts", "watt", "w", "wattage", "power", "powerw", "ratedpower"),
     "hours": ("hours", "hourson", "on", "when", "schedule", "time"),
 }
+COMMENTS = ("notes", "note", "remarks", "comment", "comments", "description", "room", "category")
 _KEYS = {header: key for key, headers in HEADERS.items() for header in headers}
 _HOW = "Write spans such as `6-8, 18:30-23`, or list hours of the day such as `[18, 19, 20]`."
 
@@ -38,10 +39,14 @@ def day_kw(appliances: Path | list[Appliance]) -> Floats:
 def _table(path: Path) -> dict[str, Appliance]:
     listed = {}
     for line, row in read_records(path, tuple(_KEYS)):
+        if any(cells.key(cell) in ("total", "sum") for cell in row.values()):
+            continue
         with about(where := f"{path.name}, line {line}"):
             # A column that is not understood may be a duty cycle or a count, so it cannot be passed over.
             keys = {
-                header: _KEYS.get(cells.key(header), header) for header in row if cells.key(header) != "notes"
+                header: _KEYS.get(cells.key(header), header)
+                for header in row
+                if cells.key(header) not in COMMENTS
             }
             appliance = validate(Appliance, {key: row[header] for header, key in keys.items()})
             power = next(header for header, key in keys.items() if key == "watts")

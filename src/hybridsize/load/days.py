@@ -11,8 +11,7 @@ import yaml
 
 from hybridsize.errors import InputError, about
 from hybridsize.files import SHIPPED
-from hybridsize.load.timeline import Rows
-from hybridsize.tables import cells, dates, hourly, units
+from hybridsize.tables import cells, dates, hourly, stamps, units
 from hybridsize.tables.documents import open_one
 from hybridsize.tables.grid import Floats
 from hybridsize.tables.remarks import Remarks
@@ -94,9 +93,11 @@ def _from_table(table: Table, unit: units.Unit | None) -> pd.Series:
     if len(table) not in (24, 48, 96, 144):
         raise InputError(f"it has {len(table)} rows. Give a row for each of the day's 24 hours.")
     step_hours = 24 / len(table)
-    order = _from_midnight(table)
+    clocks, order = _from_midnight(table)
+    if not (columns := [at for at in range(table.width) if at not in clocks and table.is_numeric(at)]):
+        raise InputError(f"it has no column of loads among {table.listing()}. Add one.")
     days = {}
-    for column in Rows(table, None).candidates():
+    for column in columns:
         values = table.numbers(column)
         if (bad := ~(values >= 0)).any():
             raise InputError(f"line {table.line(bad.argmax())}: the load is blank or negative. Correct it.")
@@ -107,11 +108,16 @@ def _from_table(table: Table, unit: units.Unit | None) -> pd.Series:
     return every_day(np.array(*days.values())) if len(days) == 1 else _year(days)
 
 
-def _from_midnight(table: Table) -> np.ndarray:
-    """The rows in the order of the day. Hours numbered from 1 to 24 are named by their ends."""
-    if table.width > 1:
-        seconds = np.array([dates.time_of_day(cell)[0] for cell in table.texts(0)])
-        gaps = np.diff(np.sort(seconds))
-        if (gaps == 86_400 / len(table)).all():
-            return seconds.argsort()
-    return np.arange(len(table))
+def _from_midnight(table: Table) -> tuple[list[int], np.ndarray]:
+    """The columns that tell the time, and the rows in the order of the day.
+
+    Hours numbered from 1 to 24 are named by their ends.
+    """
+    orders = {}
+    for column in range(table.width if table.width > 1 else 0):
+        starts = (re.sub(r"(?<=.)\s*[-–~].*|\.0$", "", cell) for cell in table.texts(column))
+        seconds = np.array([dates.time_of_day(start)[0] for start in starts])
+        if (np.diff(np.sort(seconds)) == 86_400 / len(table)).all():
+            orders[column] = seconds.argsort()
+    named = [at for at, header in enumerate(table.headers) if cells.key(header) in stamps.PIECES["hour"]]
+    return [*orders, *named], next(iter(orders.values()), np.arange(len(table)))

@@ -44,8 +44,10 @@ class Rows:
 
 
 def _counts(table: Table, column: int) -> bool:
-    rises = np.diff(table.numbers(column))
-    return cells.key(table.headers[column]) in _TIME_WORDS or (len(rises) > 0 and bool((rises == 1).all()))
+    if cells.key(table.headers[column]) in _TIME_WORDS:
+        return True
+    numbers = table.grid.numbers(column)
+    return numbers is not None and len(table) > 1 and bool((np.diff(numbers[table.rows]) == 1).all())
 
 
 def open_rows(path: Path, source: LoadSource) -> Rows:

@@ -31,14 +31,17 @@ BLANKS = {
 }
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
-# Persian and Arabic digits and signs, typographic minus and spaces, and marks of text direction.
+# Persian and Arabic digits and signs, typographic minus and spaces,
+# marks of text direction, and full-width ASCII.
 PLAIN = str.maketrans(
     "۰۱۲۳۴۵۶۷۸۹٠١٢٣٤٥٦٧٨٩٫−\u00a0\u202f\u2009يىك\u200c",
     "01234567890123456789.-   ییک ",
     "٬\u200b\u200e\u200f\u202a\u202b\u202c",
-)
-_NUMBER = r"[-+(]?[$€£]?\s?[.,]?\d[\d.,' ]*(e[-+]?\d+)?\)?\s?(%|[kmw]?wh?|°?c|m/s)?"
-_NAMED = rf"(({'|'.join(MONTHS)}|mon|tue|wed|thu|fri|sat|sun)[a-z]*|[ap]\.?m\.?|utc|gmt|[a-z]{{1,2}}[sd]?t|오[전후])"
+) | {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+UNIT_AFTER = r"°?c|m/s|[km]?wh?(?:/m[2²])?"  # as typed into a cell with its number
+_NUMBER = rf"[-+(]?[$€£]?\s?[.,]?\d[\d.,' ]*(e[-+]?\d+)?\)?\s?(%|{UNIT_AFTER})?"
+_NAMED = rf"(({'|'.join(MONTHS)}|mon|tue|wed|thu|fri|sat|sun)[a-z]*"
+_NAMED += r"|[ap]\.?m\.?|utc|gmt|[a-z]{1,2}[sd]?t|오[전후]|[قب]\.ظ)"
 _DATE = rf"(?=.*\d)(\d|[-+/.,: tzh년월일시분]|{_NAMED})+"
 _VALUE = re.compile(rf"['=\"]*(?>{_NUMBER}\"?$|{_DATE})")
 

@@ -20,7 +20,7 @@ def decode(data: bytes) -> str:
     try:
         text = data.decode(_wide(data) or "utf-8")
     except UnicodeDecodeError:
-        text = _legacy(data.removeprefix(codecs.BOM_UTF8))
+        text = _damaged_utf8(data) or _legacy(data.removeprefix(codecs.BOM_UTF8))
     # Loggers pad their last block with zeros, and DOS ends a file with Ctrl-Z.
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
     if "\0" in text:
@@ -36,6 +36,13 @@ def _wide(data: bytes) -> str | None:
     if abs(even - odd) > len(data[:4000]) / 8:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _damaged_utf8(data: bytes) -> str | None:
+    """The text, if all but a few stray bytes are UTF-8, as after an edit in another program."""
+    text = data.decode("utf-8", "replace")
+    stray = text.count("\ufffd")
+    return text if len(text) - len(text.encode("ascii", "ignore")) > 4 * stray else None
 
 
 def _legacy(data: bytes) -> str:

@@ -108,6 +108,8 @@ def _above_data(lines: list[str], mark: str | None, steady: list[int]) -> tuple[
                 break
         elif not all(map(cells.is_blank, row)):
             rows, run, start = [*rows, *run, row], [], after
+        elif not run and len(steady) > 1:  # in a lone column, `n/a` may be the first hour's gap
+            start = after
     if not run:
         raise InputError(NO_TABLE)
     return rows, start

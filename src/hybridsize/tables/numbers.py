@@ -13,8 +13,10 @@ _BARE = {mark: re.compile(rf"[-+]?(\d+[{mark}]?\d*|[{mark}]\d+)([eE][-+]?\d+)?")
 
 
 def with_point(cell: str, decimal: str) -> str | None:
-    """A number written with this decimal mark, rewritten with a point and no grouping. None if it is not one."""
+    """A number with this decimal mark, rewritten with a point and no grouping. None if it is not one."""
     text = plain(cell).lstrip("'=").strip('"')
+    if text.endswith((")", "-")):  # negative, as accountants and some meters write it
+        text = re.sub(r"^\((.*)\)$|^(.*)-$", r"-\1\2", text)
     if _GROUPED[decimal].fullmatch(text):
         text = re.sub(rf"[^-+\d{decimal}]", "", text)
     return text.replace(",", ".") if _BARE[decimal].fullmatch(text) else None

@@ -30,7 +30,7 @@ def read_records(path: Path, expected: tuple[str, ...] = SITE_HEADERS) -> list[t
         _, ((_, headers), *rows), mark = max(readings, key=lambda reading: reading[0])
         if twice := [name for name, count in Counter(headers).items() if name and count > 1]:
             raise InputError(f"two columns are headed '{twice[0]}'. Rename or remove one.")
-        rows = [(line, row) for line, row in rows if row != headers and not row[0].startswith("# ")]
+        rows = [(line, row) for line, row in rows if row != headers and not row[0].startswith(("# ", "```"))]
         for line, row in rows:
             if any(row[len(headers) :]):
                 raise InputError(

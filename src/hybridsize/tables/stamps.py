@@ -24,7 +24,7 @@ PIECES = {
 _TIME_HEADER = re.compile(r"date|time|stamp|^tm$|yymmdd|epoch|일시|날짜|일자|تاریخ|زمان")
 _LOOKS_DATED = re.compile(
     r"\d+ ?[-/.년] ?\d+ ?[-/.월] ?\d|\d[-/.]\d+\.?[ t]+\d+:|\d/\d|[a-z]{3}"
-    r"|^(19|20|13|14)\d{6}[t: _]\d|^(19|20)\d\d[01]\d[0-3]\d[0-2]\d([0-5]\d)?$"
+    r"|^(19|20|13|14)\d{6}[t: _]\d|^(19|20)\d\d[01]\d[0-3]\d[0-2]\d([0-5]\d)?(\.0)?$"
 )
 _COULD_BE_DATED = re.compile(r"^([2-6]\d{4}([.,]\d+)?|\d{8,14})$")
 _LOOKS_TIMED = re.compile(r"^\D{0,3}\d\d?:\d\d")
@@ -109,7 +109,7 @@ def _holds_dates(header: str, sample: list[str]) -> bool:
     numbered = _TIME_HEADER.search(cells.fold(header)) and _mostly(sample, _COULD_BE_DATED)
     if not (numbered or _mostly(sample, _LOOKS_DATED)):
         return False
-    return bool(np.isfinite(dates.split(np.array(sample, dtype=object)).fields[:, 1]).mean() > 0.5)
+    return bool((dates.split(np.array(sample, dtype=object)).fields[:, 1] <= 31).mean() > 0.5)
 
 
 def _parts(table: Table, columns: dict[str, int]) -> dates.Parts:

@@ -12,8 +12,9 @@ from hybridsize.tables import cells, layout
 from hybridsize.tables.grid import Floats, Grid, Texts
 from hybridsize.tables.numbers import decimal_mark, grouping_shows, with_point
 
-_UNIT_AFTER = re.compile(r"(?<=\d)\s*(°?c|m/s|[km]?wh?)$|^[$€£]\s*", re.IGNORECASE)
+_UNIT_AFTER = re.compile(rf"(?<=\d)\s*({cells.UNIT_AFTER})$|^[$€£]\s*", re.IGNORECASE)
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # not a spreadsheet's #N/A or #DIV/0!, which is a gap
+MAX_ERROR_CODES = 5
 
 
 @dataclass
@@ -107,6 +108,14 @@ class Table:
             )
         marks = ",." if decimal == "," else ".,"
         written = [with_point(text, marks[0]) or with_point(text, marks[1]) or "nan" for text in texts]
+        # Error codes repeat. Many different cells with digits are values, and to fill them in would be a guess.
+        unread = [text for text, number in zip(texts, written, strict=True) if number == "nan"]
+        if len(unread := [text for text in unread if re.search(r"\d", text)]) > MAX_ERROR_CODES:
+            line = self.line((codes == texts.index(unread[0])).argmax())
+            raise InputError(
+                f"line {line}: '{unread[0][:30]}' in '{self.name(column)}' is not a number, nor are "
+                f"{len(unread) - 1} more. Write them as plain numbers, or leave them blank."
+            )
         return _finite(np.array(written, dtype=object).astype(float))[codes]
 
     def unit_in_cells(self, column: int) -> str:
@@ -160,7 +169,7 @@ def _holds_data(table: Table) -> NDArray[np.bool_]:
 
 
 def _refuse_spare_cells(table: Table) -> None:
-    """A cell too many moves the others along, so that each value after it would be taken for its neighbour."""
+    """A cell too many moves the others along, so that each after it would be taken for its neighbour."""
     for column in range(table.width, table.grid.width):
         for row in np.flatnonzero(table.grid.held(column)[table.rows]):
             if cells.is_value(table.grid.texts(0)[table.rows[row]]):

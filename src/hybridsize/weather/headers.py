@@ -23,32 +23,31 @@ def _any_word(pattern: str) -> re.Pattern[str]:
 
 
 _NOT_A_MEAN = _any_word(
-    r"""(ws|wind|speed|spd|temp|t|v)?(max|min|std|sd|dev)|(max|min)(imum|temp|speed|wind)|st?d ?(ev|dev)|deviation
-|sig(ma)?|var(iance)?|gusts?|peak|hi|high|lo|low|ti|turbulence|flags?|qc|quality|source|uncert\w*|count|status
+    r"""\w*(max|min|std|sd|dev)|(max|min)(imum|temp|speed|wind)|st?d ?ev|deviation|sig(ma)?|var(iance)?
+|\w*gusts?|gst|peak|hi|high|lo|low|ti|turbulence|flags?|qc|quality|source|uncert\w*|count|status
 |حداکثر|حداقل|بیشینه|کمینه|ماکزیمم|ماکسیمم|مینیمم|انحراف|تندباد|جست"""
 )
+_NOT_SUNLIGHT = r"""clear\w*|clrsky|cs|toa|etrn?|extra\w*|top|tilt\w*|poa|plane|inclined|gti|net|uv\w*
+|long ?wave|lw|thermal|infrared|reflect\w*|up(ward|welling)?|par|illum\w*|duration|angle|zenith|temp\w*"""
 # Tried in this order: words that name the variable, and words that show a column to be something else.
-_NOT_WEATHER = (
-    r"clear\w*|clrsky|cs|toa|etrn?|extra\w*|top|tilt\w*|poa|plane|inclined|gti|net|uv\w*|long ?wave|lw"
-)
-_NOT_WEATHER += r"|thermal|infrared|reflect\w*|up(ward|welling)?|par|illum\w*|duration|angle|zenith|temp\w*"
 _VARIABLES = {
-    "dni": (r"dni|(direct|beam) normal", _NOT_WEATHER),
-    "dhi": (r"dhi|diff?|diffuse|پراکنده", _NOT_WEATHER),
+    "dni": (r"dni|(direct|beam) normal", _NOT_SUNLIGHT),
+    "dhi": (r"dhi|diff?|diffuse|پراکنده", _NOT_SUNLIGHT),
     "ghi": (
-        r"ghi|global|glob ?hor|irr(ad\w*)?|insolation|(solar)?rad(iation)?|solar|slr|sr|srad|pyr(ano\w*)?|swgdn"
-        r"|sw dwn|analog .* w sqm|تابش|تشعشع",
-        _NOT_WEATHER + r"|direct|beam|elevation|azimuth|time|pv|generation|output|مستقیم",
+        r"ghi|global|glob ?hor|irr(ad\w*)?|insolation|(solar)?rad(iation)?|solar|slr|sr|srad|pyr(ano\w*)?"
+        r"|swgdn|sw dwn|analog .* w sqm|تابش|تشعشع",
+        _NOT_SUNLIGHT + r"|direct|beam|elevation|azimuth|time|pv|generation|output|مستقیم",
     ),
     "temp_air": (
-        r"(air)?temp(erature)?|tmp|t ?(air|amb|dry)|air ?t[cf]?|ta|dry ?bulb|^t(?= \d+ m\b|$| c$| avg)|analog .* avg [cf]$|دما|دمای|حرارت",
-        r"dew\w*|wet|soil|ground|surface|skin|sea|water|module|panel|cell|pv|logger|internal|inside|indoor|in(?! [cfk]\b)"
-        r"|batt\w*|box|cpu|[pl] temp|apparent|feels?\w*|chill|range|شبنم|خاک|تر",
+        r"(air)?temp(erature)?|tmp|t ?(air|amb|dry)|air ?t[cf]?|ta|dry ?bulb|^t(?= \d+ m\b|$| c$| avg)"
+        r"|analog .* avg [cf]$|دما|دمای|حرارت",
+        r"dew\w*|wet|soil|ground|surface|skin|sea|water|module|panel|cell|pv|logger|internal|inside|indoor"
+        r"|in(?! [cfk]\b)|batt\w*|box|cpu|[pl] temp|apparent|feels?\w*|chill|range|شبنم|خاک|تر",
     ),
     "wind_speed": (
         r"(wind)?speed|w?spd|ws|windspd|wind|anem\w*|vel(ocity)?|ff|^v(?= \d)|سرعت",
-        r"dir\w*|wd|deg\w*|vane|bearing|vert\w*|(?<!\bm )[uw]|component|chill|run|power|energy|generation|kwh?|mwh?|rotor"
-        r"|shear|جهت|سمت",
+        r"dir\w*|wd|deg\w*|vane|bearing|vert\w*|(?<!\bm )[uw]|component|chill|run|power|energy|generation"
+        r"|kwh?|mwh?|rotor|shear|جهت|سمت",
     ),
 }
 _PATTERNS = {variable: tuple(map(_any_word, words)) for variable, words in _VARIABLES.items()}

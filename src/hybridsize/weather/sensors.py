@@ -15,6 +15,7 @@ from hybridsize.weather import checks
 from hybridsize.weather.record import QUANTITIES, Channel, Key
 
 USUAL_HEIGHT_M = 10.0
+MAX_DISAGREEMENT = 1.2  # between two anemometers at one height; a mast's shadow makes far less
 
 
 def by_variable(
@@ -100,4 +101,13 @@ def _sole(group: list[Channel], remarks: Remarks) -> Channel:
 def _mean(group: list[Channel]) -> Floats:
     if len(group) == 1:
         return group[0].values
-    return pd.DataFrame(np.column_stack([channel.values for channel in group])).mean(axis=1).to_numpy()
+    speeds = pd.DataFrame(np.column_stack([channel.values for channel in group]))
+    together = speeds.dropna().mean()
+    if together.max() > MAX_DISAGREEMENT * together.min():
+        low, high = group[together.argmin()], group[together.argmax()]
+        raise InputError(
+            f"'{low.column}' and '{high.column}' seem to be mean speeds at one height, but average "
+            f"{together.min():.1f} and {together.max():.1f} m/s. Give the sound ones by their heights in "
+            "metres, with `columns: {wind_speed: {40: ...}}`."
+        )
+    return speeds.mean(axis=1).to_numpy()

@@ -28,7 +28,7 @@ MEANINGS = {
 
 
 def recognises(document: Document) -> bool:
-    return bool(re.search(r"^\W*location\W.*\n\W*design conditions", document.head, re.I | re.MULTILINE))
+    return bool(re.search(r"^\W*location\W.*^\W*design conditions", document.head[:2000], re.I | re.M | re.S))
 
 
 def read(document: Document, options: WeatherOptions, site: Place) -> Record:

@@ -33,8 +33,9 @@ BAD_FLAGS = (1, 9)  # an error, and missing
 
 
 def recognises(document: Document) -> bool:
-    signs = r"(일시|지점).*(기온|풍속|일사)|\b(tm|yymmddhhmi)\W.*\bstn(id)?\b"
-    return bool(re.search(signs, document.head[:6000].lower()))
+    head = document.head[:6000].lower()
+    signs = [("일시|지점", "기온|풍속|일사"), (r"\b(tm|yymmddhhmi)\b", r"\bstn(id)?\b")]
+    return any(all(re.search(sign, head) for sign in pair) for pair in signs)
 
 
 def read(document: Document, options: WeatherOptions, site: Place) -> Record:

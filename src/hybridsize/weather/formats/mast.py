@@ -12,7 +12,7 @@ from hybridsize.weather.record import Place, Record
 
 def recognises(document: Document) -> bool:
     signs = r"^\W*(toa5|sdr)\b|windographer|symphonie|-----logger information"
-    return bool(re.search(signs, document.head[:2000].lower()))
+    return bool(re.search(signs, document.head[:2000].lower(), re.MULTILINE))
 
 
 def read(document: Document, options: WeatherOptions, site: Place) -> Record:
@@ -46,6 +46,6 @@ def _with_sensors(table: Table) -> Table:
 def _marks(header: str) -> str | None:
     if stated := re.search(r"time stamps indicate the (beginning|middle|end)", header.lower()):
         return stated[1].replace("beginning", "start")
-    if re.match(r"\W*TOA5", header):
+    if re.search(r"^TOA5", header, re.MULTILINE):
         return "end"
-    return "start" if re.search(r"^SDR\b|Symphonie", header) else None
+    return "start" if re.search(r"^SDR\b|Symphonie", header, re.MULTILINE) else None

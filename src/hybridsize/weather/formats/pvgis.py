@@ -7,7 +7,7 @@ import pandas as pd
 
 from hybridsize.errors import InputError
 from hybridsize.study.sources import WeatherOptions
-from hybridsize.tables import units
+from hybridsize.tables import cells, units
 from hybridsize.tables.documents import Document
 from hybridsize.tables.table import Table, parse
 from hybridsize.weather import columns, preamble
@@ -33,12 +33,12 @@ def recognises(document: Document) -> bool:
 
 def read(document: Document, options: WeatherOptions, site: Place) -> Record:
     table = _from_json(document.text) if document.head.startswith("{") else document.table
-    names = [header.lower() for header in table.headers]
+    names = [cells.fold(header) for header in table.headers]
     on_plane = bool(ON_PLANE.keys() & names)
     if on_plane and not re.search(r"^slope:? 0([.,]0+)?( |$)", table.preamble, re.IGNORECASE | re.MULTILINE):
         raise InputError(
-            "its irradiance is on a tilted or tracking plane, and horizontal irradiance is needed. From PVGIS "
-            "download the typical meteorological year, or the hourly data for a fixed plane with slope 0."
+            "its irradiance is on a tilted or tracking plane, and horizontal irradiance is needed. From "
+            "PVGIS download the typical meteorological year, or hourly data for a fixed plane with slope 0."
         )
     # A series is stamped with the moment of the satellite's image, a typical year with the whole hour.
     table, stamps = columns.dated(table, options, "middle" if on_plane else "start")

@@ -19,7 +19,7 @@ MEANINGS = {
 
 
 def recognises(document: Document) -> bool:
-    return bool(re.search(r"\betrn\b.*\bghi.source", document.head[:2000].lower()))
+    return all(re.search(sign, document.head[:2000].lower()) for sign in (r"\betrn\b", r"\bghi.source"))
 
 
 def read(document: Document, options: WeatherOptions, site: Place) -> Record:

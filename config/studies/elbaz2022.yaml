@@ -1,4 +1,4 @@
-# Elbaz (2022): PV on the grid for a research centre in Tripoli, Libya, sized by IBAT, PSO, cuckoo search and WOA.
+# Elbaz (2022): PV on the grid in Tripoli, Libya, sized by IBAT, PSO, cuckoo search and WOA.
 # The paper's weather and load are not published, so its design cannot be reproduced. See docs/papers.md.
 preset: elbaz2022
 

@@ -15,11 +15,11 @@ sites:
         - {name: refrigerator, count: 2, watts: 120, hours: 0-24}
         - {name: standby, watts: 110, hours: 0-24}
         - {name: lights, count: 15, watts: 40, hours: "5-7, 18-24"}
-        - {name: water heater, watts: 2000, hours: "5-7, 19-21"}
+        - {name: water heater, watts: 1500, hours: "5-7, 21-23"}
         - {name: water pump, watts: 1100, hours: 7-11}
         - {name: washing machine, watts: 900, hours: 9-11}
-        - {name: air conditioner, count: 2, watts: 1100, hours: 12-19}
-        - {name: cooker, watts: 1500, hours: "11-13, 18-20"}
+        - {name: air conditioner, count: 2, watts: 850, hours: 12-18}
+        - {name: cooker, watts: 1500, hours: "11-12, 18-20"}
         - {name: television and computer, watts: 350, hours: 16-23}
 
 # `base` derives the batteries by the paper's swing rule, which stores every surplus of the year.

@@ -21,5 +21,5 @@ optimizers:
   woa:
   cuckoo:
   ibat:
-  # To enter an optimizer of your own:
+  random: {file: random_search.py}  # a baseline, entered as any optimizer of your own is
   # de: {file: differential_evolution.py, population: 30}

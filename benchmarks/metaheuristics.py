@@ -1,0 +1,51 @@
+"""What the metaheuristics cost beyond the simulation that they cannot avoid."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from time import process_time
+
+import numpy as np
+
+import hybridsize
+from hybridsize.optimizers.metaheuristics.arena import run_all
+from hybridsize.optimizers.metaheuristics.bounds import search_box
+from hybridsize.optimizers.metaheuristics.registry import SETTINGS
+from hybridsize.study.schema import Search
+
+STUDY = Path(__file__).parents[1] / "config" / "studies" / "nine-algorithms.yaml"
+MAX_LPSP = 0.01
+BATCH = 8192  # designs in one call of the kernel alone
+
+
+def run() -> Iterator[tuple[str, str, str, bool]]:
+    study = hybridsize.load_study(STUDY)
+    for system in study.systems:
+        problem = study.problem(system=system)._problem
+        lower, upper = search_box(problem, MAX_LPSP)
+        problem.score(problem.least[:, None])  # compiles the kernel
+
+        start = process_time()
+        results = run_all(problem, MAX_LPSP, Search(optimizers=list(SETTINGS), runs=10), (system,))
+        searching = process_time() - start
+
+        designs = sum(one.evaluations for runs in results.values() for one in runs)
+        counts = np.zeros((4, designs))
+        counts[problem.searched] = (
+            np.random.default_rng(0).integers(lower, upper + 1, (designs, len(lower))).T
+        )
+        start = process_time()
+        for first in range(0, designs, BATCH):
+            problem.dispatch.yearly(counts[:, first : first + BATCH])
+        kernel = process_time() - start
+
+        yield (
+            f"Nine metaheuristics, 10 runs each, on {system} ({designs:,} designs)",
+            f"{searching:.1f} s, {searching / kernel:.2f} times the kernel alone",
+            "at most 3 times",
+            searching <= 3 * kernel,
+        )
+
+
+if __name__ == "__main__":
+    for row in run():
+        print(*row, sep=" | ")

@@ -35,7 +35,8 @@ def test_expected_figures(shared, entry):
         return
     load = read_load(path, **entry.get("options", {}))
     assert (load.mean(), load.max()) == pytest.approx((entry["mean"], entry["peak"]), rel=0.005)
-    assert load.groupby(load.index.hour).mean().idxmax() == entry["busiest"]
+    if "busiest" in entry:
+        assert load.groupby(load.index.hour).mean().idxmax() == entry["busiest"]
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ import yaml
 from hybridsize.errors import InputError, about
 from hybridsize.files import SHIPPED
 from hybridsize.tables import cells, dates, hourly, stamps, units
+from hybridsize.tables.clock import DAY
 from hybridsize.tables.documents import open_one
 from hybridsize.tables.grid import Floats
 from hybridsize.tables.remarks import Remarks
@@ -113,11 +114,10 @@ def _from_midnight(table: Table) -> tuple[list[int], np.ndarray]:
 
     Hours numbered from 1 to 24 are named by their ends.
     """
-    orders = {}
-    for column in range(table.width if table.width > 1 else 0):
+    named = [at for at, header in enumerate(table.headers) if cells.key(header) in stamps.PIECES["hour"]]
+    for column in named or range(table.width if table.width > 1 else 0):
         starts = (re.sub(r"(?<=.)\s*[-–~].*|\.0$", "", cell) for cell in table.texts(column))
         seconds = np.array([dates.time_of_day(start)[0] for start in starts])
-        if (np.diff(np.sort(seconds)) == 86_400 / len(table)).all():
-            orders[column] = seconds.argsort()
-    named = [at for at, header in enumerate(table.headers) if cells.key(header) in stamps.PIECES["hour"]]
-    return [*orders, *named], next(iter(orders.values()), np.arange(len(table)))
+        if (np.diff(seconds) % DAY == DAY / len(table)).all():
+            return [column, *named], seconds.argsort()
+    return named, np.arange(len(table))

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
@@ -25,7 +26,7 @@ _STAMP = re.compile(
     r"(?:(?:[ t_,]+|:)(?P<time>.*))?"
 )
 _SPAN = re.compile(r"(.*\d:\d\d) ?(?: - |~|–) ?\d.*|(\d\d?:\d\d)-\d\d?:\d\d")
-EXCEL_EPOCH = pd.Timestamp("1899-12-30")
+EXCEL_EPOCH, UNIX_EPOCH = datetime(1899, 12, 30), datetime(1970, 1, 1)
 
 
 @dataclass
@@ -53,7 +54,7 @@ def split(column: Texts) -> Parts:
 
 
 def _iso(column: Texts) -> Parts | None:
-    """The commonest spelling, `2021-03-31 14:00`, which pandas parses ten times as fast."""
+    """The commonest spelling, `2021-03-31 14:00`, which pandas parses far faster."""
     if not (first := re.fullmatch(r"(?:19|20)\d\d-\d\d-\d\d([ T])\d\d:\d\d(:\d\d)?", column[0])):
         return None
     spelling = f"%Y-%m-%d{first[1]}%H:%M{':%S' if first[2] else ''}"
@@ -70,20 +71,20 @@ def _halves(cell: str) -> tuple[str, str]:
         text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+", "", text)
     if span := len(text) > 20 and _SPAN.fullmatch(text):
         text = span[1] or span[2]
+    if re.fullmatch(r"\d{5}([.,]\d+)?|1[0-8]\d{8}(\d{3})?", text):
+        return _serial(float(text.replace(",", ".")))
     if match := _COMPACT.fullmatch(text):
         return match[1], f"{match[2]}:{match[3] or 0}:{match[4] or '00'}{match[5]}"
-    if re.fullmatch(r"\d{5}([.,]\d+)?|\d{10}(\d{3})?", text):
-        return _serial(float(text.replace(",", ".")))
     match = _STAMP.fullmatch(text) if len(text) < 60 else None
     return (match["date"], match["time"] or "") if match else ("", "")
 
 
 def _serial(number: float) -> tuple[str, str]:
-    """A spreadsheet's count of days, or Unix time in milliseconds."""
+    """A spreadsheet's count of days, or Unix time in seconds or milliseconds."""
     if number < 1e5:
-        moment, zone = (EXCEL_EPOCH + pd.Timedelta(days=number)).round("min"), ""
+        moment, zone = EXCEL_EPOCH + timedelta(minutes=round(number * 24 * 60)), ""
     else:
-        moment, zone = pd.Timestamp(number, unit="ms"), "z"
+        moment, zone = UNIX_EPOCH + timedelta(seconds=number / 1000 if number > 1e11 else number), "z"
     return f"{moment:%Y-%m-%d}", f"{moment:%H:%M:%S}{zone}"
 
 

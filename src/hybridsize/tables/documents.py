@@ -57,12 +57,12 @@ class Document:
 def open_all(path: Path) -> list[Document]:
     """Every document in a file that is not empty."""
     try:
-        _limit(path.stat().st_size)
+        _limit(size := path.stat().st_size)
         with path.open("rb") as stream:
             start = stream.read(8)
             if start.startswith(NETCDF):
                 return [Document(path.name, start, path)]
-            data = start + stream.read(MAX_BYTES)
+            data = start + stream.read(size)
     except FileNotFoundError:
         raise InputError(f"there is no such file in {path.parent}. Check the path.") from None
     except (OSError, UnicodeError) as error:
@@ -106,13 +106,14 @@ def _unpack(name: str, data: bytes, room: int, depth: int) -> list[Document]:
     if depth > MAX_NESTING:
         raise InputError("it holds archives within archives. Unpack it first.")
     if data.startswith(GZIP):
-        return _unpack(name, gzip.GzipFile(fileobj=io.BytesIO(data)).read(room + 1), room, depth + 1)
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            _limit(stream.seek(room + 1), room)  # seeking measures it without holding it
+            stream.seek(0)
+            return _unpack(name, stream.read(), room, depth + 1)
     if data.startswith(XLS):
         return _sheets(name, data)
     if kind := UNREAD.get(data[:4]):
-        raise InputError(
-            f"it is a {kind} file, which is not read. Get it as CSV, a workbook, NetCDF or a zip."
-        )
+        raise InputError(f"it is a {kind} file, which is not read. Get it as CSV, a workbook or NetCDF.")
     if not data.startswith(ZIP):
         return [Document(name, data)]
     archive = zipfile.ZipFile(io.BytesIO(data))

@@ -38,7 +38,7 @@ def find(lines: list[str]) -> Layout:
     width = median_high(map(len, sample))
     if width > MAX_COLUMNS:
         raise InputError(f"its rows have {width} cells. Give a row for each time step, not a column.")
-    # The first few columns tell a row of data from any other, and a wide table is then as quick as a narrow one.
+    # The first few columns are enough to tell a row of data from any other.
     steady = [
         column
         for column in range(min(width, 12))
@@ -72,10 +72,12 @@ def _bulk(lines: list[str]) -> list[str]:
 
 def _separator(bulk: list[str], head: list[str]) -> str | None:
     mark = cells.separator(bulk)
+    words = [line for line in head if not cells.is_value(line) and not line[0].isdigit()]
+    if mark == "," and words and "," in words[-1]:
+        return mark
+    # With no comma in the header, one in the rows may be a decimal comma.
     if mark == "," and all(re.fullmatch(r"\s*-?[\d.]+(,\d+)?\s*", line) for line in bulk):
-        # One column with decimal commas, unless a header names two.
-        words = [line for line in head if not cells.is_value(line)]
-        return mark if words and "," in words[-1] else None
+        return None
     if mark in (None, ",") and all(re.search(r"\S\s+[-\d.,]+\s*$", line) for line in bulk):
         spaced = [line.split() for line in bulk]
         if not any(word.endswith(",") or word.count(",") > 1 for words in spaced for word in words):
@@ -106,6 +108,8 @@ def _above_data(lines: list[str], mark: str | None, steady: list[int]) -> tuple[
             run.append(row)
             if len(run) >= 3 and _count(row, steady)[0] > len(steady) / 2:
                 break
+        elif run and row and (row[0].startswith("#") or row in rows):
+            continue  # a comment among the data, or the header again
         elif not all(map(cells.is_blank, row)):
             rows, run, start = [*rows, *run, row], [], after
         elif not run and len(steady) > 1:  # in a lone column, `n/a` may be the first hour's gap

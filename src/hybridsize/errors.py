@@ -24,3 +24,11 @@ def suggest(word: object, known: Iterable[str]) -> str:
     if nearest := get_close_matches(str(word).lower(), names, n=1):
         return f"Did you mean '{nearest[0]}'?"
     return f"Choose from: {', '.join(names[:30])}{', ...' if len(names) > 30 else ''}."
+
+
+def listing(mistakes: list[str], most: int = 200) -> str:
+    """One message for several mistakes."""
+    if len(mistakes) == 1:
+        return mistakes[0]
+    more = [f"... and {len(mistakes) - most} more"] if len(mistakes) > most else []
+    return "\n  ".join([f"{len(mistakes)} mistakes:", *mistakes[:most], *more])

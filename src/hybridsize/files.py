@@ -2,6 +2,8 @@
 
 import hashlib
 import os
+import re
+import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -20,7 +22,21 @@ def atomic(path: Path) -> Iterator[Path]:
         yield draft
         draft.replace(path)
     finally:
-        draft.unlink(missing_ok=True)
+        remove(draft)
+
+
+def remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    path.unlink(missing_ok=True)
+
+
+def slug(name: str) -> str:
+    """A file name for any text, different for each even where the file system ignores case."""
+    plain = re.sub(r"[\W_]+", "-", name.lower())[:40].strip("-")
+    if plain == name and name.isascii():
+        return name
+    return f"{plain or 'site'}_{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:10]}"
 
 
 def sha256(path: Path) -> str:

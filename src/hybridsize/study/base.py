@@ -1,6 +1,8 @@
 """What every part of the schema shares: closed models, value types, and mistakes put in plain words."""
 
+import os
 import re
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -58,9 +60,21 @@ def listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+@cache
+def _pvlib_data() -> Path:
+    pvlib = find_spec("pvlib")
+    assert pvlib and pvlib.origin
+    return Path(pvlib.origin).parent / "data"
+
+
+def as_written(path: Path, folder: Path) -> str:
+    """A path as a study in this folder would give it, so that results do not depend on where they are made."""
+    return f"pvlib:{path.name}" if path.parent == _pvlib_data() else os.path.relpath(path, folder)
+
+
 def _beside_study(path: Path, info: ValidationInfo) -> Path:
-    if str(path).startswith("pvlib:") and (pvlib := find_spec("pvlib")) and pvlib.origin:
-        return Path(pvlib.origin).parent / "data" / str(path).removeprefix("pvlib:")
+    if str(path).startswith("pvlib:"):
+        return _pvlib_data() / str(path).removeprefix("pvlib:")
     if not info.context:
         return path
     # A study written on Windows has backslashes.

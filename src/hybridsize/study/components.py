@@ -19,6 +19,7 @@ from hybridsize.study.base import (
 )
 
 SIZED = ("pv", "wind", "battery", "diesel")  # the order of a design's counts, everywhere
+GENERATORS = ("pv", "wind")
 
 
 class Priced(Closed):
@@ -47,7 +48,14 @@ class Sized(Priced):
         return self
 
 
-class Pv(Sized):
+class Generator(Sized):
+    def physics(self) -> dict[str, Any]:
+        """The keys that shape the unit's profile, as plain data. Prices and counts are not among them."""
+        keys = self.model_dump(mode="json", exclude={*Sized.model_fields, "bus_efficiency"})
+        return {key: float(value) if isinstance(value, int) else value for key, value in keys.items()}
+
+
+class Pv(Generator):
     """One PV panel."""
 
     model: Literal["noct", "area"] = "noct"
@@ -90,7 +98,7 @@ class Pv(Sized):
         return self
 
 
-class Wind(Sized):
+class Wind(Generator):
     """One wind turbine."""
 
     curve: str | list[tuple[NonNegative, NonNegative]] = "cubic"
@@ -104,7 +112,7 @@ class Wind(Sized):
     """Full output from this speed, m/s."""
     cut_out: Positive | None = 25
     """No output at or above this speed, m/s."""
-    hub_height_m: Positive | Literal["measured"] = 18
+    hub_height_m: Positive | Literal["measured"] = 18.0
     """`measured` takes the wind nearest 10 m, unchanged."""
     shear: Annotated[Number, Field(ge=0, le=1)] = 1 / 7
     """The exponent by which speed grows with height."""
@@ -118,7 +126,9 @@ class Wind(Sized):
     @classmethod
     def _as_quotient(cls, value: Any) -> Any:
         over, slash, under = str(value).partition("/")
-        return int(over) / int(under) if slash and over.isdecimal() and under.strip("0").isdecimal() else value
+        return (
+            int(over) / int(under) if slash and over.isdecimal() and under.strip("0").isdecimal() else value
+        )
 
     @field_validator("curve", mode="before")
     @classmethod
@@ -231,7 +241,7 @@ class Grid(Closed):
 
     buy_price: Price | None = None
     """The price of a kWh: a number, 24 numbers from midnight, or a file of a year. Required with a grid."""
-    sell_price: Price = 0
+    sell_price: Price = 0.0
     """What a kWh sold earns, likewise."""
     import_limit_kw: NonNegative | None = None
     """Most power bought. Null is no limit."""

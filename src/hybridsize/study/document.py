@@ -45,8 +45,10 @@ def parse(text: str) -> Any:
         data = yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
-        remedy = "Indent with spaces, not tabs." if "\\t" in str(error.problem) else (
-            "Check the indentation, colons, brackets and quotes on that line and the one before."
+        remedy = (
+            "Indent with spaces, not tabs."
+            if "\\t" in str(error.problem)
+            else ("Check the indentation, colons, brackets and quotes on that line and the one before.")
         )
         raise InputError(f"line {mark.line + 1 if mark else 1}: {error.problem}. {remedy}") from None
     except (yaml.YAMLError, RecursionError, ValueError) as error:

@@ -1,18 +1,17 @@
 """A study file to a Study: every default filled, every site and scenario checked, every mistake listed."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from hybridsize.errors import InputError, about, suggest
+from hybridsize.errors import InputError, about, listing, suggest
 from hybridsize.study import document, layers, sites
 from hybridsize.study.base import validate
 from hybridsize.study.layers import Layer
 from hybridsize.study.schema import Components, Economics, Scenario, Setup, Site, StudyFile, parts_of
-
-_MISTAKES_SHOWN = 200
+from hybridsize.study.views import files_in
 
 
 @dataclass(frozen=True)
@@ -29,36 +28,25 @@ class ResolvedSite:
 class Resolved:
     settings: StudyFile  # `scenarios` holds the sensitivity's too, and `sites` is empty
     sites: dict[str, ResolvedSite]
+    folder: Path
 
     @property
     def scenarios(self) -> list[str]:
         return ["base", *self.settings.scenarios]
 
-    def as_study_file(self) -> Layer:
-        """The same study with nothing left to defaults, presets or tables. Files are Path objects."""
+    def as_study_file(self, sites: dict[str, Site]) -> Layer:
+        """The same study with these sites, and nothing left to defaults, presets or tables.
+
+        Files are Path objects. A site that is not among `sites` keeps only its labels, and so stays a bad one.
+        """
         data = self.settings.model_dump(exclude={"region", "site_defaults", "sensitivity"})
-        return data | {"sites": {name: _site_keys(entry) for name, entry in self.sites.items()}}
-
-
-def _site_keys(entry: ResolvedSite) -> Layer:
-    if not entry.site:
-        return {"labels": entry.labels}
-    return {key: value for key, value in entry.site.model_dump().items() if value not in (None, {})}
-
-
-def map_files(data: Any, change: Callable[[Path], Any]) -> Any:
-    """A copy of nested data with each Path changed."""
-    if isinstance(data, dict):
-        return {key: map_files(value, change) for key, value in data.items()}
-    if isinstance(data, list | tuple):
-        return [map_files(value, change) for value in data]
-    return change(data) if isinstance(data, Path) else data
-
-
-def files_in(data: Any) -> list[Path]:
-    found: list[Path] = []
-    map_files(data, found.append)
-    return found
+        keys = {
+            name: sites[name].model_dump(exclude_none=True) if name in sites else {"labels": entry.labels}
+            for name, entry in self.sites.items()
+        }
+        return data | {
+            "sites": {name: {k: v for k, v in site.items() if v != {}} for name, site in keys.items()}
+        }
 
 
 def read_study(path: Path, overrides: Layer | None = None) -> Resolved:
@@ -82,13 +70,15 @@ def resolve(data: Layer, folder: Path) -> Resolved:
         try:
             resolved[name] = setups.resolve_site(keys)
         except InputError as error:
-            resolved[name] = ResolvedSite(None, failure=" ".join(str(error).splitlines()), labels=_labels(keys))
+            resolved[name] = ResolvedSite(
+                None, failure=" ".join(str(error).splitlines()), labels=_labels(keys)
+            )
             if study.on_bad_site == "stop":
                 mistakes += [f"{where}: {line}" for line in str(error).splitlines()]
     mistakes += _report_mistakes(study, resolved)
     if mistakes:
-        raise InputError(_listing(mistakes))
-    return Resolved(study.model_copy(update={"sites": None, "scenarios": setups.scenarios}), resolved)
+        raise InputError(listing(mistakes))
+    return Resolved(study.model_copy(update={"sites": None, "scenarios": setups.scenarios}), resolved, folder)
 
 
 def _without_empty_headings(data: Layer) -> Layer:
@@ -99,13 +89,6 @@ def _without_empty_headings(data: Layer) -> Layer:
 def _labels(keys: Any) -> dict[str, str]:
     labels = keys.get("labels") if isinstance(keys, dict) else None
     return {key: str(value) for key, value in labels.items()} if isinstance(labels, dict) else {}
-
-
-def _listing(mistakes: list[str]) -> str:
-    if len(mistakes) == 1:
-        return mistakes[0]
-    more = [f"... and {len(mistakes) - _MISTAKES_SHOWN} more"] if len(mistakes) > _MISTAKES_SHOWN else []
-    return "\n  ".join([f"{len(mistakes)} mistakes:", *mistakes[:_MISTAKES_SHOWN], *more])
 
 
 def _report_mistakes(study: StudyFile, names: dict[str, ResolvedSite]) -> Iterator[str]:
@@ -164,14 +147,18 @@ class _Setups:
             _require_files(site.model_dump(include={"weather", "load", "profiles"}))
         except InputError as error:
             mistakes.append(str(error))
-        own = {key: keys.get(key, {}) if isinstance(keys, dict) else {} for key in ("components", "economics")}
+        own = {
+            key: keys.get(key, {}) if isinstance(keys, dict) else {} for key in ("components", "economics")
+        }
         try:
             setups = self._setups(own)
         except InputError as error:
             mistakes += [str(error)] if str(error) not in mistakes else []
         if mistakes:
             raise InputError("\n".join(mistakes))
-        return ResolvedSite(site.model_copy(update=_as_validated(own, setups["base"])), setups, "", site.labels)
+        return ResolvedSite(
+            site.model_copy(update=_as_validated(own, setups["base"])), setups, "", site.labels
+        )
 
     def _setups(self, own: Layer) -> dict[str, Setup]:
         key = json.dumps(own, default=str)

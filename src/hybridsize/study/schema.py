@@ -146,6 +146,10 @@ class Site(Closed):
     def downloads(self) -> bool:
         return not self.profiles and not (self.weather and self.weather.file)
 
+    def downloaded(self) -> WeatherSource:
+        """The weather keys of a site that downloads, with the default years where it has none."""
+        return self.weather or WeatherSource.model_validate({})
+
 
 class Region(Closed):
     """A lattice of sites, from the south-west corner. Each is named after its position, as `9.5N 0.75W`."""
@@ -173,7 +177,7 @@ class Report(Closed):
     """The report."""
 
     sites: Annotated[list[Text], BeforeValidator(listed)] | None = None
-    """The sites to show in detail. Null is the first three."""
+    """The sites to show in detail. Null is all of up to six sites, or else the first three."""
     max_lpsp: Limit | None = None
     """The limit that the answer is given at. Null is the study's limit nearest 1%."""
     figures: Annotated[list[Literal["svg", "png", "pdf"]], BeforeValidator(listed)] = []

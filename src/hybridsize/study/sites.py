@@ -67,7 +67,11 @@ def _table(path: Path) -> list[Entry]:
     for line, cells in records:
         site: Layer = {}
         for header, text in cells.items():
-            _put(site, keys[header], text if keys[header][0] in ("site", "labels") else _cell(text, keys[header], path))
+            _put(
+                site,
+                keys[header],
+                text if keys[header][0] in ("site", "labels") else _cell(text, keys[header], path),
+            )
         name = site.pop("site", "")
         found.append((name, f"{path.name}, line {line}" + (f", site '{name}'" if name else ""), site))
     return found
@@ -135,7 +139,9 @@ def _on_defaults(defaults: Layer, site: Any) -> Any:
     site = {} if site is None else site
     if not isinstance(site, dict):
         return site
-    defaults, site = ({_ALIASES.get(k, k): v for k, v in keys.items() if v is not None} for keys in (defaults, site))
+    defaults, site = (
+        {_ALIASES.get(k, k): v for k, v in keys.items() if v is not None} for keys in (defaults, site)
+    )
     if "profiles" in site or "weather" in site:
         defaults.pop("weather" if "profiles" in site else "profiles", None)
     merged = override(defaults, site)

@@ -1,0 +1,53 @@
+"""Weather and load → unit profiles → an optimizer for each site and system → tables → report.
+
+    snakemake --cores 8                         the example, config/config.yaml
+    snakemake --cores 8 --configfile my.yaml    any study
+
+Each job writes a folder named by a hash of what goes into it: see hybridsize/workflow/plan.py.
+"""
+
+from hybridsize.workflow.run import Run
+
+# No `configfile:` here: Snakemake would merge it into the user's study.
+RUN = Run(workflow.config_settings.configfiles, workflow.config_settings.config)
+
+
+wildcard_constraints:
+    job="[^/]+",
+
+
+def job_inputs(rule):
+    return lambda wildcards: RUN.inputs(rule, wildcards.job)
+
+
+def job_keys(rule):
+    return lambda wildcards: RUN.job(rule, wildcards.job)
+
+
+include: "rules/weather.smk"
+include: "rules/load.smk"
+include: "rules/profiles.smk"
+include: "rules/optimize.smk"
+include: "rules/summary.smk"
+include: "rules/report.smk"
+include: "rules/archive.smk"
+
+
+rule all:
+    default_target: True
+    input:
+        summarized,
+        rules.publish.output,
+        rules.report.output,
+
+
+onstart:
+    RUN.start()
+
+
+onsuccess:
+    RUN.succeed()
+
+
+onerror:
+    RUN.fail()

@@ -1,0 +1,8 @@
+# Snakemake applies this profile to every run of the workflow.
+
+# A run that was killed goes on from where it was. The workflow holds a lock of its own, which ends with it.
+rerun-incomplete: true
+nolock: true
+
+# A job's folder is named by its parameters and code, so Snakemake need not compare them.
+rerun-triggers: [mtime, input]

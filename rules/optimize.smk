@@ -1,0 +1,49 @@
+rule compile_kernel:
+    """Fill numba's cache before the optimizers start."""
+    input:
+        job_inputs("compile_kernel"),
+    output:
+        directory(f"{RUN.cache}/compile_kernel/{{job}}"),
+    log:
+        f"{RUN.logs}/compile_kernel/{{job}}.log",
+    params:
+        job=job_keys("compile_kernel"),
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    script:
+        "../scripts/compile_kernel.py"
+
+
+rule optimize:
+    """Size one system at each site of a batch."""
+    input:
+        job_inputs("optimize"),
+    output:
+        directory(f"{RUN.cache}/optimize/{{job}}"),
+    log:
+        f"{RUN.logs}/optimize/{{job}}.log",
+    params:
+        job=job_keys("optimize"),
+    resources:
+        mem_mb=2000,
+        runtime=240,
+    script:
+        "../scripts/optimize.py"
+
+
+rule dispatch:
+    """The chosen designs, hour by hour."""
+    input:
+        job_inputs("dispatch"),
+    output:
+        directory(f"{RUN.cache}/dispatch/{{job}}"),
+    log:
+        f"{RUN.logs}/dispatch/{{job}}.log",
+    params:
+        job=job_keys("dispatch"),
+    resources:
+        mem_mb=1000,
+        runtime=60,
+    script:
+        "../scripts/dispatch.py"

@@ -1,0 +1,15 @@
+rule make_profiles:
+    """One panel's and one turbine's output, cross-checked against the equations."""
+    input:
+        job_inputs("make_profiles"),
+    output:
+        directory(f"{RUN.cache}/make_profiles/{{job}}"),
+    log:
+        f"{RUN.logs}/make_profiles/{{job}}.log",
+    params:
+        job=job_keys("make_profiles"),
+    resources:
+        mem_mb=1000,
+        runtime=30,
+    script:
+        "../scripts/make_profiles.py"

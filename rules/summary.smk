@@ -1,0 +1,39 @@
+def summarized(wildcards):
+    """The folder of this study's tables. Its name depends on the weather, so it waits for any download."""
+    if RUN.download["sites"]:
+        checkpoints.download_weather.get()
+    return RUN.plan.summary
+
+
+rule summarize:
+    """Join the batches' rows into the result tables."""
+    input:
+        job_inputs("summarize"),
+    output:
+        directory(f"{RUN.cache}/summarize/{{job}}"),
+    log:
+        f"{RUN.logs}/summarize/{{job}}.log",
+    params:
+        job=job_keys("summarize"),
+    resources:
+        mem_mb=4000,
+        runtime=60,
+    script:
+        "../scripts/summarize.py"
+
+
+rule publish:
+    """Put the tables and datasets in place. `update` keeps the earlier ones until the new ones are whole."""
+    input:
+        summarized,
+    output:
+        [update(report(path, category="Tables")) for path in RUN.tables],
+        touch(f"{RUN.results}/sites/.published"),
+    log:
+        f"{RUN.logs}/publish.log",
+    localrule: True
+    params:
+        results=RUN.results,
+        jobs=lambda wildcards: list(RUN.plan.jobs),
+    script:
+        "../scripts/publish.py"

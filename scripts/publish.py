@@ -1,0 +1,7 @@
+from pathlib import Path
+
+from hybridsize.stages import publish
+from hybridsize.workflow.jobs import logged
+
+with logged(snakemake.log[0]):
+    publish.run(Path(snakemake.input[0]), Path(snakemake.params.results), snakemake.params.jobs)

@@ -1,0 +1,145 @@
+"""The Python interface: the same steps as the workflow, in one process and with nothing stored."""
+
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from hybridsize.errors import InputError, about, suggest
+from hybridsize.model import problem as model
+from hybridsize.optimizers.metaheuristics import registry
+from hybridsize.results import columns, rows
+from hybridsize.stages import download, load, problems, profiles, weather
+from hybridsize.study import views
+from hybridsize.study.base import validate
+from hybridsize.study.components import SIZED
+from hybridsize.study.resolve import Resolved, read_study, require_prices
+from hybridsize.study.schema import StudyFile, parts_of
+
+
+def load_study(path: str | PathLike[str]) -> "Study":
+    """Read and check a study file. A mistake in it raises InputError."""
+    return Study(read_study(Path(path)))
+
+
+class Study:
+    """A study file's sites, systems and scenarios."""
+
+    def __init__(self, resolved: Resolved) -> None:
+        registry.check(resolved.settings.optimizers)
+        self._resolved = resolved
+        self._last: tuple[str, xr.Dataset, xr.Dataset] | None = None
+        self.sites: list[str] = list(resolved.sites)
+        self.systems: list[str] = list(resolved.settings.systems)
+        self.scenarios: list[str] = resolved.scenarios
+
+    def problem(
+        self, site: str | None = None, system: str | None = None, scenario: str = "base"
+    ) -> "Problem":
+        """One system at one site. Either may be left out if the study has only one.
+
+        The system need not be among the study's. Weather that the site lacks is downloaded.
+        """
+        site = _one_of("site", site, self.sites)
+        system = system or _one_of("system", None, self.systems)
+        scenario, settings = _one_of("scenario", scenario, self.scenarios), self._resolved.settings
+        try:
+            parts_of(system)
+        except ValueError as error:
+            raise InputError(f"system: {error}") from None
+        with about(f"site '{site}'"):
+            hours = self._hours(site)
+            setup = self._resolved.sites[site].setups[scenario]
+            require_prices(setup, system)
+            posed = problems.pose(*hours, setup, system, settings)
+        return Problem(
+            posed, settings, {"site": site, "system": system, "scenario": scenario}, problems.warnings(*hours)
+        )
+
+    def _hours(self, name: str) -> tuple[xr.Dataset, xr.Dataset]:
+        """The site's load and profiles, which are kept for the next system at the same site."""
+        if not self._last or self._last[0] != name:
+            entry = self._resolved.sites[name]
+            if not entry.site:
+                raise InputError(entry.failure)
+            if entry.site.downloads:
+                download.of_site(download.request(entry.site), self._resolved.settings.nasa_power, print)
+            site = download.with_files(entry.site)
+            records = weather.of_site(views.weather(site))
+            laid = load.of_site(views.map_files(views.load(site), str), weather.facts(records))
+            units = views.map_files(views.profiles(site, entry.setups.values()), str)
+            self._last = name, laid, profiles.of_site(units, records)
+        return self._last[1:]
+
+
+class Problem:
+    """One system at one site in one scenario."""
+
+    def __init__(
+        self, problem: model.Problem, settings: StudyFile, key: dict[str, str], warnings: list[str]
+    ) -> None:
+        self._problem, self._settings, self._key, self._warnings = problem, settings, key, warnings
+
+    def evaluate(self, designs: Any) -> pd.DataFrame:
+        """The summary's figures for each row of `n_pv`, `n_wind`, `n_battery` and `n_diesel`. Absent means 0.
+
+        Under `sizing: swing`, batteries are derived unless `n_battery` is given.
+        """
+        table = pd.DataFrame(
+            [designs] if isinstance(designs, dict) and not any(map(np.ndim, designs.values())) else designs
+        )
+        counts = self._counts(table)
+        if "n_battery" not in table:
+            counts = self._problem.completed(counts)
+        figures = self._problem.figures(counts)
+        return pd.DataFrame({name: figures[name] for name in columns.FIGURES}, table.index, copy=False)
+
+    def size(self, max_lpsp: float | str | None = None, optimizer: str = "exact") -> SimpleNamespace:
+        """The best design, with the summary's columns as attributes. Those that are empty there are NaN.
+
+        `max_lpsp` may be left out if the study has one limit. An optimizer has the study's settings for it.
+        """
+        settings = self._settings
+        keys = {
+            "name": settings.name,
+            "max_lpsp": _one_of("max_lpsp", None, settings.max_lpsp) if max_lpsp is None else [max_lpsp],
+            "optimizers": {optimizer: settings.optimizers.get(optimizer)},
+        }
+        asked = validate(StudyFile, keys)
+        registry.check(asked.optimizers)
+        search = settings.model_copy(update={"optimizers": asked.optimizers})
+        with about(f"site '{self._key['site']}'"):
+            (row,) = rows.size(self._problem, asked.max_lpsp, search, self._key, self._warnings)["summary"]
+        return SimpleNamespace(**{name: row.get(name, np.nan) for name in columns.TABLES["summary"]})
+
+    def _counts(self, table: pd.DataFrame) -> np.ndarray:
+        for name in table:
+            if name not in (*columns.COUNTS, "n_inverter") and str(name).lower().startswith("n_"):
+                raise InputError(f"the designs have a column '{name}'. {suggest(name, columns.COUNTS)}")
+        if len(table.columns) and table.columns.intersection(columns.COUNTS).empty:
+            raise InputError(f"the designs have no column of counts. Name them {', '.join(columns.COUNTS)}.")
+        counts = np.zeros((len(SIZED), len(table)))
+        for n, part, name in zip(counts, SIZED, columns.COUNTS, strict=True):
+            if name in table:
+                n[:] = pd.to_numeric(table[name], errors="coerce").to_numpy(float, na_value=np.nan)
+            if not ((n >= 0) & (n <= model.NO_BOUND) & (n == np.floor(n))).all():
+                raise InputError(f"{name} must hold whole numbers, from 0 to a billion.")
+            if n.any() and part not in self._problem.parts:
+                raise InputError(
+                    f"{name} is not 0, but '{self._key['system']}' has no {part}. Choose a system with it."
+                )
+        return counts
+
+
+def _one_of(what: str, given: Any, known: Iterable[Any]) -> Any:
+    known = list(known)
+    if given is None and len(known) > 1:
+        raise InputError(f"the study has more than one {what}. {suggest('', map(str, known))}")
+    if given is not None and str(given) not in known:
+        raise InputError(f"the study has no {what} '{given}'. {suggest(given, known)}")
+    return known[0] if given is None else str(given)

@@ -1,0 +1,1 @@
+"""One unit's output in each hour, per rated kW, from pvlib and windpowerlib."""

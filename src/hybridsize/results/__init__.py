@@ -1,0 +1,1 @@
+"""From optimizers' answers to the rows of the result tables, and those tables as files."""

@@ -1,0 +1,72 @@
+"""The small table that a run ends with."""
+
+import textwrap
+import unicodedata
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hybridsize.results import columns, files
+
+MOST_ROWS, MOST_NOTES = 30, 6
+_COUNTS = {"n_pv": "panels", "n_wind": "turbines", "n_battery": "batteries", "n_diesel": "diesel"}
+
+
+def text(summary_csv: Path, study: dict[str, Any]) -> str:
+    """Every row of a one-site study. With more sites, or too many rows, the best system at each limit."""
+    summary = files.read(summary_csv)[list(columns.TABLES["summary"])]
+    rows = summary[summary["optimizer"] == "exact"] if "exact" in study["optimizers"] else summary
+    title = "The best design for each system and limit:"
+    if len(study["sites"]) > 1 or len(rows) > MOST_ROWS:
+        case = rows.groupby(["site", "scenario", "max_lpsp"], sort=False).ngroup()
+        ranked = rows.assign(case=case, unfit=~rows["status"].isin(["optimal", "feasible"]))
+        ranked = ranked.sort_values(["unfit", study["objective"]], kind="stable")
+        rows = ranked.drop_duplicates("case").sort_values("case")
+        title = "The cheapest system for each site and limit:"
+    shown = rows.head(MOST_ROWS if len(rows) <= MOST_ROWS else MOST_ROWS // 2)
+    notes = [note for note in shown["note"].unique() if note][:MOST_NOTES]
+    lines = [title, "", *_aligned(_cells(shown, notes, study["economics"]["currency"]))]
+    if len(shown) < len(rows):
+        lines.append(f"... and {len(rows) - len(shown):,} more")
+    lines += [""] * bool(notes)
+    lines += [
+        textwrap.fill(f"[{k}] {note}", 110, subsequent_indent="    ") for k, note in enumerate(notes, 1)
+    ]
+    tally = ", ".join(f"{count:,} {status}" for status, count in summary["status"].value_counts().items())
+    return "\n".join([*lines, "", f"Rows of the summary: {tally}.", ""])
+
+
+def _cells(rows: pd.DataFrame, notes: list[str], currency: str) -> dict[str, list[str]]:
+    def figures(name: str, form: str) -> list[str]:
+        return ["-" if pd.isna(value) else format(value, form) for value in rows[name]]
+
+    marks = [
+        f" [{notes.index(note) + 1}]" if note in notes else " [...]" * bool(note) for note in rows["note"]
+    ]
+    return {
+        **{name: list(rows[name]) for name in ("site", "system")},
+        **{name: list(rows[name]) for name in ("scenario", "optimizer") if rows[name].nunique() > 1},
+        "limit": [f"{100 * limit:g}%" for limit in rows["max_lpsp"]],
+        **{label: figures(name, ",.0f") for name, label in _COUNTS.items() if rows[name].any()},
+        f"{currency}/year": figures("tac", ",.0f"),
+        f"{currency}/kWh": figures("lcoe", ",.3f"),
+        "unmet": figures("lpsp", ".2%"),
+        "status": [status + mark for status, mark in zip(rows["status"], marks, strict=True)],
+    }
+
+
+def _aligned(cells: dict[str, list[str]]) -> list[str]:
+    padded = []
+    for header, values in cells.items():
+        texts = [" ".join(text.split()) for text in (header, *values)]
+        pads = [" " * (max(map(_width, texts)) - _width(text)) for text in texts]
+        is_text = header in ("site", "system", "scenario", "optimizer", "status")
+        padded.append([text + pad if is_text else pad + text for text, pad in zip(texts, pads, strict=True)])
+    return ["  ".join(line).rstrip() for line in zip(*padded, strict=True)]
+
+
+def _width(text: str) -> int:
+    return sum(
+        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text
+    )

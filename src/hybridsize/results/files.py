@@ -1,0 +1,64 @@
+"""Result tables as CSV. Text that a spreadsheet would run as a formula is written behind an apostrophe."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from hybridsize.results import columns
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_FORMULA = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r])")
+_NUMBER = re.compile(r"[-+]?[0-9]*\.?[0-9]+")
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+
+
+def cell(value: Any) -> str:
+    if not isinstance(value, str):
+        return (
+            "" if value is None or value != value else f"{value + 0:.12g}"
+        )  # adding 0 drops the sign of -0.0
+    if _FORMULA.match(value) and not _NUMBER.fullmatch(value):
+        value = "'" + value
+    return '"' + value.replace('"', '""') + '"' if _NEEDS_QUOTES.search(value) else value
+
+
+def line(values: Iterable[Any]) -> str:
+    return ",".join(map(cell, values))
+
+
+def lines(rows: Iterable[Mapping[str, Any]], names: Sequence[str]) -> list[str]:
+    return [line(map(row.get, names)) for row in rows]
+
+
+def write(path: Path, names: Iterable[str], body: Iterable[str]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as stream:
+        stream.write(line(names) + "\n")
+        stream.writelines(text + "\n" for text in body)
+
+
+def read(path: Path) -> "pd.DataFrame":
+    """A result table with its text as the user wrote it: a site named `NA` or `007` stays so."""
+    import pandas as pd
+
+    header = list(pd.read_csv(path, nrows=0).columns)
+    labels = header[len(columns.TABLES["summary"]) :] if "renewable_fraction" in header else []
+    text = [name for name in header if name in columns.TEXT or name in labels]
+    blanks = {name: [""] for name in header if name not in text}
+    table = pd.read_csv(
+        path,
+        dtype=dict.fromkeys(text, str),
+        keep_default_na=False,
+        na_values=blanks,
+        float_precision="round_trip",
+    )
+    for name in text:
+        if table[name].str.startswith("'").any():
+            table[name] = table[name].map(_as_written)
+    return table.rename(columns=_as_written)
+
+
+def _as_written(text: str) -> str:
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text

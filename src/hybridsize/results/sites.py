@@ -1,0 +1,28 @@
+"""A site's row of sites.csv: its inputs in figures, the resource assessment, and what was assumed."""
+
+from typing import Any
+
+from hybridsize.files import slug
+from hybridsize.profiles import assessment
+
+
+def row(
+    site: str, keys: dict[str, Any], stages: list[dict[str, Any]], units: dict[str, float] | None
+) -> dict[str, Any]:
+    found = {name: keys.get(name) for name in ("latitude", "longitude", "utc_offset")}
+    for facts in reversed(stages):
+        found |= {name: value for name, value in facts.items() if value is not None}
+    for kind in ("notes", "warnings"):
+        found[kind] = " ".join(line for facts in stages for line in facts.get(kind, "").splitlines())
+    if "failure" in found:
+        found["failure"] = " ".join(found["failure"].split())
+    if units and (load_kw := found.get("mean_load_kw")):
+        if "wind_capacity_factor" in found:
+            output_kw = found["wind_capacity_factor"] * units["turbine_kw"]
+            found["turbines_estimate"] = assessment.turbines_estimate(load_kw, output_kw)
+        if found.get("ghi_kwh_m2"):
+            ghi = found["ghi_kwh_m2"] / 8.76
+            found["pv_area_estimate_m2"] = assessment.pv_area_estimate_m2(
+                load_kw, ghi, units["cell"], units["converter"]
+            )
+    return found | {"site": site, "folder": f"sites/{slug(site)}"}

@@ -1,0 +1,59 @@
+"""The hourly dispatch of a site's chosen designs, as one NetCDF file."""
+
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from hybridsize.model.hourly import FLOWS, hourly
+from hybridsize.results.columns import COUNTS
+from hybridsize.stages import netcdf, problems
+from hybridsize.stages.batch import Facts, Job, dataset_of, each_site, facts_in
+from hybridsize.study.schema import Goal, Setup
+
+_VARIABLES = {name: ("kW", meaning) for name, meaning in FLOWS.items()} | {
+    "stored": ("kWh", "energy in the battery at the end of the hour")
+}
+
+
+def run(job: Job, out: Path) -> None:
+    by_system = [facts_in(folder) for folder in job["optimize"]]
+
+    def work(site: str, setups: dict[str, Any]) -> Facts:
+        if not (designs := [design for facts in by_system for design in facts[site].get("designs", [])]):
+            return {}
+        load, profiles = problems.stored(job, site)
+        with netCDF4.Dataset(dataset_of(site, out), "w") as file:
+            file.setncatts({"site": site, "utc_offset": load.utc_offset})
+            netcdf.add_time(file, load.indexes["time"])
+            _add_designs(file, designs)
+            # One design at a time: a comparison of optimizers over many years would not fit in memory whole.
+            for k, design in enumerate(designs):
+                problem = problems.pose(
+                    load, profiles, Setup(**setups[design["scenario"]]), design["system"], Goal()
+                )
+                counts = np.array([design[name] for name in COUNTS], dtype=float)
+                for name, values in hourly(problem.dispatch, counts).items():
+                    file[name][k] = values
+        return {}
+
+    each_site(job, out, work)
+
+
+def _add_designs(file: netCDF4.Dataset, designs: list[dict[str, Any]]) -> None:
+    file.createDimension("design", len(designs))
+    for name in designs[0]:
+        values = np.array([design[name] for design in designs], float if name == "max_lpsp" else None)
+        is_text = values.dtype.kind == "U"
+        variable = file.createVariable(name, str if is_text else values.dtype, ("design",))
+        variable[:] = values
+        if not is_text:
+            variable.units = "1"
+    for name, (units, meaning) in _VARIABLES.items():
+        chunk = 1, len(file["time"])
+        variable = file.createVariable(
+            name, "f8", ("design", "time"), zlib=True, complevel=1, chunksizes=chunk
+        )
+        variable.set_var_chunk_cache(size=1 << 20)
+        variable.setncatts({"units": units, "long_name": meaning, "coordinates": " ".join(designs[0])})

@@ -1,0 +1,75 @@
+"""Weather from NASA POWER, for the sites that give no file."""
+
+import json
+from collections.abc import Callable
+from pathlib import Path
+
+from hybridsize.errors import InputError
+from hybridsize.files import atomic
+from hybridsize.stages.batch import Job, log
+from hybridsize.study.resolve import Resolved
+from hybridsize.study.schema import NasaPower, Site
+from hybridsize.weather import download
+
+Request = tuple[float, float, list[int]]  # latitude, longitude, years
+_PATIENCE = 3  # sites in a row that get no answer, before the rest are not asked for
+
+
+def _cache() -> Path:
+    return Path("resources", "nasa-power").absolute()
+
+
+def request(site: Site) -> Request:
+    assert site.latitude is not None and site.longitude is not None
+    return site.latitude, site.longitude, site.downloaded().years or []
+
+
+def with_files(site: Site) -> Site:
+    """The same site, with its download named as files in the cache."""
+    if not site.downloads:
+        return site
+    files = download.cache_files(*request(site), _cache())
+    return site.model_copy(update={"weather": site.downloaded().model_copy(update={"file": files})})
+
+
+def wanted(study: Resolved) -> dict[str, Request]:
+    """The sites whose download is not yet all in the cache."""
+    requests = {
+        name: request(entry.site)
+        for name, entry in study.sites.items()
+        if entry.site and entry.site.downloads
+    }
+    cache = _cache()
+    held = set(cache.glob("*.csv")) if requests else set()
+    return {
+        name: asked
+        for name, asked in requests.items()
+        if not held.issuperset(download.cache_files(*asked, cache))
+    }
+
+
+def of_site(asked: Request, service: NasaPower, say: Callable[[str], object]) -> None:
+    download.fetch(*asked, _cache(), service.url, service.pause_s, say)
+
+
+def run(job: Job, out: Path, say: Callable[[str], object]) -> None:
+    """Writes why each site that could not be downloaded was not, which is none unless bad sites are skipped."""
+    service, refused, unanswered, done = NasaPower(**job["service"]), {}, 0, 0
+
+    def tell(text: str) -> None:
+        log.info("%s", text)
+        say(f"Site {done + 1:,} of {len(job['sites']):,}: {text}")
+
+    for done, (site, asked) in enumerate(job["sites"].items()):  # noqa: B007
+        try:
+            if unanswered >= _PATIENCE:
+                raise download.Unreachable("NASA POWER did not answer. Run the study again later.")
+            of_site(asked, service, tell)
+            unanswered = 0
+        except InputError as error:
+            if job["stops"]:
+                raise InputError(f"site '{site}': {error}") from None
+            refused[site] = " ".join(str(error).split())
+            unanswered += isinstance(error, download.Unreachable)
+    with atomic(out) as draft:
+        draft.write_text(json.dumps(refused))

@@ -1,0 +1,19 @@
+"""Compile the kernel once, into numba's cache, rather than in every job that starts at the same time."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from hybridsize.model.hours import Hours
+from hybridsize.model.problem import Problem
+from hybridsize.optimizers import exact
+from hybridsize.stages.batch import Job
+from hybridsize.study.schema import Goal, Setup
+
+
+def run(job: Job, out: Path) -> None:
+    day = np.linspace(0, 1, 24)
+    hours = Hours(pd.date_range("2001", periods=24, freq="h"), 0, 20 * day, day, day)
+    for system in job["systems"]:
+        exact.optimize(Problem(hours, Setup(), system, Goal()), [0.01], max_evaluations=2000)

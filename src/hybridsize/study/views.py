@@ -1,0 +1,56 @@
+"""What each stage needs to know of a site, as plain data and no more: a stage reruns when its view changes."""
+
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import Any
+
+from hybridsize.study.components import GENERATORS, Components
+from hybridsize.study.schema import Setup, Site
+
+View = dict[str, Any]
+
+
+def weather(site: Site) -> View:
+    return site.model_dump(include={"weather", "latitude", "longitude", "utc_offset"})
+
+
+def load(site: Site) -> View:
+    return site.model_dump(include={"load", "profiles", "utc_offset"})
+
+
+def profiles(site: Site, setups: Collection[Setup]) -> View:
+    if site.profiles:
+        return {"given": load(site)}
+    view: View = {"given": None}
+    for part in GENERATORS:
+        kinds = [getattr(setup.components, part).physics() for setup in setups]
+        view[part] = [kind for k, kind in enumerate(kinds) if kind not in kinds[:k]]
+    return view
+
+
+def setup(setup: Setup, parts: Collection[str]) -> View:
+    """Less the components that the system lacks, and the currency, which is only a label."""
+    absent = Components.model_fields.keys() - {*parts, "inverter"}
+    return setup.model_dump(exclude={"components": absent, "economics": {"currency"}})
+
+
+def first_estimates(setup: Setup) -> View:
+    """A panel with no `efficiency` has that of its rating over its area, or else 20%."""
+    pv, c = setup.components.pv, setup.components
+    cell = pv.efficiency or (pv.rated_kw / pv.area_m2 if pv.area_m2 else 0.2)
+    return {"turbine_kw": c.wind.rated_kw, "cell": cell, "converter": c.inverter.efficiency}
+
+
+def map_files(data: Any, change: Callable[[Path], Any]) -> Any:
+    """A copy of nested data with each Path changed."""
+    if isinstance(data, dict):
+        return {key: map_files(value, change) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [map_files(value, change) for value in data]
+    return change(data) if isinstance(data, Path) else data
+
+
+def files_in(data: Any) -> list[Path]:
+    found: list[Path] = []
+    map_files(data, found.append)
+    return found

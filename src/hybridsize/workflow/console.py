@@ -1,0 +1,30 @@
+"""How the workflow speaks to the user, so that `hybridsize run` can pick its words out of Snakemake's."""
+
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from hybridsize.errors import InputError
+
+COMPLAINT = re.compile(r"^hybridsize: .*(?:\n  .*)*", re.MULTILINE)
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # a site's name must not drive the terminal
+
+
+def say(text: str) -> None:
+    encoding = sys.stdout.encoding or "utf-8"
+    print(_CONTROL.sub(" ", text).encode(encoding, "replace").decode(encoding), flush=True)
+
+
+def complain(mistake: object) -> None:
+    text = re.sub(r"\n(?!  )", "\n  ", _CONTROL.sub(" ", str(mistake)))
+    print(f"hybridsize: {text}", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def mistakes_exit() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        complain(error)
+        sys.exit(1)

@@ -1,0 +1,141 @@
+"""A study as jobs.
+
+A job writes a folder that is named by a hash of all that goes into it: its keys, the content of its files,
+its code, and the names of the folders that it reads. So a job has to run exactly when its folder is missing,
+whatever the files' times say and whether or not Snakemake remembers the last run.
+"""
+
+import os
+import platform
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from hybridsize.files import slug
+from hybridsize.stages import download
+from hybridsize.study import views
+from hybridsize.study.base import as_written
+from hybridsize.study.resolve import Resolved
+from hybridsize.study.schema import Goal, Search, Site, parts_of
+from hybridsize.workflow import batches, fingerprints
+
+RESULTS_FORMAT = 1
+ALL_IN_DETAIL, FIRST_IN_DETAIL, ALL_DISPATCHED = 6, 3, 100  # sites
+
+
+class Plan:
+    def __init__(self, study: Resolved, cache: Path, refused: dict[str, str]) -> None:
+        """`refused` has the reason for each site whose weather could not be downloaded."""
+        self.study, self.settings, self.cache = study, study.settings, cache
+        self.failures = {
+            name: entry.failure for name, entry in study.sites.items() if not entry.site
+        } | refused
+        self.sites = {
+            name: download.with_files(entry.site)
+            for name, entry in study.sites.items()
+            if entry.site and name not in refused
+        }
+        self.resolved = study.as_study_file(self.sites)
+        self.hashes = fingerprints.of_files(views.files_in(self.resolved))
+        self.jobs: dict[str, dict[str, Any]] = {}  # by the folder that each writes
+        self.inputs: dict[str, list[str]] = {}
+        self._setups: dict[tuple[int, str], views.View] = {}
+
+        self.detailed = self.settings.report.sites
+        if self.detailed is None:
+            self.detailed = list(self.sites)[: None if len(self.sites) <= ALL_IN_DETAIL else FIRST_IN_DETAIL]
+        self.kernel = self._add("compile_kernel", "kernel", {"systems": ["pv-wind-diesel-battery"]})
+        size = self.settings.batch_size or batches.usual_size(len(self.sites))
+        self.batches = [self._batch(names) for names in batches.batches(self.sites, size)]
+        self.summary = self._summary()
+
+    def _add(self, rule: str, label: str, view: views.View, after: Sequence[str] = ()) -> str:
+        files: dict[str, str] = {}
+
+        def content(path: Path) -> list[str]:
+            files[str(path)] = self.hashes[path]
+            return [path.name, self.hashes[path]]  # not its folder: a study that is moved is the same study
+
+        key = fingerprints.of_data([fingerprints.of_code(rule), views.map_files(view, content)])
+        folder = (self.cache / rule / f"{label}-{key}").as_posix()
+        self.jobs[folder] = view | {"files": files, "stops": self.settings.on_bad_site == "stop"}
+        self.inputs[folder] = list(after)
+        return folder
+
+    def job(self, folder: str) -> dict[str, Any]:
+        return views.map_files(self.jobs[folder], str)
+
+    def _batch(self, names: list[str]) -> dict[str, Any]:
+        label = slug(names[0]) if len(names) == 1 else "batch"
+        sites: dict[str, Site] = {name: self.sites[name] for name in names}
+        weather = self._add("read_weather", label, {"sites": {n: views.weather(s) for n, s in sites.items()}})
+        loads = {name: views.load(site) for name, site in sites.items()}
+        units = {
+            name: views.profiles(site, self.study.sites[name].setups.values()) for name, site in sites.items()
+        }
+        hours = {
+            "load": self._add("read_load", label, {"sites": loads, "weather": weather}, [weather]),
+            "profiles": self._add("make_profiles", label, {"sites": units, "weather": weather}, [weather]),
+        }
+        optimize = [self._optimize(label, names, system, hours) for system in self.settings.systems]
+        batch = {"sites": names, "weather": weather, **hours, "optimize": optimize}
+        every = self.settings.report.dispatch == "all" or len(self.sites) <= ALL_DISPATCHED
+        if dispatched := [name for name in names if every or name in (self.detailed or ())]:
+            setups = {name: self._setups_of(name, "-".join(self.settings.systems)) for name in dispatched}
+            view = {"sites": setups, **hours, "optimize": optimize}
+            batch["dispatch"] = self._add("dispatch", label, view, [*hours.values(), *optimize])
+        return batch
+
+    def _optimize(self, label: str, names: list[str], system: str, hours: dict[str, str]) -> str:
+        search = set(Search.model_fields)
+        if list(self.settings.optimizers) == ["exact"]:
+            search -= {"runs", "seed", "budget"}
+        view = {
+            "sites": {name: self._setups_of(name, system) for name in names},
+            "system": system,
+            "max_lpsp": self.settings.max_lpsp,
+            "goal": self.settings.model_dump(include=set(Goal.model_fields)),
+            "search": self.settings.model_dump(include=search),
+        }
+        label = "-".join([label, *sorted(parts_of(system))])
+        return self._add("optimize", label, view | hours, [*hours.values(), self.kernel])
+
+    def _setups_of(self, site: str, system: str) -> views.View:
+        setups = self.study.sites[site].setups  # sites with the same overrides share one object
+        if (key := (id(setups), system)) not in self._setups:
+            parts = {part.strip() for part in system.lower().split("-")}
+            self._setups[key] = {scenario: views.setup(setup, parts) for scenario, setup in setups.items()}
+        return self._setups[key]
+
+    def _summary(self) -> str:
+        written = {path: as_written(path, self.study.folder) for path in self.hashes}
+        provenance = {
+            "format": RESULTS_FORMAT,
+            "versions": {
+                "hybridsize": version("hybridsize"),
+                "python": platform.python_version(),
+                "snakemake": version("snakemake"),
+                **fingerprints.versions(),
+            },
+            "inputs": [{"file": written[path], "sha256": digest} for path, digest in self.hashes.items()],
+            "detailed_sites": self.detailed,
+            "study": views.map_files(self.resolved, written.get),
+        }
+        view = {
+            "provenance": provenance,
+            "failures": self.failures,
+            "units": {
+                name: views.first_estimates(self.study.sites[name].setups["base"]) for name in self.sites
+            },
+            "batches": self.batches,
+        }
+        return self._add(
+            "summarize", "tables", view, [folder for folder in self.jobs if folder != self.kernel]
+        )
+
+    def progress(self) -> tuple[int, int]:
+        """How many sites have their weather read, and how many are sized."""
+        read = sum(len(batch["sites"]) for batch in self.batches if os.path.isdir(batch["weather"]))  # noqa: PTH112
+        sized = sum(len(b["sites"]) * sum(map(os.path.isdir, b["optimize"])) for b in self.batches)
+        return read, sized // len(self.settings.systems)

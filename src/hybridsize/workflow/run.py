@@ -1,0 +1,121 @@
+"""One run of the workflow: the Snakefile's only view of the package."""
+
+import json
+import os
+import threading
+import time
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from hybridsize.errors import InputError, about
+from hybridsize.files import SHIPPED
+from hybridsize.optimizers.metaheuristics import registry
+from hybridsize.results.columns import FILES
+from hybridsize.stages import download
+from hybridsize.study import views
+from hybridsize.study.resolve import read_study
+from hybridsize.workflow import console, fingerprints
+from hybridsize.workflow.plan import Plan
+
+STUDY_VARIABLE = "HYBRIDSIZE_STUDY"
+_PROGRESS_EVERY_S = 5
+
+
+class Run:
+    def __init__(self, configfiles: Sequence[Path], overrides: dict[str, Any]) -> None:
+        """The study is the one that `hybridsize run` names, or else `--configfile`, or else the example."""
+        with console.mistakes_exit():
+            if len(configfiles) > 1:
+                raise InputError("give one study with --configfile, not several.")
+            path = Path(
+                os.environ.get(STUDY_VARIABLE) or next(iter(configfiles), SHIPPED / "config/config.yaml")
+            )
+            self.study = read_study(path, overrides)
+            with about(path.name):
+                registry.check(self.study.settings.optimizers)
+        self.results = f"results/{self.study.settings.name}"
+        self.cache, self.logs = f"{self.results}/.cache", f"{self.results}/logs"
+        self.tables = [f"{self.results}/{name}" for name in FILES]
+        self.report_mark = f"{self.cache}/report/{fingerprints.of_code('report')}"
+        self.download = {
+            "sites": download.wanted(self.study),
+            "service": self.study.settings.nasa_power.model_dump(),
+            "stops": self.study.settings.on_bad_site == "stop",
+        }
+        self.download_mark = f"{self.cache}/download/{fingerprints.of_data(self.download)}.json"
+
+    @cached_property
+    def plan(self) -> Plan:
+        """Ask for this only once the download is over, since it hashes every file."""
+        mark = Path(self.download_mark)
+        reasons = json.loads(mark.read_bytes()) if mark.is_file() else {}
+        lacking = download.wanted(self.study) if self.download["sites"] else {}
+        refused = {
+            site: reasons.get(site, "its weather is not downloaded. Run the study again.") for site in lacking
+        }
+        with console.mistakes_exit():
+            return Plan(self.study, Path(self.cache), refused)
+
+    def inputs(self, rule: str, name: str) -> list[str]:
+        return self.plan.inputs[f"{self.cache}/{rule}/{name}"]
+
+    def job(self, rule: str, name: str) -> dict[str, Any]:
+        return self.plan.job(f"{self.cache}/{rule}/{name}")
+
+    def archive_job(self) -> dict[str, Any]:
+        plan = self.plan
+        stored = {path: f"inputs/{digest[:16]}/{path.name}" for path, digest in plan.hashes.items()}
+        return {
+            "study": views.map_files(plan.resolved, stored.get),
+            "inputs": {stored[path]: [str(path), digest] for path, digest in plan.hashes.items()},
+        }
+
+    def start(self) -> None:
+        self._lock()
+        for stale in Path(self.logs).rglob("*.mistake"):
+            stale.unlink()
+        threading.Thread(target=self._show_progress, daemon=True).start()
+
+    def _lock(self) -> None:
+        """Snakemake's own lock outlives a killed run. This one ends with the process."""
+        if os.name != "posix":
+            return
+        import fcntl
+
+        Path(self.cache).mkdir(parents=True, exist_ok=True)
+        self._locked = Path(self.cache, "lock").open("w")  # noqa: SIM115
+        with console.mistakes_exit():
+            try:
+                fcntl.flock(self._locked, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(f"another run is writing to {self.results}. Wait for it to end.") from None
+            except OSError:
+                pass  # a file system with no locks
+
+    def _show_progress(self) -> None:
+        shown = None
+        while True:
+            time.sleep(_PROGRESS_EVERY_S)
+            if "plan" in vars(self) and (now := self.plan.progress()) != shown:
+                console.say(f"Sites: {now[0]:,} of {len(self.plan.sites):,} read, {now[1]:,} sized")
+                shown = now
+
+    def succeed(self) -> None:
+        Path(self.download_mark).unlink(
+            missing_ok=True
+        )  # so that a refused site is asked for again next time
+        console.say(closing_words(Path(self.results)))
+
+    def fail(self) -> None:
+        Path(self.download_mark).unlink(missing_ok=True)
+        mistakes = {path.read_text("utf-8") for path in Path(self.logs).rglob("*.mistake")}
+        for mistake in sorted(mistakes):
+            console.complain(mistake)
+
+
+def closing_words(results: Path) -> str:
+    table = results / "summary.txt"
+    places = [f"  {path}" for name in ("report.html", "summary.csv") if (path := results / name).is_file()]
+    return "\n".join(["", table.read_text("utf-8"), "Results:", *places]) if table.is_file() else ""

@@ -78,7 +78,7 @@ def test_missing_a_costly_system_does_not_win_the_ranking():
 def test_the_tests_on_three_optimizers_always_in_the_same_order():
     k = np.arange(8)
     table = significance(runs_of(b=110 + 2 * k, a=101 + k, c=150 + 9 * k))
-    # Rank sums of 8, 16 and 24 give χ² = 12 / 96 · 896 − 96 = 16, and p = e^(−χ²/2) with two degrees of freedom.
+    # Rank sums of 8, 16 and 24 give χ² = 12 / 96 · 896 − 96 = 16, and here p = e^(−χ²/2).
     assert table.iloc[0][["test", "pairs"]].tolist() == ["friedman", 8]
     assert table.iloc[0][["statistic", "p_value"]].tolist() == pytest.approx([16, np.exp(-8)])
     # Two of the 2^8 ways to sign the differences are this one-sided.

@@ -45,7 +45,7 @@ def test_on_any_system_a_run_reports_truly_and_never_beats_enumeration(seed):
     optimizers = {name: keys | {"penalty": (None, 1e6, 0.01)[seed % 5 % 3]} for name, keys in BRIEF.items()}
     for runs in run_all(problem, limit, optimizers=optimizers).values():
         for run in runs:
-            # Being one of the enumerated designs, with the same objective to the bit, it cannot beat their best.
+            # It is one of the enumerated designs, with the same objective, so it cannot beat their best.
             objective = objectives[tuple(run.counts)]
             assert run.feasible == (not np.isnan(objective))
             np.testing.assert_equal(run.history[-1, 1:], [run.evaluations, objective])

@@ -96,6 +96,7 @@ def optimize(run):
             "def optimize(run):\n  run.score(run.first(5).T)",
             "mine.py, line 2: run.score was given shape (2, 5)",
         ),
+        ("def optimize(run):\n  run.upper[0] *= 2", "mine.py, line 2: ValueError"),
         ("def optimize(run):\n  run.score(3)", "mine.py, line 2: run.score was given shape ()"),
         ("def optimize(run):\n  run.score([1, float('nan')])", "mine.py, line 2: run.score was given NaN"),
         (

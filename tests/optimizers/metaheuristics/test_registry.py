@@ -54,7 +54,8 @@ def test_the_check_is_light_and_does_not_run_a_plug_in(tmp_path):
 import sys
 from hybridsize.optimizers.metaheuristics import registry
 from hybridsize.study.schema import Search
-registry.check(Search(optimizers=["exact", *registry.SETTINGS, {"mine": {"file": "mine.py", "a": 1}}]).optimizers)
+search = Search(optimizers=["exact", *registry.SETTINGS, {"mine": {"file": "mine.py", "a": 1}}])
+registry.check(search.optimizers)
 print(sorted(sys.modules.keys() & {"numba", "pandas", "scipy"}))
 """
     done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)

@@ -135,7 +135,8 @@ def test_cuckoo():
 def test_ibat():
     first = [[0.4], [0.5], [0.1]], 0.75, [0.4, 0.5, 0.4], [0.9, 0, 0.96]
     check = started("ibat", *first, 0, 1, [0.5, 0.5, 0.4], iterations=2)
-    # f is 0.8 and 0.2: v = (16, −8), capped to (10, −8), and (−4, −4). The second steps 0.5 · 9.5 off the best.
+    # The first has f = 0.8, so v = (16, −8), capped to (10, −8). The third has f = 0.2, so v = (−4, −4).
+    # The second steps 0.5 · 9.5 from the best.
     check(SCORES, then=[[20, 12], [34.75, 14.75], [46, 26]])
     # The first ties and is kept, so its pulse rate is 0.505 and its loudness 0.855. The second is worse, and
     # the third is too quiet to be kept. With w = 0.75 they fly 0.75 v; the mean loudness is 0.918333.

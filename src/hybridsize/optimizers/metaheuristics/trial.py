@@ -34,7 +34,7 @@ def _stream(*words: object) -> np.random.Generator:
 
 
 class Trial:
-    """What an optimizer knows as `run`. `record` and `result` are for the code that drives it."""
+    """What an optimizer knows as `run`. `spent`, `admit`, `record` and `result` are for its driver."""
 
     def __init__(
         self,
@@ -46,6 +46,7 @@ class Trial:
         penalty: float | None = None,
     ) -> None:
         self.lower, self.upper, self.budget = lower.copy(), upper.copy(), budget
+        self.lower.flags.writeable = self.upper.flags.writeable = False  # a plug-in must not widen them
         self.rng = _stream(*seed, name)
         self.evaluations = 0
         self.best = self.lower  # the position with the lowest score so far

@@ -1,6 +1,9 @@
 """The whale optimization algorithm: close in on the best or on another whale, or spiral round the best."""
 
+from typing import Annotated
+
 import numpy as np
+from pydantic import Field
 
 from hybridsize.optimizers.metaheuristics.settings import Evolution
 from hybridsize.optimizers.metaheuristics.trial import Steps, Trial
@@ -14,7 +17,7 @@ class Settings(Evolution):
     """The first value of a, which falls to 0 over the run. Above 1, whales also follow random whales."""
     spiral_rate: Fraction = 0.5
     """The probability that a whale spirals, and does not encircle."""
-    spiral_shape: NonNegative = 1
+    spiral_shape: Annotated[NonNegative, Field(le=10)] = 1
     """The b of the spiral e^(bl) cos 2πl."""
 
 

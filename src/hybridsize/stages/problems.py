@@ -9,9 +9,9 @@ import xarray as xr
 from hybridsize.errors import InputError
 from hybridsize.model.hours import Hours
 from hybridsize.model.problem import Problem
-from hybridsize.study.components import GENERATORS
 from hybridsize.stages import netcdf
 from hybridsize.stages.batch import Job, dataset_of
+from hybridsize.study.components import GENERATORS
 from hybridsize.study.schema import Goal, Setup, parts_of
 
 

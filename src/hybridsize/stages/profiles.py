@@ -9,9 +9,9 @@ import xarray as xr
 from hybridsize.errors import InputError
 from hybridsize.load import read_profiles
 from hybridsize.profiles import units
-from hybridsize.study.components import GENERATORS, Pv, Wind
 from hybridsize.stages import load, netcdf
 from hybridsize.stages.batch import Facts, Job, dataset_of, each_site, failures_before
+from hybridsize.study.components import GENERATORS, Pv, Wind
 
 _MAKERS: dict[str, Any] = {"pv": (Pv, units.of_pv), "wind": (Wind, units.of_wind)}
 _OUTPUT = {"units": "kW/kW", "long_name": "output per rated kW"}

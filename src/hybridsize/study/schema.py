@@ -3,8 +3,15 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator
-from pydantic import model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    field_validator,
+    model_validator,
+)
 
 from hybridsize.errors import suggest
 from hybridsize.study.base import (
@@ -235,7 +242,8 @@ class StudyFile(Search, Goal):
     name: Annotated[Text, AfterValidator(_folder)]
     """The folder under `results/`. It defaults to the file's stem."""
     sites: dict[str, Any] | InputFile | None = None
-    """A mapping of name to site, or a CSV or xlsx table with a row for each. Required, unless `region` is given."""
+    """A mapping of name to site, a JSON file of that mapping, or a CSV or xlsx table with a row for each site.
+    Required, unless `region` is given."""
     region: Region | None = None
     """Sites on a lattice, in place of `sites`."""
     site_defaults: dict[str, Any] = {}

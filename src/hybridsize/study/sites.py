@@ -1,5 +1,6 @@
 """Where a study's sites come from: a mapping, a table or a region. Each is laid on `site_defaults`."""
 
+import json
 import math
 import re
 from collections.abc import Iterator
@@ -29,10 +30,11 @@ def entries(study: StudyFile) -> list[Entry]:
         raise InputError("sites and region are both given. Keep one.")
     if study.region:
         found = list(_lattice(study.region))
-    elif isinstance(study.sites, Path):
+    elif isinstance(study.sites, Path) and study.sites.suffix != ".json":
         found = _table(study.sites)
     else:
-        found = [(name, f"site '{name}'", keys) for name, keys in (study.sites or {}).items()]
+        named = _mapping(study.sites) if isinstance(study.sites, Path) else study.sites or {}
+        found = [(name, f"site '{name}'", keys) for name, keys in named.items()]
     if not found:
         raise InputError("sites: the study has none. Add a site, or the path of a table of them.")
     return [(name, where, _on_defaults(study.site_defaults, keys)) for name, where, keys in found]
@@ -56,6 +58,19 @@ def _lattice(region: Region) -> Iterator[Entry]:
             lon = round(lon - 360 if lon > 180 + 1e-9 else lon, 6)
             name = f"{abs(lat):.9g}{'S' if lat < 0 else 'N'} {abs(lon):.9g}{'W' if lon < 0 else 'E'}"
             yield name, f"site '{name}'", {"latitude": lat, "longitude": lon}
+
+
+def _mapping(path: Path) -> Layer:
+    try:
+        sites = json.loads(path.read_bytes())
+    except (ValueError, RecursionError):
+        sites = None
+    if not isinstance(sites, dict):
+        raise InputError(
+            f"{path.name} is not a JSON mapping of name to site. Give that, or a CSV or xlsx table."
+        )
+    _refuse_too_many(len(sites))
+    return sites
 
 
 def _table(path: Path) -> list[Entry]:

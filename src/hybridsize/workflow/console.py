@@ -4,9 +4,11 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from hybridsize.errors import InputError
 
+STUDY_VARIABLE = "HYBRIDSIZE_STUDY"  # how `hybridsize run` names the study, which Snakemake need not parse
 COMPLAINT = re.compile(r"^hybridsize: .*(?:\n  .*)*", re.MULTILINE)
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # a site's name must not drive the terminal
 
@@ -28,3 +30,9 @@ def mistakes_exit() -> Iterator[None]:
     except InputError as error:
         complain(error)
         sys.exit(1)
+
+
+def closing_words(results: Path) -> str:
+    table = results / "summary.txt"
+    places = [f"  {path}" for name in ("report.html", "summary.csv") if (path := results / name).is_file()]
+    return "\n".join(["", table.read_text("utf-8"), "Results:", *places]) if table.is_file() else ""

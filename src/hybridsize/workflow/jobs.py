@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from hybridsize.errors import InputError
-from hybridsize.files import atomic
+from hybridsize.files import atomic, remove
 
 
 @contextmanager
@@ -38,3 +38,4 @@ def into_folder(stage: Callable[[Any, Path], None], job: Any, folder: str, log_f
     with logged(log_file), atomic(Path(folder)) as draft:
         draft.mkdir()
         stage(job, draft)
+        remove(Path(folder))  # a job that outlived a killed run may have written the same meanwhile

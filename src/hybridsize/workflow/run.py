@@ -19,7 +19,6 @@ from hybridsize.study.resolve import read_study
 from hybridsize.workflow import console, fingerprints
 from hybridsize.workflow.plan import Plan
 
-STUDY_VARIABLE = "HYBRIDSIZE_STUDY"
 _PROGRESS_EVERY_S = 5
 
 
@@ -30,7 +29,8 @@ class Run:
             if len(configfiles) > 1:
                 raise InputError("give one study with --configfile, not several.")
             path = Path(
-                os.environ.get(STUDY_VARIABLE) or next(iter(configfiles), SHIPPED / "config/config.yaml")
+                os.environ.get(console.STUDY_VARIABLE)
+                or next(iter(configfiles), SHIPPED / "config/config.yaml")
             )
             self.study = read_study(path, overrides)
             with about(path.name):
@@ -106,16 +106,10 @@ class Run:
         Path(self.download_mark).unlink(
             missing_ok=True
         )  # so that a refused site is asked for again next time
-        console.say(closing_words(Path(self.results)))
+        console.say(console.closing_words(Path(self.results)))
 
     def fail(self) -> None:
         Path(self.download_mark).unlink(missing_ok=True)
         mistakes = {path.read_text("utf-8") for path in Path(self.logs).rglob("*.mistake")}
         for mistake in sorted(mistakes):
             console.complain(mistake)
-
-
-def closing_words(results: Path) -> str:
-    table = results / "summary.txt"
-    places = [f"  {path}" for name in ("report.html", "summary.csv") if (path := results / name).is_file()]
-    return "\n".join(["", table.read_text("utf-8"), "Results:", *places]) if table.is_file() else ""

@@ -1,0 +1,22 @@
+# Run it with `hybridsize run study.yaml`. Paths are relative to this file, and a misspelt key is refused.
+name: my-study  # results go to results/<name>/
+
+sites:  # or a spreadsheet with a row for each site: `sites: villages.xlsx`
+  my-village:
+    # A typical year of Miami, which comes with pvlib. Put your own weather file here,
+    # or replace this line with `latitude` and `longitude` to download it from NASA POWER.
+    weather: pvlib:12839.tm2
+    # Or a meter's export: `load: meter.csv`. `hybridsize inspect meter.csv` shows how it is read.
+    load: {shape: village, daily_kwh: 120}
+
+systems: [pv-battery, pv-diesel-battery]  # any of pv, wind, battery, diesel and grid, joined by hyphens
+max_lpsp: [0, 1%, 5%]  # the share of the load's energy that may go unmet
+
+# These prices are illustrative: put in your own. Each is for one unit, installed.
+# To check a given design, add `count` to each component.
+components:
+  pv: {rated_kw: 0.4, capex: 400}
+  battery: {capacity_kwh: 5, capex: 1750}
+  diesel: {rated_kw: 10, capex: 5000, fuel_price: 1.3}
+
+economics: {currency: USD, discount_rate: 8%, years: 25}

@@ -1,0 +1,7 @@
+"""A study with its inputs and results as one zip file, and the check that it gives those results again.
+
+docs/archives.md describes the format. Every later release must open every earlier FORMAT.
+"""
+
+FORMAT = 1
+MANIFEST, STUDY, SITES = "manifest.json", "study.yaml", "sites.json"

@@ -1,0 +1,151 @@
+"""The `hybridsize` command."""
+
+import argparse
+import json
+import re
+import shlex
+import shutil
+import sys
+import tempfile
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from hybridsize import launch
+from hybridsize.errors import InputError, about
+from hybridsize.files import SHIPPED, atomic
+from hybridsize.workflow.console import complain, mistakes_exit, say
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    parser = _parser()
+    args, args.options = parser.parse_known_args(argv)
+    if args.options and args.command not in (_run, _archive):
+        parser.error(f"unknown arguments: {' '.join(args.options)}")
+    try:
+        with mistakes_exit():
+            args.command(args)
+    except OSError as error:
+        complain(
+            f"{error.filename or 'a file'}: {error.strerror}. Check the path, its permissions and the disk."
+        )
+        sys.exit(1)
+    except KeyboardInterrupt:
+        sys.exit(130)
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="hybridsize", description="Size PV, wind, battery, diesel and grid systems at least cost."
+    )
+    parser.add_argument("--version", action="version", version=version("hybridsize"))
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    def add(command: Any, name: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=command.__doc__, description=command.__doc__, allow_abbrev=False)
+        sub.set_defaults(command=command)
+        return sub
+
+    add(_init, "init").add_argument("folder", type=Path)
+    run, inspect, archive, verify = (
+        add(_run, "run"),
+        add(_inspect, "inspect"),
+        add(_archive, "archive"),
+        add(_verify, "verify"),
+    )
+    for sub in (run, archive):
+        sub.add_argument("study", type=Path, help="the study file")
+        sub.epilog = (
+            "Any further options, such as --dry-run, go to Snakemake, whose own output is then shown."
+        )
+    inspect.add_argument("file", type=Path)
+    inspect.add_argument(
+        "keys", nargs="*", metavar="KEY=VALUE", help="keys of weather or load, such as unit=kWh"
+    )
+    archive.add_argument(
+        "-o", "--output", type=Path, help="the zip file to write (default: the study's name)"
+    )
+    verify.add_argument("archive", type=Path)
+    verify.add_argument(
+        "--allow-code", action="store_true", help="run an optimizer that the archive plugs in"
+    )
+    for sub in (run, archive, verify):
+        sub.add_argument("-c", "--cores", metavar="N", help="jobs at a time (default: all cores)")
+    return parser
+
+
+def _init(args: argparse.Namespace) -> None:
+    """Write a short, commented study that runs as it is."""
+    path = args.folder / "study.yaml"
+    if args.folder.is_file():
+        raise InputError(f"{args.folder} is a file. Give the name of a folder.")
+    if path.exists():
+        raise InputError(f"{path} exists already, and is left as it is. Choose another folder.")
+    name = re.sub(r"[^\w-]+", "-", args.folder.resolve().name)[:80].strip("-") or "study"
+    template = (SHIPPED / "config" / "template.yaml").read_text("utf-8")
+    with atomic(path) as draft:
+        draft.write_text(template.replace("my-study", json.dumps(name, ensure_ascii=False), 1), "utf-8")
+    say(f"Wrote {path}. Run it with:\n  hybridsize run {shlex.quote(str(path))}")
+
+
+def _run(args: argparse.Namespace) -> None:
+    """Run a study. Results go to results/NAME/ in the current folder."""
+    launch.workflow(args.study, args.cores, args.options)
+
+
+def _inspect(args: argparse.Namespace) -> None:
+    """Say how a weather or load file is understood, or why it is not."""
+    from hybridsize.inspection import describe
+    from hybridsize.study import document
+
+    keys: dict[str, Any] = {}
+    for word in args.keys:
+        key, equals, value = word.partition("=")
+        if not equals:
+            raise InputError(f"'{word}' is not KEY=VALUE. Give one file, and then keys such as unit=kWh.")
+        outer, dot, inner = key.partition(".")
+        with about(word):
+            keys[outer] = keys.get(outer, {}) | {inner: value} if dot else document.parse(value)
+    say(describe(args.file, **keys))
+
+
+def _archive(args: argparse.Namespace) -> None:
+    """Run a study, and pack it with its inputs and results into one zip file."""
+    from hybridsize.archives.pack import require_replaceable
+
+    results = launch.results_of(args.study)
+    output = args.output or Path(f"{results.name}.zip")
+    require_replaceable(output)
+    launch.workflow(args.study, args.cores, args.options, target="archive")
+    if (made := results / "archive.zip").is_file():
+        with atomic(output) as draft:
+            shutil.copyfile(made, draft)
+        say(f"  {output}")
+
+
+def _verify(args: argparse.Namespace) -> None:
+    """Run an archive again, offline and from its own contents, and compare the results."""
+    from hybridsize.archives import compare, unpack
+
+    with tempfile.TemporaryDirectory(prefix="hybridsize-") as temporary:
+        # Apart, so that nothing in the archive lies where Snakemake or Python looks for settings or code.
+        held, work = Path(temporary, "archive"), Path(temporary, "work")
+        with about(args.archive.name):
+            altered = unpack.unpack(args.archive, held)
+            for complaint in altered:
+                say(complaint)
+            study = unpack.confined_study(held, args.allow_code)
+        results = launch.tables_in(work, study, args.cores)
+        rows, differences = compare.differences(held / "results", results)
+        for difference in differences:
+            say(difference)
+        if altered or differences:
+            for change in compare.changed_versions(held / "results", results):
+                say(change)
+            raise InputError(
+                f"{args.archive.name} does not verify. Altered files: {len(altered)}. Rows that differ: {len(differences)}."
+            )
+    say(
+        f"{args.archive.name} verifies: all {rows:,} rows came out again, counts exactly and figures within {compare.TOLERANCE:g}."
+    )

@@ -1,0 +1,88 @@
+"""Starting Snakemake for the command line, and keeping its chatter from burying the answer."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import IO
+
+from hybridsize.errors import about
+from hybridsize.files import SHIPPED
+from hybridsize.workflow.console import COMPLAINT, STUDY_VARIABLE, closing_words, say
+
+_SETS_JOBS = ("--profile", "--executor", "-e", "--jobs", "-j")
+_LAST_LINES = 60
+
+
+def results_of(study: Path) -> Path:
+    from hybridsize.study import document
+
+    with about(study.name):
+        return Path("results", str(document.read(study).get("name", study.stem)))
+
+
+def workflow(study: Path, cores: str | None, options: Sequence[str] = (), target: str | None = None) -> None:
+    """Run a study, and exit if it fails. With `options` for Snakemake, its own output is shown."""
+    arguments = [*filter(None, [target]), *options]
+    if cores or not any(option.startswith(_SETS_JOBS) for option in options):
+        arguments += ["--cores", cores or "all"]
+    if options:
+        if status := _snakemake(study, arguments):
+            sys.exit(status)
+    elif "Nothing to be done" in _quietly(study, arguments):
+        say("Nothing to be done: the results are up to date.")
+        say(closing_words(results_of(study)))
+
+
+def tables_in(folder: Path, study: Path, cores: str | None) -> Path:
+    """Make only a study's tables, under another folder and without a word. Returns where they are."""
+    with Path(os.devnull).open("w") as nowhere, redirect_stdout(nowhere):
+        _quietly(study, ["publish", "--directory", str(folder), "--cores", cores or "all"])
+    return folder / results_of(study)
+
+
+def _snakemake(study: Path, arguments: list[str]) -> int:
+    """In this process, so that whatever ends the command ends the run."""
+    from snakemake.cli import main
+
+    os.environ[STUDY_VARIABLE] = str(study.absolute())
+    shipped = [
+        "--snakefile",
+        str(SHIPPED / "Snakefile"),
+        "--workflow-profile",
+        str(SHIPPED / "profiles/default"),
+    ]
+    try:
+        main([*arguments, *shipped])
+    except SystemExit as end:
+        return int(end.code or 0)
+    return 0
+
+
+def _quietly(study: Path, arguments: list[str]) -> str:
+    """Returns what Snakemake said. On failure, repeats the user's mistakes, or else Snakemake's last words."""
+    with tempfile.TemporaryFile() as chatter:
+        with _stderr_to(chatter):
+            status = _snakemake(study, arguments)
+        chatter.seek(0)
+        said = chatter.read().decode(errors="replace")
+    if status:
+        if "Terminating processes on user request" in said or "Will exit after finishing" in said:
+            sys.exit("hybridsize: the run was stopped. The same command goes on from where it was.")
+        sys.exit("\n".join(COMPLAINT.findall(said) or said.splitlines()[-_LAST_LINES:]))
+    return said
+
+
+@contextmanager
+def _stderr_to(file: IO[bytes]) -> Iterator[None]:
+    """By descriptor, which the jobs inherit too."""
+    terminal = os.dup(2)
+    os.dup2(file.fileno(), 2)
+    try:
+        yield
+    finally:
+        sys.stderr.flush()
+        os.dup2(terminal, 2)
+        os.close(terminal)

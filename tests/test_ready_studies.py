@@ -1,5 +1,7 @@
 """The papers' ready studies, cut short, with a typical year in place of each download."""
 
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -74,3 +76,18 @@ def test_khans_study_shows_what_the_swing_rule_costs(tmp_path):
         swing, searched = (study.problem(system=system, scenario=name).size("1%") for name in study.scenarios)
         assert searched.n_battery < swing.n_battery
         assert searched.tac < swing.tac
+
+
+def test_the_nine_give_the_same_bytes_on_one_core_and_on_two(tmp_path):
+    study = as_shipped("nine-algorithms") | {"runs": 2, "budget": 200}
+    study["optimizers"]["random"]["file"] = str(STUDIES / "random_search.py")
+    tables = []
+    for cores in ("1", "2"):
+        (folder := tmp_path / cores).mkdir()
+        (folder / "nine.yaml").write_text(yaml.safe_dump(study))
+        command = [Path(sys.executable).with_name("hybridsize"), "run", "nine.yaml", "--cores", cores]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        tables.append({file.name: file.read_bytes() for file in (folder / "results" / "nine").glob("*.csv")})
+    assert len(tables[0]["runs.csv"].splitlines()) == 1 + 2 * 10 * 2  # systems, optimizers and runs
+    assert tables[0] == tables[1]

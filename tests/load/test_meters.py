@@ -72,6 +72,7 @@ STAMPS = {
     "spans": {"date": QUARTERS.date, "time": QUARTERS.strftime("%H:%M-") + ENDS.strftime("%H:%M")},
     "start and end": {"End": ENDS, "Start": QUARTERS},
     "dotted times": {"date": QUARTERS.date, "time": QUARTERS.strftime("%H.%M")},
+    "numbered": {"date": QUARTERS.date, "Period": np.tile(np.arange(1, 97), 365)},
     "no year": {"time": QUARTERS.strftime("%m/%d %H:%M")},
 }
 
@@ -112,6 +113,13 @@ def test_stamps_in_utc_move_to_the_sites_clock(meter):
 @pytest.mark.parametrize("each", [1, 2, 4, 6])
 def test_without_stamps_the_length_tells_the_step(meter, each):
     assert_known(read_load(meter({"kW": KW.repeat(each)}, header=False)))
+
+
+def test_times_that_cannot_be_used_are_not_passed_over(meter):
+    with pytest.raises(InputError, match="starts at 08:00"):
+        read_load(meter({"time": (HOURS + pd.Timedelta(hours=8)).strftime("%H:%M"), "kW": KW}))
+    load = read_load(meter({"date": HOURS.strftime("%d lipca %Y"), "kW": KW}))
+    assert "'date' was not understood" in load.attrs["warnings"]
 
 
 def test_a_length_that_could_be_two_years_needs_a_step(meter):

@@ -85,9 +85,12 @@ def kma(month):
 
 
 def test_kma_in_a_zip_within_a_zip(path, month):
-    with zipfile.ZipFile(path, "w") as outer, outer.open("SURFACE_AWS.zip", "w") as member:
-        with zipfile.ZipFile(member, "w") as inner:
-            inner.writestr("SURFACE_AWS.csv", kma(month).to_csv(index=False).encode("cp949"))
+    with (
+        zipfile.ZipFile(path, "w") as outer,
+        outer.open("SURFACE_AWS.zip", "w") as member,
+        zipfile.ZipFile(member, "w") as inner,
+    ):
+        inner.writestr("SURFACE_AWS.csv", kma(month).to_csv(index=False).encode("cp949"))
     weather = read(path, **PLACE)
     assert_same(weather, month)
     assert weather.ghi.filled_hours == 0
@@ -146,6 +149,27 @@ def test_campbell_stamps_end_their_step(path, month):
     columns = [shifted(steps, 4 + 1 / 6).round("min"), range(len(steps)), steps.wind_10 / 0.44704]
     columns += [steps.temp_air * 1.8 + 32, steps.ghi, steps.temp_air + 9]
     assert_same(read(save(path, pd.DataFrame(dict(enumerate(columns))), above, header=False), **PLACE), month)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Time,Speed 40 m,,Speed 10 m,\n,Max,Avg,Max,Avg\n",
+        "Time,Gust,Speed,Gust,Speed\n,40m,40m,10m,10m\n",
+        "زمان,سرعت باد ۴۰ متری,,سرعت باد ۱۰ متری,\n,حداکثر,میانگین,حداکثر,میانگین\n",
+    ],
+)
+def test_a_header_over_two_rows(path, month, header):
+    columns = [month.index, month.wind_50 * 1.1, month.wind_50, month.wind_10 * 1.1, month.wind_10]
+    weather = read(save(path, pd.DataFrame(dict(enumerate(columns))), header, header=False))
+    np.testing.assert_allclose(weather.wind_speed.sel(height=[10, 40]), month[["wind_10", "wind_50"]])
+    assert "states no clock" in weather.warnings
+
+
+def test_a_tables_own_position_and_clock(path, month):
+    weather = read(save(path, known.table(month).assign(LAT=31, LON=61.5), "# All times are in UTC\n"))
+    assert_same(weather, month)
+    assert (weather.latitude, weather.longitude, weather.utc_offset) == (31, 61.5, 4)
 
 
 def test_a_mast_year_gives_the_hourly_year_it_was_made_from(path, year):

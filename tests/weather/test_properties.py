@@ -1,4 +1,4 @@
-"""However weather is saved it reads the same, and whatever a file holds it gives a result or an InputError."""
+"""However weather is saved it reads the same, and any file gives a result or an InputError."""
 
 import contextlib
 import gzip

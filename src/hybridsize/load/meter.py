@@ -9,6 +9,7 @@ import pandas as pd
 from hybridsize.errors import InputError
 from hybridsize.load import timeline
 from hybridsize.load.timeline import Rows
+from hybridsize.load.year import one_year
 from hybridsize.study.sources import LoadSource
 from hybridsize.tables import cells, units
 from hybridsize.tables.clock import HOUR
@@ -18,6 +19,7 @@ from hybridsize.tables.table import Table
 
 FILL_VALUES = (-999, -9999, -99999)
 _LOAD = re.compile(r"(?<!down)(?<!up)load(?!.?(factor|shed))|demand|부하|수요|\bبار\b|تقاضا")
+_NOT_POWER = re.compile(r"%|[km]va|\b(a|amps?|p\.?u)\b", re.IGNORECASE)
 _SPIKE = 20  # times the load that one hour in a hundred exceeds
 _HUGE_KW = 1000  # above this mean, a column of no stated unit may well be in watts
 
@@ -33,7 +35,7 @@ def read(
     kw = np.zeros(len(table))
     for column, each in zip(chosen, values, strict=True):
         kw += each * _unit(table, column, each, source, steps.length, remarks).scale(steps.lengths / HOUR)
-    year = timeline.one_year(rows, steps, kw, source, remarks, partial)
+    year = one_year(rows, steps, kw, source, remarks, partial)
     if year.max() > _SPIKE * year.quantile(0.99) > 0:
         remarks.warnings.append(
             f"its peak, {year.max():.4g} kW at {year.idxmax():%H:%M on %d %B}, stands far above all other "
@@ -91,9 +93,13 @@ def _unit(
     if unit := unit or _unit_elsewhere(table):
         remarks.notes.append(f"the load is {name}, in {unit.name}, every {step_s / 60:g} minutes.")
         return unit
-    assumed = f"the load is {name}, every {step_s / 60:g} minutes. It states no unit, and is taken as kW"
+    assumed = (
+        f"the load is {name}, every {step_s / 60:g} minutes. It states no unit of power, and is taken as kW"
+    )
     sized = source.mean_kw or source.daily_kwh or source.annual_kwh or source.peak_kw or source.monthly_kwh
-    if not sized and (step_s < HOUR or np.nanmean(values) > _HUGE_KW):
+    if not sized and (
+        step_s < HOUR or np.nanmean(values) > _HUGE_KW or _NOT_POWER.search(table.labels[column])
+    ):
         remarks.warnings.append(
             f"{assumed}. Confirm it with `unit: kW`, or give W, or kWh for energy in a step."
         )

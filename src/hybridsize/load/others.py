@@ -7,6 +7,7 @@ import pandas as pd
 
 from hybridsize.errors import InputError, about
 from hybridsize.load import days, timeline
+from hybridsize.load.year import one_year
 from hybridsize.study.sources import LoadSource
 from hybridsize.tables import cells
 from hybridsize.tables.grid import Floats
@@ -34,7 +35,7 @@ def read_series(path: Path, what: str, utc_offset: float | None = None) -> pd.Se
         if rows.stamps is None and len(values) == 24:
             return days.every_day(values)
         steps = timeline.steps(rows, values, source, utc_offset, remarks)
-        series = timeline.one_year(rows, steps, values, source, remarks)
+        series = one_year(rows, steps, values, source, remarks)
     series.attrs = remarks.attrs()
     return series.rename(what)
 

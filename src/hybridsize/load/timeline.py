@@ -1,4 +1,4 @@
-"""Placing a file's rows in time, with timestamps or without, and taking one whole year of them."""
+"""Placing a file's rows in time, with timestamps or without."""
 
 import re
 from dataclasses import dataclass, replace
@@ -9,11 +9,11 @@ import pandas as pd
 
 from hybridsize.errors import InputError
 from hybridsize.study.sources import LoadSource
-from hybridsize.tables import cells, clock, dates, hourly, stamps
+from hybridsize.tables import cells, clock, dates, stamps
 from hybridsize.tables.clock import HOUR, Steps, spell
 from hybridsize.tables.documents import open_one
 from hybridsize.tables.grid import Floats
-from hybridsize.tables.hourly import ONE_HOUR, YEAR_HOURS
+from hybridsize.tables.hourly import YEAR_HOURS
 from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.stamps import TYPICAL_LEAP_YEAR, TYPICAL_YEAR, Stamps
 from hybridsize.tables.table import Table, parse
@@ -46,8 +46,8 @@ class Rows:
 def _counts(table: Table, column: int) -> bool:
     if cells.key(table.headers[column]) in _TIME_WORDS:
         return True
-    numbers = table.grid.numbers(column)
-    return numbers is not None and len(table) > 1 and bool((np.diff(numbers[table.rows]) == 1).all())
+    rises = np.diff(table.numbers(column)[:200]) if table.grid.numbers(column) is not None else []
+    return len(rises) > 0 and bool(rises[0] > 0 and np.allclose(rises, rises[0], rtol=0.01))
 
 
 def open_rows(path: Path, source: LoadSource) -> Rows:
@@ -55,7 +55,7 @@ def open_rows(path: Path, source: LoadSource) -> Rows:
     dated = stamps.read(table, order=source.date_order)
     if dated:
         return Rows(*dated)
-    # In a lone column an empty row may be a missing value or only spacing. The one that makes up a year holds.
+    # An empty row is a missing value if it takes that to make a year, and else only spacing.
     spaced = table.with_empty_rows()
     return Rows(spaced if _makes_years(len(spaced)) and not _makes_years(len(table)) else table, None)
 
@@ -82,7 +82,9 @@ def steps(
 ) -> Steps:
     """Where each row's step starts, on the site's standard time."""
     if rows.stamps is None:
-        return _unstamped(values, source, remarks)
+        found = _unstamped(values, source, remarks)
+        _check_unread_times(rows.table, found.length, remarks)
+        return found
     found = clock.steps(rows.stamps, source, remarks)
     if source.step and _seconds(source.step) != found.length:
         raise InputError(
@@ -108,6 +110,21 @@ def _unstamped(values: Floats, source: LoadSource, remarks: Remarks) -> Steps:
     remarks.notes.append("it has no timestamps, so its first row is taken to start at midnight on 1 January.")
     start = np.datetime64(str(TYPICAL_LEAP_YEAR if hours == LEAP_HOURS else TYPICAL_YEAR), "s").astype(int)
     return Steps(start + length * np.arange(len(values)), np.full(len(values), length), length, None)
+
+
+def _check_unread_times(table: Table, step_s: int, remarks: Remarks) -> None:
+    """Rows without stamps start at midnight on 1 January, which times that could not be used may deny."""
+    column = stamps.clock_column(table)
+    if column is not None and dates.time_of_day(first := table.texts(column)[0])[0] > step_s:
+        raise InputError(
+            f"it starts at {first}, but has no dates. Add them, or start at midnight on 1 January."
+        )
+    for at, header in enumerate(table.headers):
+        if at != column and stamps.names_a_time(header) and not table.is_numeric(at):
+            remarks.warnings.append(
+                f"'{header}' was not understood as dates. Write them as 2021-03-31 14:00, unless the rows "
+                "start on 1 January."
+            )
 
 
 def _seconds(step: str) -> int:
@@ -145,64 +162,3 @@ def _has_days_of(values: Floats, rows: int) -> bool:
     long, short = (known.reshape(-1, day).mean(axis=0).var() for day in (rows, 24))
     by_chance = known.var() * rows / len(known)
     return bool(long > 5 * by_chance + 1e-12 and short < 0.8 * long)
-
-
-def one_year(
-    rows: Rows, found: Steps, values: Floats, source: LoadSource, remarks: Remarks, partial: bool = False
-) -> pd.Series:
-    """Hourly means without gaps, for the first whole year or the one that `years` picks."""
-    means = hourly.means(found, values[:, None], remarks)[0]
-    if means.isna().all():
-        raise InputError("no row has a value in each of the columns chosen. Choose others.")
-    means = means.loc[means.first_valid_index() : means.last_valid_index()]
-    if not source.years:
-        hours = _first_year(means, source.max_missing, partial, remarks)
-    elif rows.stamps:
-        hours = hourly.calendar_hours(means.index[0], means.index[-1], source.years, source.max_missing)
-    else:
-        hours = hourly.hours_from(pd.Timestamp(found.starts[0], unit="s"), 1)
-        means = _numbered_year(means, source.years[0])
-    year = means.reindex(hours).to_numpy()
-    missing = np.isnan(year)
-    if missing.mean() > source.max_missing:
-        raise InputError(
-            f"it {hourly.shortfall(missing, hours, source.max_missing)}. Choose another year with `years`, "
-            "or raise `max_missing`."
-        )
-    if missing.any():
-        remarks.notes.append(f"{missing.sum()} missing hours ({missing.mean():.2%}) were filled.")
-    filled = pd.Series(hourly.fill(year), hours)
-    filled.attrs["filled_hours"] = int(missing.sum())
-    return filled
-
-
-def _first_year(means: pd.Series, max_missing: float, partial: bool, remarks: Remarks) -> pd.DatetimeIndex:
-    first, last = means.index[[0, -1]]
-    if not hourly.whole_years(first, last + ONE_HOUR, max_missing):
-        short = (
-            f"it runs {hourly.period(first, last)}, less than the whole year that a study needs. Give a longer "
-            "record, or a typical day as `daily_profile`."
-        )
-        if not partial:
-            raise InputError(short)
-        remarks.warnings.append(short)
-        return means.index
-    hours = hourly.hours_from(first, 1)
-    if last > hours[-1] + 24 * ONE_HOUR:
-        remarks.warnings.append(
-            f"only the first whole year of its {len(means) / YEAR_HOURS:.3g} is used. Its mean is "
-            f"{means.iloc[: len(hours)].mean():.4g}, and the last year's is {means.iloc[-YEAR_HOURS:].mean():.4g}. "
-            "`years` picks another."
-        )
-    elif last > hours[-1]:
-        remarks.notes.append(f"{len(means) - len(hours)} hours after its first whole year were left off.")
-    return hours
-
-
-def _numbered_year(means: pd.Series, number: int) -> pd.Series:
-    """Rows without stamps, moved so that this one of their years of 365 days comes first."""
-    if number > (count := round(len(means) / YEAR_HOURS)):
-        raise InputError(
-            f"it has no timestamps, so `years` must be a number from 1 to {count}, not {number}."
-        )
-    return means.shift(-(number - 1) * YEAR_HOURS, freq="h")

@@ -119,8 +119,8 @@ def shortfall(missing: np.ndarray, hours: pd.DatetimeIndex, max_missing: float) 
     """What to say of a series with more gaps than may be filled."""
     return (
         f"is missing in {missing.sum()} of {len(missing)} hours ({missing.mean():.1%}) between "
-        f"{hours[missing][0]:%Y-%m-%d} and {hours[missing][-1]:%Y-%m-%d}, more than the {max_missing * 100:g}% "
-        "that may be filled"
+        f"{hours[missing][0]:%Y-%m-%d} and {hours[missing][-1]:%Y-%m-%d}, more than the "
+        f"{max_missing * 100:g}% that may be filled"
     )
 
 
@@ -129,7 +129,7 @@ def period(first: pd.Timestamp, last: pd.Timestamp) -> str:
 
 
 def fill(values: Floats) -> Floats:
-    """Interpolate gaps of up to three hours. Give longer ones the same hour of the nearest day that has it."""
+    """Interpolate gaps of up to three hours. Give longer ones the same hours of the nearest day."""
     missing = np.isnan(values)
     if not missing.any():
         return values

@@ -11,7 +11,11 @@ from hybridsize.tables.units import is_unit
 HEAD_LINES = 1000
 SAMPLE_LINES = 24
 MAX_COLUMNS = 2000
-STATISTIC = re.compile(r"avg|mean|average|min|max|std|sd|smp|tot|wvc|ts|rn|[-=]+")
+# What a row under the names may hold besides units: a statistic, a height or a rule.
+_QUALIFIER = re.compile(
+    r"avg|ave|mean|average|min(imum)?|max(imum)?|std(ev)?|sd|smp|tot|wvc|ts|rn|[-=]+|[\d.]+ ?(m|متری?)"
+    r"|میانگین|متوسط|حداکثر|حداقل|بیشینه|کمینه|انحراف معیار"
+)
 _DIGIT = re.compile(r"\d")
 NO_TABLE = "no table of numbers was found in it. Give a CSV file or a workbook with a row for each time step."
 
@@ -55,11 +59,7 @@ def find(lines: list[str]) -> Layout:
     headers += [""] * (width - len(headers))
     # Between spaces a blank leaves no trace, so a shorter row cannot be matched to the columns.
     under = [row for row in under if mark != cells.SPACES or len(row) == len(names)]
-    labels = [
-        " ".join([name, *(f"({row[column]})" for row in under if column < len(row) and row[column])])
-        for column, name in enumerate(headers)
-    ]
-    return Layout(mark, above, headers, labels, start, stop, sample)
+    return Layout(mark, above, headers, _labels(headers, under), start, stop, sample)
 
 
 def _bulk(lines: list[str]) -> list[str]:
@@ -149,8 +149,16 @@ def _aligned(names: list[str], sample: list[list[str]]) -> list[str]:
 
 def _qualifies_header(row: list[str]) -> bool:
     """Whether a row gives the units or statistics of the names above it. KMA's starts with its clock."""
-    held = [cell for cell in row if cell]
-    return (
-        row[0] == "KST"
-        or sum(is_unit(cell) or bool(STATISTIC.fullmatch(cell.lower())) for cell in held) >= len(held) / 2
-    )
+    held = [cells.fold(cell) for cell in row if cell]
+    qualifiers = sum(is_unit(cell) or bool(_QUALIFIER.fullmatch(cell)) for cell in held)
+    return row[0] == "KST" or qualifiers >= len(held) / 2
+
+
+def _labels(headers: list[str], under: list[list[str]]) -> list[str]:
+    labels, last_name = [], ""
+    for column, name in enumerate(headers):
+        qualifiers = [f"({row[column]})" for row in under if column < len(row) and row[column]]
+        # A name in merged cells stands only over the first of its columns.
+        last_name = name or (last_name if qualifiers else "")
+        labels.append(" ".join([last_name, *qualifiers]))
+    return labels

@@ -18,7 +18,8 @@ PIECES = {
     "month": ("month", "mo", "mon", "mm", "월", "ماه"),
     "day": ("day", "dy", "dd", "일", "روز"),
     "day_of_year": ("doy", "dayofyear", "jday", "julianday"),
-    "hour": ("hour", "hr", "hh", "he", "hourending", "time", "시", "시간", "시각", "ساعت", "زمان"),
+    "hour": ("hour", "hr", "hh", "he", "hourending", "hrend", "time", "시", "시간", "시각", "ساعت", "زمان"),
+    "period": ("period", "settlementperiod", "interval"),
     "minute": ("minute", "min", "mi", "mn", "분", "دقیقه"),
 }
 _TIME_HEADER = re.compile(r"date|time|stamp|^tm$|yymmdd|epoch|일시|날짜|일자|تاریخ|زمان")
@@ -84,29 +85,40 @@ def _find(table: Table) -> dict[str, int]:
     # Anywhere but after the hour, `Min` is a minimum.
     if "minute" in pieces and pieces["minute"] != pieces.get("hour", -2) + 1:
         del pieces["minute"]
-    samples = [[cells.plain(cell).lower() for cell in table.sample(at)[::3]] for at in range(table.width)]
-    clock = next((at for at, sample in enumerate(samples) if _mostly(sample, _LOOKS_TIMED)), None)
+    clock = clock_column(table)
     if clock is not None and ("hour" not in pieces or "minute" not in pieces):
         pieces["hour"] = clock
-    date = next((at for at, sample in enumerate(samples) if _holds_dates(table.headers[at], sample)), None)
+    date = next((at for at in range(table.width) if _holds_dates(table, at)), None)
     if date is None:
         if {"month", "day"} <= pieces.keys():
             return {role: at for role, at in pieces.items() if role != "day_of_year"}
         return pieces if {"year", "day_of_year"} <= pieces.keys() else {}
     if np.nan_to_num(dates.split(table.texts(date)[:200]).seconds).any():
         return {"date": date}
+    if "period" in pieces and "hour" not in pieces:
+        return {"date": date, "period": pieces["period"]}
     return {"date": date} | {
         role: pieces[role] for role in ("hour", "minute") if pieces.get(role, date) != date
     }
 
 
+def clock_column(table: Table) -> int | None:
+    """The first column of times of day such as `13:30`."""
+    return next((at for at in range(table.width) if _mostly(table.sample(at), _LOOKS_TIMED)), None)
+
+
+def names_a_time(header: str) -> bool:
+    return bool(_TIME_HEADER.search(cells.fold(header)))
+
+
 def _mostly(sample: list[str], pattern: re.Pattern[str]) -> bool:
-    return sum(bool(pattern.search(cell)) for cell in sample) > len(sample) / 2
+    return sum(bool(pattern.search(cells.plain(cell).lower())) for cell in sample) > len(sample) / 2
 
 
-def _holds_dates(header: str, sample: list[str]) -> bool:
+def _holds_dates(table: Table, column: int) -> bool:
+    sample = table.sample(column)
     # A bare number is a date only under a header that says so.
-    numbered = _TIME_HEADER.search(cells.fold(header)) and _mostly(sample, _COULD_BE_DATED)
+    numbered = names_a_time(table.headers[column]) and _mostly(sample, _COULD_BE_DATED)
     if not (numbered or _mostly(sample, _LOOKS_DATED)):
         return False
     return bool((dates.split(np.array(sample, dtype=object)).fields[:, 1] <= 31).mean() > 0.5)
@@ -125,6 +137,10 @@ def _parts(table: Table, columns: dict[str, int]) -> dates.Parts:
         parts = dates.Parts(np.column_stack([day, month, year]), np.zeros(len(table)), nothing, "dmy")
     if "hour" in columns:
         parts.seconds, parts.offset = _hours(table, columns["hour"])
+    elif "date" in columns and "period" in columns:
+        number = table.numbers(columns["period"])  # of the day's steps, from 1 for the one that ends first
+        count = np.nan_to_num(number).max()
+        parts.seconds = number * 86_400 / count if count in (24, 48, 96) and number.all() else nothing
     if "minute" in columns and not (np.nan_to_num(parts.seconds) % 3600).any():
         parts.seconds = parts.seconds + table.numbers(columns["minute"]) * 60
     return parts

@@ -54,7 +54,7 @@ class Table:
 
     def sample(self, column: int) -> list[str]:
         """A few of a column's cells, by which to tell what it holds."""
-        return [row[column] if column < len(row) else "" for row in self.typical_rows]
+        return [row[column] if column < len(row) else "" for row in self.typical_rows[::3]]
 
     def with_empty_rows(self) -> "Table":
         return replace(self, rows=np.arange(self.rows[0], self.rows[-1] + 1))
@@ -108,7 +108,7 @@ class Table:
             )
         marks = ",." if decimal == "," else ".,"
         written = [with_point(text, marks[0]) or with_point(text, marks[1]) or "nan" for text in texts]
-        # Error codes repeat. Many different cells with digits are values, and to fill them in would be a guess.
+        # Error codes repeat. Many different cells with digits are values, not gaps to be filled in.
         unread = [text for text, number in zip(texts, written, strict=True) if number == "nan"]
         if len(unread := [text for text in unread if re.search(r"\d", text)]) > MAX_ERROR_CODES:
             line = self.line((codes == texts.index(unread[0])).argmax())

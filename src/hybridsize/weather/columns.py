@@ -1,5 +1,6 @@
 """Taking stamps and channels from a table, by the user's `columns` or else by the headers."""
 
+import math
 from collections.abc import Mapping
 
 from hybridsize.errors import InputError
@@ -7,9 +8,9 @@ from hybridsize.study.sources import Columns, WeatherOptions
 from hybridsize.tables import clock, stamps, units
 from hybridsize.tables.stamps import Stamps
 from hybridsize.tables.table import Table
-from hybridsize.weather import headers
+from hybridsize.weather import headers, preamble
 from hybridsize.weather.headers import Meaning
-from hybridsize.weather.record import QUANTITIES, Channel
+from hybridsize.weather.record import QUANTITIES, Channel, Place
 
 
 def dated(table: Table, options: WeatherOptions, marks: str | None = None) -> tuple[Table, Stamps]:
@@ -22,11 +23,21 @@ def dated(table: Table, options: WeatherOptions, marks: str | None = None) -> tu
         )
     if not (found[1].times.asi8 % clock.DAY).any():
         raise InputError(
-            "its rows have dates but no time of day, and hourly or finer data is needed. Get the hourly series "
-            "from the same source, or name the columns of date and time with `columns: {time: [..., ...]}`."
+            "its rows have dates but no time of day, and hourly or finer data is needed. Get the hourly "
+            "series, or name the columns of date and time with `columns: {time: [..., ...]}`."
         )
     found[1].marks = marks or found[1].marks
     return found
+
+
+def position(table: Table) -> Place:
+    """The position above the table, or else in columns of its own."""
+    place = preamble.position(table.preamble)
+    north, east = table.find("latitude", "lat"), table.find("longitude", "lon")
+    if place.latitude is not None or north is None or east is None:
+        return place
+    latitude, longitude = float(table.numbers(north)[0]), float(table.numbers(east)[0])
+    return place if math.isnan(latitude + longitude) else Place(latitude, longitude - 360 * (longitude > 180))
 
 
 def recognised(table: Table) -> dict[int, Meaning]:

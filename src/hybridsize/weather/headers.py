@@ -23,7 +23,7 @@ def _any_word(pattern: str) -> re.Pattern[str]:
 
 
 _NOT_A_MEAN = _any_word(
-    r"""\w*(max|min|std|sd|dev)|(max|min)(imum|temp|speed|wind)|st?d ?ev|deviation|sig(ma)?|var(iance)?
+    r"""\w*(max|min|std|sd|dev)|(max|min)(imum|temp|speed|wind)|st?d ?ev|s d|deviation|sig(ma)?|var(iance)?
 |\w*gusts?|gst|peak|hi|high|lo|low|ti|turbulence|flags?|qc|quality|source|uncert\w*|count|status
 |حداکثر|حداقل|بیشینه|کمینه|ماکزیمم|ماکسیمم|مینیمم|انحراف|تندباد|جست"""
 )

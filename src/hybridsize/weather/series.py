@@ -52,12 +52,8 @@ def _clocks(record: Record, steps: Steps, options: WeatherOptions, place: Place)
     stated = record.clock if steps.offset is None else steps.offset
     offset = stated if options.utc_offset is None else options.utc_offset
     if offset is None:
-        offset = place.solar_offset if place.utc_offset is None else place.utc_offset
-        record.remarks.notes.append(
-            "it states no clock, so it is taken to be on the site's standard time"
-            + ("." if offset is None else f", {spell(offset)}.")
-        )
-        return offset or 0, replace(place, utc_offset=offset or 0)
+        offset = _assumed_clock(record, place)
+        return offset, replace(place, utc_offset=offset)
     if stated is not None and stated != offset:
         record.remarks.warnings.append(
             f"it is read on {spell(offset)} as `utc_offset` asks, though its own clock is {spell(stated)}."
@@ -66,6 +62,18 @@ def _clocks(record: Record, steps: Steps, options: WeatherOptions, place: Place)
     near = place.solar_offset is None or abs((offset - place.solar_offset + 12) % 24 - 12) <= 3
     local = near and (offset != 0 or "/" in (options.timezone or "").removeprefix("Etc/"))
     return offset, place.otherwise(Place(utc_offset=offset if local else None))
+
+
+def _assumed_clock(record: Record, place: Place) -> float:
+    """The site's standard time. Where that is itself a guess, and the sun cannot check it, warn."""
+    offset = (place.solar_offset or 0) if place.utc_offset is None else place.utc_offset
+    assumed = f"it states no clock, so it is taken to be on the site's standard time, as {spell(offset)}."
+    checked = place.longitude is not None and any(channel.variable == "ghi" for channel in record.channels)
+    if place.utc_offset is None and not checked:
+        record.remarks.warnings.append(f"{assumed} Give the weather's `utc_offset` or `timezone`.")
+    else:
+        record.remarks.notes.append(assumed)
+    return offset
 
 
 def _compare_positions(site: Place, own: Place, remarks: Remarks) -> None:

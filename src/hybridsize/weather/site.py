@@ -11,13 +11,13 @@ import xarray as xr
 from hybridsize.errors import InputError, about
 from hybridsize.study.base import Latitude, Longitude, validate
 from hybridsize.study.sources import WeatherSource
-from hybridsize.tables import hourly, units
+from hybridsize.tables import units
 from hybridsize.tables.clock import spell
 from hybridsize.tables.documents import open_data
 from hybridsize.tables.grid import Floats
 from hybridsize.tables.remarks import Remarks, several
-from hybridsize.weather import checks, formats, series, sun, years
-from hybridsize.weather.record import ESSENTIALS, IRRADIANCES, QUANTITIES, Key, Place
+from hybridsize.weather import checks, formats, gaps, series, years
+from hybridsize.weather.record import ESSENTIALS, QUANTITIES, Key, Place
 from hybridsize.weather.series import Series
 
 
@@ -33,22 +33,22 @@ def read_weather(path: str | PathLike[str] | Sequence[Any], **keys: Any) -> xr.D
     """Read one weather file, or join several, into whole years of hourly means.
 
     The keys are those of a study's `weather`, with `latitude` and `longitude`. `utc_offset` is the file's
-    clock. With `partial=True` a record shorter than a year is taken as it is, and gaps too large to fill stay.
+    clock. With `partial=True` a record shorter than a year is taken as it is, and large gaps stay NaN.
 
     The dataset has `ghi`, `dni`, `dhi` (W/m²) and `temp_air` (°C) over `time`, the start of each hour in
     UTC, and `wind_speed` (m/s) over `time` and `height`. A variable that the files lack is absent.
     """
     request = validate(_Request, {"file": path, **keys})
-    dataset, gaps = _read(request, Place(request.latitude, request.longitude), request.partial)
-    if gaps:
-        raise InputError(gaps[0])
+    dataset, complaints = _read(request, Place(request.latitude, request.longitude), request.partial)
+    if complaints:
+        raise InputError(complaints[0])
     return dataset
 
 
 def read_site(
     source: WeatherSource, latitude: float | None, longitude: float | None, utc_offset: float | None
 ) -> xr.Dataset:
-    """A site's weather. A variable with too many gaps is left out, for `require` to refuse if it is needed."""
+    """A site's weather. A variable with too many gaps is left out, for `require` to refuse if needed."""
     return _read(source, Place(latitude, longitude, utc_offset), partial=False)[0]
 
 
@@ -71,7 +71,7 @@ def _read(source: WeatherSource, site: Place, partial: bool) -> tuple[xr.Dataset
             raise InputError(f"it holds no values: {reasons}. Get another station or period.")
         joined = years.join(holding, remarks)
         time = years.choose(joined, source, holding[0].clock, partial, remarks)
-    values, filled, gappy = _fill(joined.at(time), time, place, source.max_missing, partial, remarks)
+    values, filled, gappy = gaps.fill(joined.at(time), time, place, source.max_missing, partial, remarks)
 
     attrs: dict[str, Any] = {
         name: float(value)
@@ -136,45 +136,6 @@ def _standard_time(place: Place, remarks: Remarks) -> float:
         f"The site's standard time is taken from its longitude as {spell(place.solar_offset)}."
     )
     return place.solar_offset
-
-
-def _fill(
-    held: dict[Key, Floats],
-    time: pd.DatetimeIndex,
-    place: Place,
-    max_missing: float,
-    partial: bool,
-    remarks: Remarks,
-) -> tuple[dict[Key, Floats], dict[Key, int], dict[str, str]]:
-    """The series without gaps, the hours filled in each, and what is wrong with any that has too many."""
-    whole, filled, gappy = {}, {}, {}
-    for key, values in held.items():
-        missing = np.isnan(values)
-        if key.variable in IRRADIANCES and missing.any() and not missing.all():
-            values = np.where(missing & _night(values, time, place), 0, values)
-            missing = np.isnan(values)
-        if missing.mean() <= max_missing:
-            whole[key], filled[key] = hourly.fill(values), int(missing.sum())
-            if filled[key]:
-                remarks.notes.append(
-                    f"{filled[key]} missing hours of {key} ({missing.mean():.2%}) were filled."
-                )
-            continue
-        gappy[key.variable] = f"{key} {hourly.shortfall(missing, time, max_missing)}"
-        remarks.warnings.append(f"{gappy[key.variable]}, so it was left {'unfilled' if partial else 'out'}.")
-        if partial:
-            whole[key], filled[key] = values, 0
-    return whole, filled, gappy
-
-
-def _night(irradiance: Floats, time: pd.DatetimeIndex, place: Place) -> np.ndarray:
-    if place.latitude is not None and place.longitude is not None:
-        return sun.cos_zenith(time, place.latitude, place.longitude) <= 0
-    # With no position, night is an hour of the day that has no light all month, in a month that has some.
-    month = time.month.to_numpy()
-    slot = month * 24 + time.hour.to_numpy()
-    lit = irradiance > 0
-    return (np.bincount(slot, lit)[slot] == 0) & (np.bincount(month, lit)[month] > 0)
 
 
 def _why_lacking(variable: str, files: list[Series], gappy: dict[str, str]) -> str:

@@ -52,10 +52,8 @@ def read(document: Document, options: WeatherOptions, site: Place) -> Record:
 
 def _csv(document: Document, options: WeatherOptions) -> tuple[grids.Cell, Stamps]:
     table, stamps = columns.dated(document.table, options, "end")
-    names = [*VARIABLES, "latitude", "longitude"]
-    frame = pd.DataFrame({name: table.numbers(at) for name in names if (at := table.find(name)) is not None})
-    position = {axis: (frame[axis][0] + 180) % 360 - 180 for axis in names[-2:] if axis in frame}
-    return grids.Cell(frame, {}, Place(**position), {}), stamps
+    found = {name: table.numbers(at) for name in VARIABLES if (at := table.find(name)) is not None}
+    return grids.Cell(pd.DataFrame(found), {}, columns.position(table), {}), stamps
 
 
 def _each_hour(ssrd: Floats, times: pd.DatetimeIndex) -> Floats:

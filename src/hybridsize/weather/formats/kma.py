@@ -34,7 +34,7 @@ BAD_FLAGS = (1, 9)  # an error, and missing
 
 def recognises(document: Document) -> bool:
     head = document.head[:6000].lower()
-    signs = [("일시|지점", "기온|풍속|일사"), (r"\b(tm|yymmddhhmi)\b", r"\bstn(id)?\b")]
+    signs = [("일시|지점", "기온|풍속|일사"), (r"\b(tm|yymmddhhmi)\b", r"\b(stn|stnid|ta|si)\b")]
     return any(all(re.search(sign, head) for sign in pair) for pair in signs)
 
 

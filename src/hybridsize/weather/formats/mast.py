@@ -19,7 +19,7 @@ def read(document: Document, options: WeatherOptions, site: Place) -> Record:
     header = document.table.preamble
     table, stamps = columns.dated(_with_sensors(document.table), options, _marks(header))
     channels = columns.channels(table, options, columns.recognised(table))
-    place = preamble.position(header)
+    place = columns.position(table)
     if not (place.latitude or place.longitude):  # a logger that was never told where it is
         place = Place()
     return Record(stamps, channels, place, preamble.clock(header), steady=False)

@@ -13,7 +13,7 @@ from hybridsize.study.sources import WeatherOptions
 from hybridsize.tables import units
 from hybridsize.tables.documents import Document
 from hybridsize.tables.stamps import Stamps
-from hybridsize.weather import columns, grids, preamble
+from hybridsize.weather import columns, grids
 from hybridsize.weather.formats import nsrdb
 from hybridsize.weather.headers import Meaning
 from hybridsize.weather.record import QUANTITIES, Channel, Place, Record
@@ -37,7 +37,8 @@ NOT_HOURLY = (
 def recognises(document: Document) -> bool:
     if document.is_netcdf:
         return bool(grids.names(document) & PARAMETERS.keys())
-    signs = r"-begin header-|allsky_sfc_sw|power hourly api|nasa/power\W+\d|\byear\W+mo\W+dy\b|\"(t2m|ws\d+m)\" ?: ?\{"
+    signs = r"-begin header-|allsky_sfc_sw|power hourly api|nasa/power\W+\d|\byear\W+mo\W+dy\b"
+    signs += r"|\"(t2m|ws\d+m)\" ?: ?\{"
     return bool(re.search(signs, document.head[:5000].lower()))
 
 
@@ -78,7 +79,7 @@ def _csv(document: Document, options: WeatherOptions, site: Place) -> tuple[Reco
         if meaning.variable not in variables and not listed:
             meanings[at] = meaning
     standard = re.search(r"^Dates.* in (UTC|LST)", header, re.MULTILINE | re.IGNORECASE)
-    record = Record(stamps, columns.channels(table, options, meanings), preamble.position(header))
+    record = Record(stamps, columns.channels(table, options, meanings), columns.position(table))
     return record, standard[1] if standard else ""
 
 

@@ -1,0 +1,74 @@
+"""Taking one whole year of hourly means, without gaps, from a file's rows."""
+
+import numpy as np
+import pandas as pd
+
+from hybridsize.errors import InputError
+from hybridsize.load.timeline import Rows
+from hybridsize.study.sources import LoadSource
+from hybridsize.tables import hourly
+from hybridsize.tables.clock import Steps
+from hybridsize.tables.grid import Floats
+from hybridsize.tables.hourly import ONE_HOUR, YEAR_HOURS
+from hybridsize.tables.remarks import Remarks
+
+
+def one_year(
+    rows: Rows, found: Steps, values: Floats, source: LoadSource, remarks: Remarks, partial: bool = False
+) -> pd.Series:
+    """Hourly means without gaps, for the first whole year or the one that `years` picks."""
+    means = hourly.means(found, values[:, None], remarks)[0]
+    if means.isna().all():
+        raise InputError("no row has a value in each of the columns chosen. Choose others.")
+    means = means.loc[means.first_valid_index() : means.last_valid_index()]
+    if not source.years:
+        hours = _first_year(means, source.max_missing, partial, remarks)
+    elif rows.stamps:
+        hours = hourly.calendar_hours(means.index[0], means.index[-1], source.years, source.max_missing)
+    else:
+        hours = hourly.hours_from(pd.Timestamp(found.starts[0], unit="s"), 1)
+        means = _numbered_year(means, source.years[0])
+    year = means.reindex(hours).to_numpy()
+    missing = np.isnan(year)
+    if missing.mean() > source.max_missing:
+        raise InputError(
+            f"it {hourly.shortfall(missing, hours, source.max_missing)}. Choose another year with `years`, "
+            "or raise `max_missing`."
+        )
+    if missing.any():
+        remarks.notes.append(f"{missing.sum()} missing hours ({missing.mean():.2%}) were filled.")
+    filled = pd.Series(hourly.fill(year), hours)
+    filled.attrs["filled_hours"] = int(missing.sum())
+    return filled
+
+
+def _first_year(means: pd.Series, max_missing: float, partial: bool, remarks: Remarks) -> pd.DatetimeIndex:
+    first, last = means.index[[0, -1]]
+    if not hourly.whole_years(first, last + ONE_HOUR, max_missing):
+        short = (
+            f"it runs {hourly.period(first, last)}, less than the whole year that a study needs. Give a "
+            "longer record, or a typical day as `daily_profile`."
+        )
+        if not partial:
+            raise InputError(short)
+        remarks.warnings.append(short)
+        return means.index
+    hours = hourly.hours_from(first, 1)
+    if last > hours[-1] + 24 * ONE_HOUR:
+        remarks.warnings.append(
+            f"only the first whole year of its {len(means) / YEAR_HOURS:.3g} is used. Its mean is "
+            f"{means.iloc[: len(hours)].mean():.4g}, and the last year's is "
+            f"{means.iloc[-YEAR_HOURS:].mean():.4g}. `years` picks another."
+        )
+    elif last > hours[-1]:
+        remarks.notes.append(f"{len(means) - len(hours)} hours after its first whole year were left off.")
+    return hours
+
+
+def _numbered_year(means: pd.Series, number: int) -> pd.Series:
+    """Rows without stamps, moved so that this one of their years of 365 days comes first."""
+    if number > (count := round(len(means) / YEAR_HOURS)):
+        raise InputError(
+            f"it has no timestamps, so `years` must be a number from 1 to {count}, not {number}."
+        )
+    return means.shift(-(number - 1) * YEAR_HOURS, freq="h")

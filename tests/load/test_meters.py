@@ -56,7 +56,7 @@ def test_the_unit_may_be_in_a_title_a_column_the_cells_or_the_keys(meter):
     assert_known(read_load(meter({"time": QUARTERS, "use": [f"{each} kWh" for each in kwh]})))
     path = meter({"time": QUARTERS, "use": kwh})
     assert_known(read_load(path, unit="kWh"))
-    assert "states no unit" in read_load(path).attrs["warnings"]
+    assert "no unit" in read_load(path).attrs["warnings"]
 
 
 def test_a_meter_that_went_from_hours_to_quarters(meter):

@@ -51,6 +51,11 @@ def test_numbers_that_are_not_guessed_at():
         column(*(f"<{number}" for number in range(9)), *range(30))
 
 
+def test_a_header_of_units_is_not_taken_for_those_of_the_details_above_it():
+    table = parse("Customer,Ama,Tamale\nTime,kW,kVA\n" + "2021-01-01 00:00,1,2\n" * 5)
+    assert table.headers == ["Time", "kW", "kVA"]
+
+
 def test_a_cell_too_many_is_refused_by_its_line():
     with pytest.raises(InputError, match="line 3 has more cells"):
         parse("a,b\n1,2\n2,3,5\n3,4\n4,5\n5,6\n6,7\n")

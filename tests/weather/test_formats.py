@@ -1,6 +1,7 @@
 """Known weather, written in each source's layout with that source's clock, stamp and units."""
 
 import json
+import tracemalloc
 import zipfile
 
 import numpy as np
@@ -246,6 +247,19 @@ def test_each_site_takes_its_nearest_era5_cell(tmp_path):
         read_weather(path, latitude=33, longitude=-61.4)
     with pytest.raises(InputError, match="latitude"):
         read_weather(path)
+
+
+def test_one_cell_of_a_region_is_read_without_the_others(tmp_path):
+    point = xr.load_dataset(synthetic.write_era5(tmp_path / "point.nc", [31.0], [61.5]))
+    steps = np.arange(-8, 8) / 4
+    region = point.reindex(latitude=31 + steps, longitude=61.5 + steps, method="nearest")
+    region.to_netcdf(tmp_path / "region.nc")
+    read_weather(tmp_path / "point.nc")
+    tracemalloc.start()
+    read_weather(tmp_path / "region.nc", **PLACE)
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert peak < region.ssrd.nbytes
 
 
 def test_era5_as_a_zip_of_instants_and_of_sums_since_midnight(path, tmp_path, year):

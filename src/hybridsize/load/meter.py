@@ -93,18 +93,13 @@ def _unit(
     if unit := unit or _unit_elsewhere(table):
         remarks.notes.append(f"the load is {name}, in {unit.name}, every {step_s / 60:g} minutes.")
         return unit
-    assumed = (
-        f"the load is {name}, every {step_s / 60:g} minutes. It states no unit of power, and is taken as kW"
-    )
+    assumed = f"the load is {name}, every {step_s / 60:g} minutes, with no unit of power, so kW is assumed."
     sized = source.mean_kw or source.daily_kwh or source.annual_kwh or source.peak_kw or source.monthly_kwh
-    if not sized and (
-        step_s < HOUR or np.nanmean(values) > _HUGE_KW or _NOT_POWER.search(table.labels[column])
-    ):
-        remarks.warnings.append(
-            f"{assumed}. Confirm it with `unit: kW`, or give W, or kWh for energy in a step."
-        )
+    doubtful = step_s < HOUR or np.nanmean(values) > _HUGE_KW or _NOT_POWER.search(table.labels[column])
+    if doubtful and not sized:
+        remarks.warnings.append(f"{assumed} Confirm it with `unit: kW`, or give W, or kWh for energy.")
     else:
-        remarks.notes.append(f"{assumed}.")
+        remarks.notes.append(assumed)
     return units.usual("power")
 
 

@@ -23,7 +23,7 @@ MAX_NESTING = 3
 NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 ZIP, GZIP, XLS = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 UNREAD = {b"GRIB": "GRIB", b"%PDF": "PDF", b"7z\xbc\xaf": "7-Zip", b"Rar!": "RAR", b"PAR1": "Parquet"}
-DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, UnicodeError)
+DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
 
 @dataclass
@@ -71,7 +71,9 @@ def open_all(path: Path) -> list[Document]:
         ) from None
     try:
         documents = [each for each in _unpack(path.name, data, MAX_BYTES, 0) if each.data.strip()]
-    except (*DAMAGE, NotImplementedError) as error:
+    except InputError:
+        raise
+    except DAMAGE as error:
         raise InputError(f"the archive is damaged or locked ({error}). Fetch or unpack it again.") from None
     if not documents:
         raise InputError("the file is empty. Fetch or save it again.")

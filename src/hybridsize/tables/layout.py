@@ -16,6 +16,7 @@ _QUALIFIER = re.compile(
     r"avg|ave|mean|average|min(imum)?|max(imum)?|std(ev)?|sd|smp|tot|wvc|ts|rn|[-=]+|[\d.]+ ?(m|متری?)"
     r"|میانگین|متوسط|حداکثر|حداقل|بیشینه|کمینه|انحراف معیار"
 )
+_TIME = re.compile(r"date|time|hour")
 _DIGIT = re.compile(r"\d")
 NO_TABLE = "no table of numbers was found in it. Give a CSV file or a workbook with a row for each time step."
 
@@ -127,7 +128,7 @@ def _header_rows(above: list[list[str]], steady: list[int], width: int) -> list[
     ]
     rows = rows or [row for row in above[-1:] if len(row) >= width]
     under: list[list[str]] = []
-    while len(rows) > 1 and _qualifies_header(rows[-1]):
+    while len(rows) > 1 and _qualifies(rows[-1], rows[-2]):
         under.insert(0, rows.pop())
     names = [" ".join(cell.lstrip("# ").split()) for cell in rows[-1]] if rows else []
     return [names, *under]
@@ -147,8 +148,11 @@ def _aligned(names: list[str], sample: list[list[str]]) -> list[str]:
     )
 
 
-def _qualifies_header(row: list[str]) -> bool:
+def _qualifies(row: list[str], names: list[str]) -> bool:
     """Whether a row gives the units or statistics of the names above it. KMA's starts with its clock."""
+    # `Time,kW` under a title is the header itself.
+    if any(name and _TIME.match(cells.fold(cell)) for cell, name in zip(row, names, strict=False)):
+        return False
     held = [cells.fold(cell) for cell in row if cell]
     qualifiers = sum(is_unit(cell) or bool(_QUALIFIER.fullmatch(cell)) for cell in held)
     return row[0] == "KST" or qualifiers >= len(held) / 2

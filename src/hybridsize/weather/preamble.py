@@ -13,7 +13,8 @@ _ANGLE = (
     r"[°º\"″' ]*(?P<after>[NSEW]\b)?"
 )
 _CLOCK = (
-    r"(?:time offset \(hrs\)|time ?zone|utc offset|time(?:s|stamps)?(?: are| is)? in(?= utc))[ :=]*\(?(?P<utc>utc|gmt)? ?"
+    r"(?:time offset \(hrs\)|time ?zone|utc offset|time(?:s|stamps)?(?: are| is)? in(?= utc))"
+    r"[ :=]*\(?(?P<utc>utc|gmt)? ?"
     r"(?:(?P<sign>[-+])? ?(?P<hours>\d\d?(?:[.,]\d+)?)(?::?(?P<minutes>\d\d))?(?!\d))?"
 )
 

@@ -58,7 +58,7 @@ def _used_by(source: Path) -> list[Path]:
                 path /= word
                 used += [path / "__init__.py", path.with_suffix(".py")]
     if "import_module(" in text:
-        used += source.parent.glob("*.py")
+        used += source.parent.rglob("*.py")
     if source.name == "__init__.py":
         used += [path for path in source.parent.rglob("*") if not path.suffix.startswith((".py", ".nb"))]
     used += [path for path in (SHIPPED / "resources").glob("*.yaml") if path.name in text]

@@ -1,0 +1,50 @@
+"""Where the wall time of a small study goes."""
+
+import re
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.commands import CORES, HYBRIDSIZE, measure
+from hybridsize.files import SHIPPED
+
+STUDIES = {"one site, two systems": "config/template.yaml", "the example": "config/config.yaml"}
+
+
+def run() -> Iterator[tuple[str, str, str, bool]]:
+    with tempfile.TemporaryDirectory() as temporary:
+        root = Path(temporary)
+        cache = {"NUMBA_CACHE_DIR": str(root / "numba")}
+        for k, (name, study) in enumerate(
+            [("first run ever, one site", STUDIES["one site, two systems"]), *STUDIES.items()]
+        ):
+            (folder := root / str(k)).mkdir()
+            command = HYBRIDSIZE, "run", SHIPPED / study, "--cores", CORES
+            usage = measure(*command, folder=folder, **cache)
+            yield f"{name}, on {CORES} cores", f"{usage.wall_s:.1f} s", "", True
+            yield "  in its jobs, once started", _work(folder), "", True
+            yield "  largest process", f"{usage.peak_mb:.0f} MB", "under 500 MB", usage.peak_mb < 500
+        yield (
+            "the example again, with nothing to do",
+            f"{measure(*command, folder=folder).wall_s:.1f} s",
+            "",
+            True,
+        )
+        for module in (
+            "snakemake.cli",
+            *(f"hybridsize.stages.{stage}" for stage in ("weather", "profiles", "optimize")),
+        ):
+            seconds = min(
+                measure(sys.executable, "-c", f"import {module}", folder=root).wall_s for _ in range(3)
+            )
+            yield f"starting Python and importing {module}", f"{seconds:.2f} s", "", True
+
+
+def _work(folder: Path) -> str:
+    """Seconds by rule, from the jobs' logs."""
+    seconds: dict[str, list[float]] = {}
+    for log in sorted(folder.glob("results/*/logs/**/*.log")):
+        rule = log.stem if log.parent.name == "logs" else log.parent.name
+        seconds.setdefault(rule, []).append(float(re.findall(r"Finished in (\S+) s", log.read_text())[0]))
+    return ", ".join(f"{rule} {sum(each):.1f} s in {len(each)}" for rule, each in seconds.items())

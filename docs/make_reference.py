@@ -1,0 +1,79 @@
+"""Write docs/reference.md from the schema: `make reference`. A test fails when the two drift apart."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from hybridsize.optimizers.metaheuristics.registry import SETTINGS
+from hybridsize.study import components, schema, sources
+
+PAGE = Path(__file__).with_name("reference.md")
+INTRODUCTION = """\
+# The study file
+
+<!-- Made from the schema by `make reference`. Edit the docstrings in src/hybridsize/study/, not this page. -->
+
+A study is one YAML file. Paths in it are relative to it, and `pvlib:NAME` is a file that comes with pvlib.
+An unknown key is refused. Any fraction may be written with a sign, as `1%`.
+
+Equipment and economics are set in layers, each overriding the one before: the preset, the study,
+`site_defaults`, the site, the scenario. The defaults below are the `default` preset. **Its prices are
+illustrative**: put in your own before you decide anything. Each price is for one unit, so a study that sets
+`rated_kw` or `capacity_kwh` must set `capex` too. [The other presets](papers.md) are in `resources/presets/`.
+"""
+SECTIONS: dict[str, type[BaseModel]] = {
+    "The top level": schema.StudyFile,
+    "A site": schema.Site,
+    "A site's `weather`": sources.WeatherSource,
+    "`weather.columns`": sources.Columns,
+    "A site's `load`": sources.LoadSource,
+    "`load.appliances`": sources.Appliance,
+    "`region`": schema.Region,
+    "`components.pv`": components.Pv,
+    "`components.wind`": components.Wind,
+    "`components.battery`": components.Battery,
+    "`components.diesel`": components.Diesel,
+    "`components.inverter`": components.Inverter,
+    "`components.grid`": components.Grid,
+    "`economics`": schema.Economics,
+    "An entry of `scenarios`": schema.Scenario,
+    "`report`": schema.Report,
+    "`nasa_power`": schema.NasaPower,
+    **{f"`optimizers.{name}`": settings for name, settings in SETTINGS.items()},
+}
+
+
+def page() -> str:
+    return "\n".join([INTRODUCTION, *(line for item in SECTIONS.items() for line in _section(*item))])
+
+
+def _section(title: str, model: type[BaseModel]) -> Iterator[str]:
+    yield from [f"## {title}", "", (model.__doc__ or "").split("\n\n")[0].strip(), ""]
+    yield from ["| Key | Default | Meaning |", "| --- | --- | --- |"]
+    for key in dict.fromkeys(key for cls in model.__mro__ for key in vars(cls).get("__annotations__", ())):
+        if key in model.model_fields:
+            yield f"| `{key}` | {_default(key, model.model_fields[key])} | {_meaning(model, key)} |"
+    yield ""
+
+
+def _default(key: str, field: FieldInfo) -> str:
+    if field.is_required():
+        return "the file's stem" if key == "name" else "required"
+    value = list(field.default) if key == "optimizers" else field.default
+    if isinstance(value, BaseModel) or value in ({}, []):
+        return ""
+    text = f"{value:g}" if isinstance(value, float) else json.dumps(value).replace('"', "")
+    return f"`{text}`"
+
+
+def _meaning(model: type[BaseModel], key: str) -> str:
+    """A class that only changes a key's default leaves its description to its parent."""
+    fields = (getattr(cls, "model_fields", {}).get(key) for cls in model.__mro__)
+    return " ".join(next(field.description for field in fields if field and field.description).split())
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), "utf-8")

@@ -1,0 +1,136 @@
+"""What reruns: a job runs exactly when the folder that the plan names for it is missing."""
+
+import os
+import shutil
+import subprocess
+import sys
+from collections import Counter
+from pathlib import Path
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from hybridsize.files import PACKAGE
+from hybridsize.study.resolve import read_study
+from hybridsize.workflow import fingerprints
+from hybridsize.workflow.batches import batches
+from hybridsize.workflow.plan import Plan
+from tests.commands import ROOT
+
+SYSTEMS = ["pv-battery", "wind-diesel"]
+SIZING = {"optimize": 2, "dispatch": 1, "summarize": 1}
+EVERYTHING = {"read_weather": 1, "read_load": 1, "make_profiles": 1} | SIZING
+
+
+@pytest.fixture(autouse=True)
+def in_a_folder_of_its_own(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def jobs(study):
+    return set(Plan(read_study(study), Path("cache"), {}).jobs)
+
+
+def by_rule(folders):
+    return Counter(Path(folder).parent.name for folder in folders)
+
+
+@pytest.mark.parametrize(
+    ("change", "reruns"),
+    [
+        ({}, {}),
+        ({"on_bad_site": "skip"}, {"summarize": 1}),
+        ({"seed": 5}, {"summarize": 1}),
+        ({"economics": {"currency": "EUR"}}, {"summarize": 1}),
+        ({"sites": {"home": {"labels": {"district": "North"}}}}, {"summarize": 1}),
+        ({"components": {"battery": {"capex": 1000}}}, SIZING | {"optimize": 1}),
+        ({"systems": [*SYSTEMS, "diesel"]}, SIZING | {"optimize": 1}),
+        ({"economics": {"discount_rate": 0.03}}, SIZING),
+        ({"max_lpsp": 0.02}, SIZING),
+        ({"sensitivity": {"pv.capex": [300]}}, SIZING),
+        ({"components": {"pv": {"tilt": 5}}}, SIZING | {"make_profiles": 1}),
+        ({"sites": {"home": {"load": {"daily_kwh": 61}}}}, SIZING | {"read_load": 1}),
+        ({"sites": {"home": {"utc_offset": 1}}}, EVERYTHING),
+    ],
+    ids=str,
+)
+def test_a_change_reruns_what_it_touches(write_study, change, reruns):
+    before = jobs(write_study(systems=SYSTEMS))
+    assert by_rule(jobs(write_study(**{"systems": SYSTEMS} | change)) - before) == reruns
+
+
+@pytest.mark.parametrize("site", ["site-7", "a new one"])
+def test_one_site_edited_or_added_reruns_one_batch(write_study, site):
+    sites = {f"site-{k}": {} for k in range(100)}
+    before = jobs(write_study(sites=sites, systems=SYSTEMS, report={"dispatch": "all"}))
+    after = jobs(
+        write_study(sites=sites | {site: {"latitude": 9}}, systems=SYSTEMS, report={"dispatch": "all"})
+    )
+    assert by_rule(before)["read_weather"] >= 4
+    assert by_rule(after - before) == EVERYTHING
+
+
+def test_a_file_counts_by_its_content_whatever_its_time(write_study, weather_file, tmp_path, monkeypatch):
+    monkeypatch.setattr(fingerprints, "_SETTLED_NS", 0)  # so that its hash is remembered at once
+    own = Path(shutil.copy2(weather_file, tmp_path))
+    study = write_study(sites={"home": {"weather": own.name}}, systems=SYSTEMS)
+    before, times = jobs(study), (own.stat().st_atime_ns, own.stat().st_mtime_ns)
+
+    own.write_bytes(own.read_bytes().replace(b"5\n", b"6\n", 1))
+    os.utime(own, ns=times)
+    assert by_rule(jobs(study) - before) == EVERYTHING
+
+    shutil.copyfile(weather_file, own)
+    assert jobs(study) == before
+
+
+@pytest.fixture
+def copied_jobs(write_study, tmp_path):
+    """The jobs as planned by a copy of the project, which a test may edit."""
+    for folder in ("src", "scripts", "resources/presets"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy(ROOT / "resources/load-shapes.yaml", tmp_path / "resources")
+    code = f"from hybridsize.workflow.run import *; r = Run([{str(write_study(systems=SYSTEMS))!r}], {{}})"
+    command = [sys.executable, "-c", f"{code}; print(*r.plan.jobs, r.report_mark)"]
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "src")}
+    return lambda: set(subprocess.check_output(command, env=environment, text=True).split())
+
+
+@pytest.mark.parametrize(
+    ("edited", "reruns"),
+    [
+        ("src/hybridsize/weather/formats/nasa.py", EVERYTHING),
+        ("resources/load-shapes.yaml", EVERYTHING | {"read_weather": 0, "compile_kernel": 1}),
+        ("src/hybridsize/profiles/pv.py", SIZING | {"make_profiles": 1}),
+        ("src/hybridsize/model/costs.py", SIZING | {"compile_kernel": 1}),
+        ("src/hybridsize/optimizers/metaheuristics/algorithms/jaya.py", SIZING),
+        ("src/hybridsize/report/__init__.py", {"report": 1}),
+        ("src/hybridsize/cli.py", {}),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_changed_code_reruns_the_stages_that_use_it(copied_jobs, tmp_path, edited, reruns):
+    before = copied_jobs()
+    with (tmp_path / edited).open("a") as file:
+        file.write("# changed\n")
+    assert by_rule(copied_jobs() - before) == Counter(reruns)
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "scripts").glob("*.py")), ids=lambda path: path.stem)
+def test_a_rules_fingerprint_covers_every_module_that_it_loads(script):
+    imports = [line for line in script.read_text().splitlines() if line.startswith("from ")]
+    listing = (
+        "import sys; print(*(m.__file__ for n, m in sys.modules.items() if 'hybridsize.' in n), sep='\\n')"
+    )
+    loaded = subprocess.check_output([sys.executable, "-c", "\n".join([*imports, listing])], text=True)
+    assert {Path(name) for name in loaded.splitlines()} <= fingerprints.reached_from(script)
+    assert PACKAGE / "cli.py" not in fingerprints.reached_from(script)
+
+
+@given(st.sets(st.text(st.characters(codec="utf-8")), max_size=60), st.integers(1, 20))
+def test_batches_hold_each_site_once_in_any_order(sites, most):
+    found = batches(sorted(sites), most)
+    assert sorted(site for batch in found for site in batch) == sorted(sites)
+    assert all(0 < len(batch) <= most for batch in found)
+    assert batches(sorted(sites, reverse=True), most) == found

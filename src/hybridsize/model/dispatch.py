@@ -10,7 +10,7 @@ from hybridsize.study.schema import Setup
 
 
 class Bank(NamedTuple):
-    """The number of batteries that sets each property of a bank. A bound mixes two numbers; a design has one."""
+    """The number of batteries that sets each property of a bank. A design has one number, and a bound two."""
 
     capacity: np.ndarray
     leak: np.ndarray
@@ -32,6 +32,7 @@ class Dispatch:
         self.load_kwh = float(self.load_kw.sum()) * self.per_year
         self.steps = self._steps(parts)
         self.plant = self._plant(parts)
+        self._whole_run = np.array([0, len(self.steps)])
 
     def _steps(self, parts: frozenset[str]) -> np.ndarray:
         c, hours = self.components, self.hours
@@ -64,32 +65,60 @@ class Dispatch:
         }
         return np.array([tuple(fields[name] for name in kernel.PLANT.names or ())], kernel.PLANT)
 
-    def periods(self, counts: np.ndarray, edges: np.ndarray, bank: Bank | None = None) -> Figures:
-        """The kernel's totals between `edges`, and the level above the floor at each end, as [period, design]."""
+    def _run(
+        self, counts: np.ndarray, bank: Bank | None, further: np.ndarray | int, edges: np.ndarray
+    ) -> np.ndarray:
         battery = self.components.battery
         bank = bank or Bank(*[counts[BATTERY]] * 6)
         kwh, usable = battery.capacity_kwh, battery.depth_of_discharge
-        # With no rate limit, even a bank of no batteries has none: its capacity is what stops it.
-        rate_in, rate_out = battery.max_charge_rate, battery.max_discharge_rate
-        rates = [
-            np.full(len(n), kernel.UNLIMITED) if rate is None else n * kwh * rate
-            for n, rate in zip(bank[2:], (rate_in, rate_out, rate_in, rate_out), strict=True)
-        ]
+        gives_kwh = kwh * battery.discharge_efficiency
         first = 0.0 if battery.initial_soc == "cyclic" else max(battery.initial_soc - (1 - usable), 0.0)
+        rates = (battery.max_charge_rate, battery.max_discharge_rate) * 2
         lanes = [
             *counts[[PV, WIND, DIESEL]],
-            bank.capacity * (kwh * usable),
-            bank.leak * (kwh * (1 - usable) * battery.self_discharge_per_hour),
-            *rates,
-            bank.capacity * (kwh * first),
+            bank.capacity * (gives_kwh * usable),
+            bank.leak * (gives_kwh * (1 - usable) * battery.self_discharge_per_hour),
+            # With no rate limit, even a bank of no batteries has none: its capacity is what stops it.
+            *(
+                n * kwh * rate if rate else n + kernel.UNLIMITED
+                for n, rate in zip(bank[2:], rates, strict=True)
+            ),
+            bank.capacity * (gives_kwh * first),
         ]
-        result = kernel.run(np.array(lanes), self.steps, self.plant, edges)
-        return dict(zip(("level", *kernel.TOTALS), result.swapaxes(0, 1), strict=True))
+        further = np.zeros(counts.shape[1], int) + further
+        return kernel.run(np.array(lanes), further, self.steps, self.plant, edges)
+
+    def periods(self, counts: np.ndarray, edges: np.ndarray) -> Figures:
+        """The kernel's totals between `edges`, and the energy `stored` at each end, as [period, design]."""
+        battery = self.components.battery
+        level, *totals = self._run(counts, None, 0, edges).swapaxes(0, 1)
+        floor = counts[BATTERY] * battery.capacity_kwh * (1 - battery.depth_of_discharge)
+        stored = floor + level / battery.discharge_efficiency
+        return dict(zip(kernel.TOTALS, totals, strict=True), stored=stored)
 
     def yearly(self, counts: np.ndarray, bank: Bank | None = None) -> Figures:
         """The kernel's totals over the run, scaled to a year."""
-        totals = self.periods(counts, np.array([0, len(self.steps)]), bank)
-        return {name: totals[name][0] * self.per_year for name in kernel.TOTALS}
+        totals = self._run(counts, bank, 0, self._whole_run)[0, 1:] * self.per_year
+        return dict(zip(kernel.TOTALS, totals, strict=True))
+
+    def yearly_with_sets(self, counts: np.ndarray, bank: Bank, further: np.ndarray) -> Figures:
+        """The same for each design with 0, 1, … `further` more diesel sets, from one simulation of it.
+
+        A design's entries follow one another. Its `unmet_hours` are those with no further set.
+        """
+        rows = self._run(counts, bank, further, self._whole_run)[0, 1:] * self.per_year
+        own, added = rows[: len(kernel.TOTALS)], rows[len(kernel.TOTALS) :]
+        totals = dict(zip(kernel.TOTALS, own.repeat(further + 1, axis=1), strict=True))
+        if not len(added):
+            return totals
+        design, sets = np.nonzero(np.arange(further.max()) < further[:, None])
+        at = np.arange(len(design)) + design + 1
+        unmet, hours, dumped = added.reshape(-1, 3, len(further))[sets, :, design].T
+        totals["diesel"][at] += totals["unmet"][at] - unmet
+        totals["unmet"][at] = unmet
+        totals["diesel_hours"][at] += hours
+        totals["diesel_dumped"][at] += dumped
+        return totals
 
     def swing(self, least: np.ndarray, most: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The fewest and most batteries that the swing rule gives to designs between two corners."""

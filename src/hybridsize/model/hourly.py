@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hybridsize.model import BATTERY, PV, WIND, Figures
+from hybridsize.model import PV, WIND, Figures
 from hybridsize.model.dispatch import Dispatch
 
 FLOWS = {
@@ -29,9 +29,7 @@ def flows(dispatch: Dispatch, design: np.ndarray, edges: np.ndarray) -> Figures:
         "wind": design[WIND] * dispatch.steps["wind"],
     }
     totals |= {name: np.add.reduceat(values, edges[:-1]) for name, values in given.items()}
-    battery = dispatch.components.battery
-    floor = design[BATTERY] * battery.capacity_kwh * (1 - battery.depth_of_discharge)
-    return {name: np.maximum(totals[name], 0) for name in FLOWS} | {"stored": totals["level"] + floor}
+    return {name: np.maximum(totals[name], 0) for name in FLOWS} | {"stored": totals["stored"]}
 
 
 def hourly(dispatch: Dispatch, design: np.ndarray) -> Figures:

@@ -24,19 +24,27 @@ PLANT = np.dtype(
     + [(name, "?") for name in ("battery", "cyclic", "backup", "diesel")]
 )
 
-# The bank's `level` is its energy above the floor. It holds up to `top`, and the energy under the floor
-# loses `leak` an hour. The level moves within `fill_kw` and `drain_kw`, while the bus sees flows within
-# `charge_kw` and `discharge_kw`. For a real design the two pairs are equal; they differ in a bound.
+# A bank is measured in the kWh that it can give to the bus. Its `level` is the energy above the floor. It
+# holds up to `top`, and the energy under the floor loses `leak` an hour. The level moves within `fill_kw`
+# and `drain_kw`, while the grid and the load see flows within `charge_kw` and `discharge_kw`. For a real
+# design the two pairs are equal; they differ in a bound.
 INPUTS = ("n_pv", "n_wind", "n_diesel", "top", "leak", "fill_kw", "drain_kw", "charge_kw", "discharge_kw")
 TOTALS = (
     *("charged", "discharged", "dumped", "unmet", "unmet_hours"),
     *("bought", "sold", "purchases", "sales"),
     *("diesel", "diesel_hours", "diesel_dumped"),
 )
+# With each further diesel set: what is still unmet, the hours that it runs, and the dump that it adds.
+FURTHER = ("unmet", "diesel_hours", "diesel_dumped")
+MOST_FURTHER = 31
 _LEVEL = len(INPUTS)
-_END = _LEVEL + 1 + len(TOTALS)
+_FURTHER = _LEVEL + 1 + len(TOTALS)
 # One record holds a block. Its fields lie at fixed offsets, so the compiler knows that they do not overlap.
-_BLOCK = np.dtype([(name, "f8", (LANES,)) for name in (*INPUTS, "level", *TOTALS, "spare", "short")])
+_BLOCK = np.dtype(
+    [(name, "f8", (LANES,)) for name in (*INPUTS, "level", *TOTALS)]
+    + [("further", "f8", (MOST_FURTHER, len(FURTHER), LANES))]
+    + [(name, "f8", (LANES,)) for name in ("spare", "short")]
+)
 
 # No reassociation: a design's result must not depend on its lane or its neighbours.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"nnan", "ninf", "nsz", "contract"}}
@@ -44,19 +52,38 @@ _inner = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
 _inlined = njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
 
 
-def run(lanes: np.ndarray, steps: np.ndarray, plant: np.ndarray, edges: np.ndarray) -> np.ndarray:
+def run(
+    lanes: np.ndarray, further: np.ndarray, steps: np.ndarray, plant: np.ndarray, edges: np.ndarray
+) -> np.ndarray:
     """Simulate the columns of `lanes`, whose rows are INPUTS and then the first level.
 
     The result is indexed by [period, row, design], for the periods between `edges`. Its rows are the level
-    at the period's end and then TOTALS.
+    at the period's end, TOTALS, and FURTHER for each set that a design is to be tried with beyond its own.
     """
     memory = np.zeros(_BLOCK.itemsize + 64, np.uint8)
     block = memory[-memory.ctypes.data % 64 :][: _BLOCK.itemsize]  # aligned, for whole-vector loads
-    result = np.empty((len(edges) - 1, 1 + len(TOTALS), lanes.shape[1]))
+    rows = 1 + len(TOTALS) + len(FURTHER) * further.max(initial=0)
+    result = np.zeros((len(edges) - 1, rows, lanes.shape[1]))
     # Like designs share a block, so that most hours are all surplus or all need.
     order = np.lexsort(lanes[:2])
-    _run(block.view(_BLOCK), block.view("f8").reshape(-1, LANES), lanes, order, steps, plant, edges, result)
+    _run(
+        block.view(_BLOCK),
+        block.view("f8").reshape(-1, LANES),
+        lanes,
+        further,
+        order,
+        steps,
+        plant,
+        edges,
+        result,
+    )
     return result
+
+
+@_inlined
+def _bits(amount: float) -> int:
+    """Zero only for zero. Joining these with `|` is the cheapest way to ask whether any lane has some."""
+    return np.float64(amount).view(np.int64)
 
 
 @_inlined
@@ -65,73 +92,78 @@ def _net(b: Any, j: int, pv: float, wind: float, demand: float) -> float:
 
 
 @_inlined
-def _no_battery(b: Any, step: Any, plant: Any) -> None:
-    pv, wind, demand, eta = step.pv, step.wind, step.demand, plant.eta
+def _no_battery(b: Any, step: Any) -> None:
+    pv, wind, demand = step.pv, step.wind, step.demand
     for j in range(LANES):
         net = _net(b, j, pv, wind, demand)
         b.spare[j] = max(net, 0.0)
         b.dumped[j] += max(net, 0.0)
-        b.short[j] = max(-net, 0.0) * eta
+        b.short[j] = max(-net, 0.0)
 
 
 @_inlined
-def _battery(b: Any, step: Any, plant: Any, surplus_hour: bool, need_hour: bool) -> bool:
+def _battery(b: Any, step: Any, plant: Any, any_surplus: bool, any_need: bool) -> bool:
     """Store the surplus or cover the need, and say whether any design is left short.
 
     Callers pass constants for the two flags, so that each compiled copy has only the half that it needs.
     """
     pv, wind, demand = step.pv, step.wind, step.demand
-    keep, eta_in, eta_out, eta = plant.keep, plant.eta_in, plant.eta_out, plant.eta
-    per_in, per_out = 1 / eta_in, 1 / eta_out
-    short = False
+    keep, round_trip = plant.keep, plant.eta_in * plant.eta_out
+    per_trip = 1 / round_trip
+    short = 0
     for j in range(LANES):
         net = _net(b, j, pv, wind, demand)
         level = b.level[j] * keep - b.leak[j]
-        if surplus_hour:
-            surplus = max(net, 0.0)
-            charge = min(surplus, b.charge_kw[j], (b.top[j] - level) * per_in)
-            level = min(level + min(surplus, b.fill_kw[j]) * eta_in, b.top[j])
+        surplus = 0.0
+        if any_surplus:
+            surplus = max(net, 0.0) if any_need else net
+            offered = min(surplus, b.fill_kw[j])
+            charge = min(offered, (b.top[j] - level) * per_trip)
+            level = min(level + offered * round_trip, b.top[j])
             b.charged[j] += charge
             b.spare[j] = surplus - charge
             b.dumped[j] += surplus - charge
-        if need_hour:
-            need = max(-net, 0.0)
-            discharge = min(need, b.discharge_kw[j], max(level, 0.0) * eta_out)
-            level = min(level, max(level - min(need, b.drain_kw[j]) * per_out, 0.0))
+        if any_need:
+            need = surplus - net
+            in_reach = min(need, max(level, 0.0))
+            discharge = min(in_reach, b.discharge_kw[j])
+            level -= min(in_reach, b.drain_kw[j])
             b.discharged[j] += discharge
-            b.short[j] = (need - discharge) * eta
-            short |= need > discharge
+            b.short[j] = need - discharge
+            short |= _bits(need - discharge)
         b.level[j] = level
-    return short
+    return short != 0
 
 
 @_inlined
 def _standby_battery(b: Any, step: Any, plant: Any) -> None:
     """A backup battery while the grid is up: it only charges, from the surplus and then from the grid."""
     pv, wind, demand, price = step.pv, step.wind, step.demand, step.buy_price
-    keep, eta_in, eta, import_kw = plant.keep, plant.eta_in, plant.eta, plant.import_kw
-    per_in, per_eta = 1 / eta_in, 1 / eta
+    keep, round_trip = plant.keep, plant.eta_in * plant.eta_out
+    per_trip = 1 / round_trip
+    eta, per_eta, import_kw = plant.eta, 1 / plant.eta, plant.import_kw
     for j in range(LANES):
         net = _net(b, j, pv, wind, demand)
         level = b.level[j] * keep - b.leak[j]
-        surplus, short = max(net, 0.0), max(-net, 0.0) * eta
-        offered = surplus + max(import_kw - short, 0.0) * eta
-        charge = min(offered, b.charge_kw[j], (b.top[j] - level) * per_in)
+        surplus, need = max(net, 0.0), max(-net, 0.0)
+        offered = min(surplus + max(import_kw - need * eta, 0.0) * eta, b.fill_kw[j])
+        charge = min(offered, b.charge_kw[j], (b.top[j] - level) * per_trip)
         bought = max(charge - surplus, 0.0) * per_eta
-        b.level[j] = min(level + min(offered, b.fill_kw[j]) * eta_in, b.top[j])
+        b.level[j] = min(level + offered * round_trip, b.top[j])
         b.charged[j] += charge
         b.bought[j] += bought
         b.purchases[j] += bought * price
         b.spare[j] = max(surplus - charge, 0.0)
         b.dumped[j] += b.spare[j]
-        b.short[j] = short
+        b.short[j] = need
 
 
 @_inlined
 def _sell(b: Any, step: Any, plant: Any) -> None:
-    eta, most, price = plant.eta, plant.export_kw / plant.eta, step.sell_price
+    pv, wind, demand, price = step.pv, step.wind, step.demand, step.sell_price
+    eta, most = plant.eta, plant.export_kw / plant.eta
     for j in range(LANES):
-        taken = min(b.spare[j], most)
+        taken = min(max(b.spare[j], _net(b, j, pv, wind, demand) - b.charge_kw[j]), most)
         b.dumped[j] -= taken
         b.sold[j] += taken * eta
         b.sales[j] += taken * eta * price
@@ -139,35 +171,61 @@ def _sell(b: Any, step: Any, plant: Any) -> None:
 
 @_inlined
 def _buy(b: Any, step: Any, plant: Any) -> None:
-    most, price = plant.import_kw, step.buy_price
+    eta, most, price = plant.eta, plant.import_kw / plant.eta, step.buy_price
     for j in range(LANES):
-        bought = min(b.short[j], most)
-        b.bought[j] += bought
-        b.purchases[j] += bought * price
-        b.short[j] -= bought
+        spared = min(b.short[j], most)
+        b.bought[j] += spared * eta
+        b.purchases[j] += spared * eta * price
+        b.short[j] -= spared
 
 
 @_inlined
-def _diesel(b: Any, plant: Any, has_min_load: bool) -> None:
-    set_kw, per_set, least_kw = plant.set_kw, 1 / plant.set_kw, plant.min_load * plant.set_kw
+def _diesel(b: Any, plant: Any, has_min_load: bool) -> bool:
+    """Run as few sets as cover the shortfall, and say whether any design is still short."""
+    left = 0
+    eta, set_kw, per_set, least_kw = plant.eta, plant.set_kw, 1 / plant.set_kw, plant.min_load * plant.set_kw
     for j in range(LANES):
-        power = min(b.short[j], b.n_diesel[j] * set_kw)
+        short = b.short[j] * eta
+        power = min(short, b.n_diesel[j] * set_kw)
         running = min(np.ceil(power * per_set - NEGLIGIBLE_KW * per_set), b.n_diesel[j])
         b.diesel[j] += power
         b.diesel_hours[j] += running
         if has_min_load:
             b.diesel_dumped[j] += max(running * least_kw - power, 0.0)
-        _go_without(b, j, b.short[j] - power)
+        b.short[j] = short - power
+        left |= _bits(short - power)
+    return left != 0
 
 
 @_inlined
-def _go_without(b: Any, j: int, unmet: float) -> None:
-    b.unmet[j] += unmet
-    b.unmet_hours[j] += 1.0 if unmet > NEGLIGIBLE_KW else 0.0
+def _further_sets(b: Any, plant: Any, further: int) -> None:
+    """What each further set would do with the load that is still unmet. The bank is the same with any number."""
+    set_kw, least_kw = plant.set_kw, plant.min_load * plant.set_kw
+    for k in range(further):
+        left = 0
+        for j in range(LANES):
+            short = b.short[j]
+            running = 1.0 if short > NEGLIGIBLE_KW else 0.0
+            b.short[j] = max(short - set_kw, 0.0)
+            b.further[k, 0, j] += b.short[j]
+            b.further[k, 1, j] += running
+            if least_kw:
+                others = (b.n_diesel[j] + k) * (set_kw - least_kw)  # what they can shed to load this one
+                b.further[k, 2, j] += running * max(least_kw - short - others, 0.0)
+            left |= _bits(b.short[j])
+        if not left:
+            return
+
+
+@_inlined
+def _go_without(b: Any, eta: float) -> None:
+    for j in range(LANES):
+        b.unmet[j] += b.short[j] * eta
+        b.unmet_hours[j] += 1.0 if b.short[j] * eta > NEGLIGIBLE_KW else 0.0
 
 
 @_inner
-def _advance(b: Any, steps: Any, plant: Any) -> None:
+def _advance(b: Any, steps: Any, plant: Any, further: int) -> None:
     """Take a block through the given hours."""
     pv_lo, pv_hi, wind_lo, wind_hi = b.n_pv[0], b.n_pv[0], b.n_wind[0], b.n_wind[0]
     for j in range(LANES):
@@ -177,7 +235,7 @@ def _advance(b: Any, steps: Any, plant: Any) -> None:
         surplus = pv_hi * step.pv + (wind_hi * step.wind - step.demand) > 0
         short = pv_lo * step.pv + (wind_lo * step.wind - step.demand) < 0
         if not plant.battery:
-            _no_battery(b, step, plant)
+            _no_battery(b, step)
         elif plant.backup and step.up:
             _standby_battery(b, step, plant)
         elif surplus and short:
@@ -193,12 +251,10 @@ def _advance(b: Any, steps: Any, plant: Any) -> None:
         if step.up:
             _buy(b, step, plant)
         if not plant.diesel:
-            for j in range(LANES):
-                _go_without(b, j, b.short[j])
-        elif plant.min_load > 0:
-            _diesel(b, plant, True)
-        else:
-            _diesel(b, plant, False)
+            _go_without(b, plant.eta)
+        elif _diesel(b, plant, True) if plant.min_load > 0 else _diesel(b, plant, False):
+            _go_without(b, 1.0)
+            _further_sets(b, plant, further)
 
 
 @_inner
@@ -212,10 +268,10 @@ def _settle(b: Any, steps: Any, plant: Any) -> None:
     for hours in (len(steps) // 48, len(steps) // 8):
         for j in range(LANES):
             b.level[j] = -b.leak[j] * len(steps)
-        _advance(b, steps[len(steps) - hours :], plant)
+        _advance(b, steps[len(steps) - hours :], plant, 0)
         for j in range(LANES):
             lowest[j], b.level[j] = b.level[j], b.top[j]
-        _advance(b, steps[len(steps) - hours :], plant)
+        _advance(b, steps[len(steps) - hours :], plant, 0)
         apart = 0
         for j in range(LANES):
             apart += lowest[j] != b.level[j]
@@ -223,30 +279,45 @@ def _settle(b: Any, steps: Any, plant: Any) -> None:
             return
     for j in range(LANES):
         b.level[j] = 0.0
-    _advance(b, steps, plant)
+    _advance(b, steps, plant, 0)
 
 
 @njit(cache=True, **OPTIONS)
 def _run(
-    block: Any, rows: Any, lanes: Any, order: Any, steps: Any, plants: Any, edges: Any, result: Any
+    block: Any,
+    rows: Any,
+    lanes: Any,
+    further: Any,
+    order: Any,
+    steps: Any,
+    plants: Any,
+    edges: Any,
+    result: Any,
 ) -> None:
     """`block` and `rows` are the same memory, by field and by number."""
     b, plant = block[0], plants[0]
     for first in range(0, len(order), LANES):
-        designs = order[first : first + LANES]
-        for row in range(_LEVEL + 1):
-            for j in range(LANES):
-                rows[row, j] = lanes[row, designs[min(j, len(designs) - 1)]]
+        size, most_further = min(LANES, len(order) - first), 0
+        for j in range(LANES):
+            design = order[first + min(j, size - 1)]
+            most_further = max(most_further, further[design])
+            for row in range(_LEVEL + 1):
+                rows[row, j] = lanes[row, design]
+        end = _FURTHER + len(FURTHER) * most_further
         if plant.battery and plant.cyclic:
             _settle(b, steps, plant)
         for period in range(len(edges) - 1):
-            for row in range(_LEVEL + 1, _END):
+            for row in range(_LEVEL + 1, end):
                 for j in range(LANES):
                     rows[row, j] = 0.0
-            _advance(b, steps[edges[period] : edges[period + 1]], plant)
-            for row in range(_LEVEL, _END):
-                for j in range(len(designs)):
-                    result[period, row - _LEVEL, designs[j]] = rows[row, j]
+            _advance(b, steps[edges[period] : edges[period + 1]], plant, most_further)
+            for k in range(1, most_further):
+                for j in range(LANES):
+                    b.further[k, 1, j] += b.further[k - 1, 1, j]
+                    b.further[k, 2, j] += b.further[k - 1, 2, j]
+            for row in range(_LEVEL, end):
+                for j in range(size):
+                    result[period, row - _LEVEL, order[first + j]] = rows[row, j]
 
 
 @njit(cache=True, **OPTIONS)

@@ -1,24 +1,23 @@
-"""What prices alone say of a design, with no simulation: the least it can cost, and so the most units to try."""
+"""What prices alone say, with no simulation: the least that a design costs, and so the most units to try."""
 
 import numpy as np
 
 from hybridsize.errors import InputError
-from hybridsize.model import PV, WIND
+from hybridsize.model import DIESEL, PV, WIND
 from hybridsize.model.problem import NO_BOUND, TOLERANCE, Problem
 from hybridsize.study.components import SIZED
 
 
 def _dot(prices: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """Not `@`: a BLAS may round differently with the batch's size or its number of threads."""
-    return (prices[:, None] * counts).sum(axis=0)
+    return np.einsum("i,ij->j", prices, counts)
 
 
 def _affordable(spare: np.ndarray, prices: np.ndarray, lo: np.ndarray, hi: np.ndarray) -> np.ndarray:
     """The high corner, less the counts that would take more than `spare` to reach from the low one."""
-    paid = prices > 0
-    hi = hi.copy()
-    hi[paid] = np.minimum(hi[paid], lo[paid] + np.floor(spare / prices[paid, None] + 1e-9))
-    return hi
+    paid = prices[:, None] > 0
+    reach = lo + np.floor(spare / np.where(paid, prices[:, None], 1) + 1e-9)
+    return np.where(paid & (reach < hi), reach, hi)
 
 
 class Prices:
@@ -47,7 +46,8 @@ class Prices:
         self.worst_lpsp = float(unmet_on_grid_alone / problem.dispatch.load_kw.sum())
 
     def of(self, counts: np.ndarray) -> np.ndarray:
-        return _dot(self.units, counts)
+        """The least TAC of the panels, turbines and batteries. The sets are among the running costs."""
+        return _dot(self.units[:DIESEL], counts[:DIESEL])
 
     def require_bounds(self) -> None:
         """Refuse a problem in which more of something is never worse."""
@@ -67,18 +67,20 @@ class Prices:
             )
 
     def least_tac(self, lo: np.ndarray, hi: np.ndarray) -> np.ndarray:
-        return self.fixed + _dot(np.maximum(self.net, 0), lo) + _dot(np.minimum(self.net, 0), hi)
+        return self.fixed + _dot(self.net, np.where(self.net[:, None] < 0, hi, lo))
 
     def within(self, tac: np.ndarray, lo: np.ndarray, hi: np.ndarray, running: np.ndarray) -> np.ndarray:
         """The high corner, cut to the designs that may cost `tac` or less, and `max_capex` or less to build.
 
-        Every design x in the box is known to cost at least `running` + `of(x)`.
+        Every design x in the box is known to cost at least `running` + `of(x)`. Where `tac` and `running`
+        have several rows, a design stays if any row allows it.
         """
+        for_units, tac = np.atleast_2d(tac - running).max(axis=0), np.atleast_2d(tac).max(axis=0)
         if (capex := self.problem.limits.get("max_capex")) is not None:
             spare = capex + 2 * TOLERANCE * max(capex, 1) - self.problem.costs.economics.fixed_capex
             hi = _affordable(spare - _dot(self.capex, lo), self.capex, lo, hi)
         hi = _affordable(tac - self.least_tac(lo, hi), self.net, lo, hi)
-        return _affordable(tac - running - self.of(lo), self.units, lo, hi)
+        return _affordable(for_units - self.of(lo), self.units * [1, 1, 1, 0], lo, hi)
 
     def to_objective(self, tac: np.ndarray, lpsp: np.ndarray, max_lpsp: np.ndarray) -> np.ndarray:
         """A bound on the objective, from bounds on the TAC and the LPSP."""

@@ -5,95 +5,102 @@ shortfall. A larger bank holds more and gives it faster, but also leaks more and
 simulates a bank that no one can buy, with the best of both corners.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from hybridsize.model import BATTERY, DIESEL, HOURS_A_YEAR, Figures, round_up
+from hybridsize.model import BATTERY, DIESEL, Figures
 from hybridsize.model.dispatch import Bank
-from hybridsize.model.kernel import NEGLIGIBLE_KW
+from hybridsize.model.kernel import MOST_FURTHER
 from hybridsize.model.problem import TOLERANCE, Problem
-from hybridsize.optimizers.exact.boxes import Boxes
 from hybridsize.optimizers.prices import Prices
 
-MOST_SIMULATIONS = 3  # for one box
-_MARGIN = 1e-12  # of the load, so that rounding never rules out a design that is on its limit
+MARGIN = 1e-12  # on each limit, so that rounding never rules out a design that is right on it
 
 
-def simulate(problem: Problem, prices: Prices, boxes: Boxes, max_lpsp: np.ndarray) -> tuple[np.ndarray, ...]:
-    """Tighten the boxes in place.
+class Slices(NamedTuple):
+    """Boxes cut into a slice for each number of diesel sets. The last slice of a long range holds the rest."""
 
-    For each, returns whether it may hold a feasible design, whether its high corner with the fewest sets
-    seems to be one, and the simulations spent.
-    """
-    lo, hi, load_kwh = boxes.lo, boxes.hi, problem.dispatch.load_kwh
+    box: np.ndarray  # which box each is from; those of a box follow one another
+    first: np.ndarray  # where each box's begin
+    lo: np.ndarray
+    hi: np.ndarray
+    figures: Figures  # no design in the slice has better. They are its own, where it holds only one
+    simulations: np.ndarray  # spent on each box
+
+
+def most_simulations(problem: Problem, prices: Prices) -> int:
+    """The most that one box can take."""
+    return 1 + _bounds_sales(problem, prices) + _bounds_wear(problem)
+
+
+def simulate(
+    problem: Problem, prices: Prices, lo: np.ndarray, hi: np.ndarray, max_lpsp: np.ndarray
+) -> Slices:
+    """Bound the designs in each box that meet its `max_lpsp`."""
     if problem.derives_batteries:
         fewest, most = problem.dispatch.swing(lo, hi)
+        lo, hi = lo.copy(), hi.copy()
         lo[BATTERY], hi[BATTERY] = np.maximum(lo[BATTERY], fewest), np.minimum(hi[BATTERY], most)
-    allowed = (max_lpsp + TOLERANCE + _MARGIN) * load_kwh
     small, large = lo[BATTERY], hi[BATTERY]
-    corner, simulations = boxes.corner(), np.ones(len(boxes))
+    corner = np.concatenate([hi[:DIESEL], lo[DIESEL:]])
+    further = np.minimum(hi[DIESEL] - lo[DIESEL], MOST_FURTHER).astype(int)
+    box, first = np.arange(len(further)).repeat(further + 1), (further + 1).cumsum() - further - 1
 
     # The bank with the most in store gives the least shortfall in every hour.
-    totals = problem.dispatch.yearly(corner, Bank(large, small, large, small, large, large))
+    totals = problem.dispatch.yearly_with_sets(
+        corner, Bank(large, small, large, small, large, large), further
+    )
+    simulations = np.ones(len(further), int)
     if "battery" in problem.parts:
-        simulations += _least_cycling(problem, lo, hi, totals, allowed)
-        if prices.sells or _is_backup(problem):
-            simulations += 1
-            _most_sold(problem, corner, small, totals)
-    with_fewest_sets = totals["unmet"]
-    if "diesel" in problem.parts:
-        _add_sets(problem, lo, hi, totals, allowed)
+        wide = (lo < hi)[:DIESEL].any(axis=0)
+        richest = {name: values[first] for name, values in totals.items()}
+        simulations += _least_cycling(problem, lo, hi, richest, wide, max_lpsp)
+        if _bounds_sales(problem, prices):
+            simulations += _most_sold(problem, corner, small, richest)
+        totals |= {
+            name: richest[name][box] for name in ("charged", "discharged", "sales", "bought", "purchases")
+        }
 
+    lo, hi, sets = lo.take(box, axis=1), hi.take(box, axis=1), np.arange(len(box)) - first[box]
+    lo[DIESEL] += sets
+    hi[DIESEL] = np.where(sets < MOST_FURTHER, lo[DIESEL], hi[DIESEL])
+    totals["unmet"] = totals["unmet"] * (lo[DIESEL] == hi[DIESEL])  # the rest of the sets may serve it all
     use = problem.operation(hi, totals)
-    wear = problem.costs.wear(hi, use)
-    figures = use | problem.costs.totals(lo, use, wear)
-    possible = (lo <= hi).all(axis=0) & (problem.violation(lo, figures, max_lpsp + _MARGIN) <= _MARGIN)
-    boxes.running[:] = np.maximum(boxes.running, figures["tac"] - prices.of(lo))
-    boxes.lpsp[:] = use["lpsp"]
-
-    boxes.sets_slack[:] = 0
-    if "diesel" in wear:
-        shared_by_fewest = problem.costs.per_unit("diesel", problem.costs.wear(lo, use)["diesel"])
-        boxes.sets_slack[:] = lo[DIESEL] * (
-            shared_by_fewest - problem.costs.per_unit("diesel", wear["diesel"])
-        )
-    if problem.objective != "tac" or "min_renewable_fraction" in problem.limits:
-        more_served = np.minimum(with_fewest_sets, allowed) - totals["unmet"]
-        boxes.sets_slack[:] += np.abs(figures["tac"]) * more_served / load_kwh
-    return possible, with_fewest_sets <= allowed, simulations
+    money = problem.costs.totals(lo, use, problem.costs.wear(hi, use))
+    return Slices(box, first, lo, hi, use | money | {"lcoe": money["tac"] / use["served_kwh"]}, simulations)
 
 
 def _is_backup(problem: Problem) -> bool:
-    return problem.components.battery.use == "backup" and "grid" in problem.parts
+    return problem.components.battery.use == "backup" and {"battery", "grid"} <= problem.parts
 
 
-def _add_sets(problem: Problem, lo: np.ndarray, hi: np.ndarray, totals: Figures, allowed: np.ndarray) -> None:
-    """Extend a simulation with the fewest sets to all of the box, and raise `lo` past numbers too small.
+def _bounds_sales(problem: Problem, prices: Prices) -> bool:
+    return "battery" in problem.parts and (prices.sells or _is_backup(problem))
 
-    The shortfall does not depend on the sets. One more serves at most its rating in each hour that is
-    left short, and what goes unmet beyond the limit has to be served, with its fuel, by further sets.
+
+def _bounds_wear(problem: Problem) -> bool:
+    wears = "battery" in problem.parts and problem.components.battery.life_cycles is not None
+    return wears and bool(problem.parts & {"grid", "diesel"}) and not _is_backup(problem)
+
+
+def _most_sold(problem: Problem, corner: np.ndarray, small: np.ndarray, totals: Figures) -> np.ndarray:
+    """The bank with the least room leaves the most to sell, and as a backup buys the least to charge.
+
+    Changes `totals`, and returns the simulations made.
     """
-    set_kw = problem.components.diesel.rated_kw
-    unmet = np.maximum(totals["unmet"] - HOURS_A_YEAR * NEGLIGIBLE_KW, 0)  # less the hours not counted
-    a_set = set_kw * np.maximum(totals["unmet_hours"], 1e-9)
-    excess = np.maximum(unmet - allowed, 0)
-    further = hi[DIESEL] - lo[DIESEL]
-    totals["unmet"] = np.where(further > 0, np.maximum(unmet - further * a_set, 0), totals["unmet"])
-    totals["diesel"] = totals["diesel"] + excess
-    totals["diesel_hours"] = totals["diesel_hours"] + excess / set_kw
-    lo[DIESEL] += round_up(excess / a_set)
-
-
-def _most_sold(problem: Problem, corner: np.ndarray, small: np.ndarray, totals: Figures) -> None:
-    """The bank with the least room leaves the most to sell, and as a backup buys the least to charge."""
+    differs = small < corner[BATTERY]
+    small, corner = small[differs], corner[:, differs]
     fullest = problem.dispatch.yearly(corner, Bank(small, small, corner[BATTERY], small, small, small))
     for name in ("sales", "bought", "purchases") if _is_backup(problem) else ("sales",):
-        totals[name] = fullest[name]
+        totals[name][differs] = fullest[name]
+    return differs
 
 
 def _least_cycling(
-    problem: Problem, lo: np.ndarray, hi: np.ndarray, totals: Figures, allowed: np.ndarray
+    problem: Problem, lo: np.ndarray, hi: np.ndarray, totals: Figures, wide: np.ndarray, max_lpsp: np.ndarray
 ) -> np.ndarray:
-    """Replace the bank's throughput with a bound from below. Returns the further simulations made.
+    """Replace a wide box's throughput with a bound from below. Returns the simulations made.
 
     The bank gives what is needed less what is left short. Alone, it may leave short what the limit allows;
     with a grid or diesel, no more than the poorest bank in the box does. Zero is always a bound, and is
@@ -104,10 +111,10 @@ def _least_cycling(
     given, wears = np.zeros(len(capacity)), np.zeros(len(capacity), dtype=bool)
     needed = totals["discharged"] + _shortfall(totals) / eta
     if not problem.parts & {"grid", "diesel"}:
-        given = needed - allowed / eta
-    elif battery.life_cycles and not _is_backup(problem):
+        given = needed - (max_lpsp + TOLERANCE + MARGIN) * problem.dispatch.load_kwh / eta
+    elif battery.life_cycles and _bounds_wear(problem):
         outlasted = battery.life_cycles / battery.life_years if battery.life_years else 0
-        wears = totals["charged"] + totals["discharged"] > 2 * capacity * outlasted
+        wears = wide & (totals["charged"] + totals["discharged"] > 2 * capacity * outlasted)
     if wears.any():
         small, large = lo[BATTERY, wears], hi[BATTERY, wears]
         poorest = problem.dispatch.yearly(lo[:, wears], Bank(small, large, small, large, small, small))
@@ -115,7 +122,7 @@ def _least_cycling(
     given = np.maximum(given, 0)
     first_charge = capacity * battery.depth_of_discharge * problem.dispatch.per_year
     taken = np.maximum(given / battery.discharge_efficiency - first_charge, 0) / battery.charge_efficiency
-    totals["charged"], totals["discharged"] = taken, given
+    totals["charged"][wide], totals["discharged"][wide] = taken[wide], given[wide]
     return wears
 
 

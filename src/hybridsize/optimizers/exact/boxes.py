@@ -5,7 +5,11 @@ from typing import Self
 import numpy as np
 
 from hybridsize.model import BATTERY, DIESEL
-from hybridsize.model.problem import Problem
+from hybridsize.model.kernel import MOST_FURTHER
+from hybridsize.model.problem import NO_BOUND, Problem
+from hybridsize.optimizers.exact.bounds import Slices
+
+UNKNOWN = -1e300  # a bound that says nothing. It is finite, so that sums with infinity are defined
 
 
 class Boxes:
@@ -14,49 +18,67 @@ class Boxes:
     def __init__(self, data: np.ndarray) -> None:
         self.data = data
         self.lo, self.hi = data[:4], data[4:8]
-        self.limit = data[8].astype(int)  # which LPSP limit the box is searched for
-        self.running = data[9]  # each design costs at least this, and the least price of its units
-        self.lpsp = data[10]  # no design has less
-        self.sets_slack = data[11]  # how much of the TAC's bound is lost to the number of sets being open
+        self.lpsp = data[8]  # no design in the box has less
+        self.simulated = data[9]  # the `corner` that the bounds come from
+        # A row for each LPSP limit. A design that may be that limit's best costs at least this and
+        # `Prices.of` it. Infinity closes the box for that limit.
+        self.running = data[10:]
 
     @classmethod
-    def roots(cls, problem: Problem, limits: int) -> Self:
+    def between(cls, lo: np.ndarray, hi: np.ndarray, limits: int) -> Self:
         return cls(
-            np.array([[*problem.least, *problem.most, k, -1e300, 0, 0] for k in range(limits)]).T.copy()
+            np.concatenate([lo, hi, np.zeros_like(lo[:1]), np.full((1 + limits, lo.shape[1]), UNKNOWN)])
         )
 
     def __len__(self) -> int:
         return self.data.shape[1]
 
     def __getitem__(self, which: np.ndarray) -> "Boxes":
-        return Boxes(self.data[:, which])
+        """By mask or by index. Unlike plain indexing, this keeps each row contiguous."""
+        return Boxes(
+            self.data.compress(which, axis=1) if which.dtype == bool else self.data.take(which, axis=1)
+        )
 
     def __add__(self, other: "Boxes") -> "Boxes":
         return Boxes(np.concatenate([self.data, other.data], axis=1))
 
     def corner(self) -> np.ndarray:
-        """The most of everything but diesel sets, and the fewest of those."""
-        return np.concatenate([self.hi[:DIESEL], self.lo[DIESEL:]])
+        """A number that changes when the high corner does, since that only ever falls."""
+        return self.hi[:DIESEL].sum(axis=0)
 
-    def divisible(self, problem: Problem) -> np.ndarray:
-        return (self.lo < self.hi)[problem.searched].any(axis=0)
+    def shrink_to(self, slices: Slices, running: np.ndarray) -> None:
+        """Take in a simulation, and keep the span of the slices whose `running` is finite for some limit."""
+        kept, first = (running < np.inf).any(axis=0), slices.first
+        self.lo[:], self.hi[:] = slices.lo.take(first, axis=1), slices.hi.take(first, axis=1)
+        self.lo[DIESEL] = np.minimum.reduceat(np.where(kept, slices.lo[DIESEL], NO_BOUND), first)
+        self.hi[DIESEL] = np.maximum.reduceat(slices.hi[DIESEL] * kept, first)
+        self.lpsp[:] = np.minimum.reduceat(np.where(kept, slices.figures["lpsp"], 1), first)
+        self.running[:] = np.maximum(self.running, np.minimum.reduceat(running, first, axis=1))
+        self.simulated[:] = self.corner()
+
+    def open_sides(self, problem: Problem) -> np.ndarray:
+        """The sides that one simulation cannot settle. It does settle a short range of diesel sets."""
+        return (self.hi - self.lo > [[0], [0], [0], [MOST_FURTHER]]) & problem.searched[:, None]
 
 
 def split(boxes: Boxes, problem: Problem, unit_prices: np.ndarray) -> Boxes:
-    """Halve each box across the side that loosens its bound most. All must be divisible."""
-    lo, hi, each = boxes.lo, boxes.hi, np.arange(len(boxes))
+    """Halve each box across the side that loosens its bound most. One with no open side stays as it is."""
+    sides = boxes.open_sides(problem)
+    wide = sides.any(axis=0)
+    lower, upper = boxes[wide], boxes[wide]
+    lo, hi, each = lower.lo, lower.hi, np.arange(len(lower))
     weight = (hi - lo) * (unit_prices[:, None] + 1e-3 * unit_prices.max() + 1e-9)
-    weight[DIESEL] = boxes.sets_slack
+    weight[DIESEL] = np.inf
     battery = problem.components.battery
     if battery.max_discharge_rate:
         # A bound drains the bank at the small corner's rate, and is of no use while that is far too slow.
         slow = lo[BATTERY] * battery.capacity_kwh * battery.max_discharge_rate < problem.costs.peak_kw
         weight[BATTERY, slow & (hi[BATTERY] > 2 * lo[BATTERY])] = np.inf
-    axis = np.where((lo < hi) & problem.searched[:, None], weight, -np.inf).argmax(axis=0)
-    start, end = lo[axis, each], hi[axis, each]
-    vast = (end > 1e5 * (start + 1)) | (axis == DIESEL) | np.isinf(weight[axis, each])
+    axis = np.where(sides.compress(wide, axis=1), weight, -np.inf).argmax(axis=0)
+    start, end, urgent = lo[axis, each], hi[axis, each], np.isinf(weight[axis, each])
+    vast = (end > 1e5 * (start + 1)) | urgent
     middle = np.floor(np.where(vast, np.sqrt((start + 1) * (end + 1)) - 1, (start + end) / 2))
-    middle = np.clip(middle, start, end - 1)
-    halves = boxes + boxes
-    halves.hi[axis, each], halves.lo[axis, each + len(boxes)] = middle, middle + 1
-    return halves
+    lower.hi[axis, each] = middle = np.minimum(np.maximum(middle, start), end - 1)
+    upper.lo[axis, each] = middle + 1
+    lower.simulated[urgent] = upper.simulated[urgent] = UNKNOWN
+    return Boxes(np.concatenate([boxes[~wide].data, lower.data, upper.data], axis=1))

@@ -1,19 +1,21 @@
-"""Best-first branch and bound, for all of a problem's LPSP limits together."""
+"""Best-first branch and bound. One set of boxes, and so one set of simulations, serves all the LPSP limits."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from hybridsize.model.kernel import LANES
+from hybridsize.model import DIESEL
+from hybridsize.model.kernel import LANES, MOST_FURTHER
 from hybridsize.model.problem import Problem
 from hybridsize.optimizers.exact import bounds
+from hybridsize.optimizers.exact.best import Best
 from hybridsize.optimizers.exact.boxes import Boxes, split
 from hybridsize.optimizers.ladder import ladder
 from hybridsize.optimizers.prices import Prices
 
-TIE = 1e-11  # objectives this close, relatively, are equal, and the lower LPSP wins
-_FEWEST, _MOST = 2 * LANES, 256 * LANES  # boxes in a batch
+_FEWEST, _MOST = 2 * LANES, 64 * LANES  # boxes in a batch
+_PROBES = 4  # corners tried as designs after each batch, for each limit
 
 
 class Outcome(NamedTuple):
@@ -26,104 +28,126 @@ class Outcome(NamedTuple):
 
 def solve(problem: Problem, limits: Sequence[float], max_evaluations: int) -> list[Outcome]:
     """The best design for each limit, spending at most `max_evaluations` on each."""
-    search = _Search(problem, np.array(limits, dtype=float), max_evaluations)
+    search = _Search(problem, limits, max_evaluations)
     while search.step():
         pass
-    return [search.outcome(k) for k in range(len(limits))]
+    return search.outcomes()
 
 
 class _Search:
-    def __init__(self, problem: Problem, limits: np.ndarray, max_evaluations: int) -> None:
-        self.problem, self.limits, self.max_evaluations = problem, limits, max_evaluations
-        self.prices = Prices(problem)
-        self.best = np.zeros((4, len(limits)))
-        self.best_objective, self.best_lpsp = np.full((2, len(limits)), np.inf)
-        first = ladder(problem, min(max_evaluations, LANES))
-        self.spent = np.full(len(limits), first.shape[1])
-        self.offer(first)
-        roots = Boxes.roots(problem, len(limits))
-        self.open = self.spread(self.narrowed(roots[roots.divisible(problem)]))
+    """Whatever differs by limit is an array with a row for each."""
 
-    def offer(self, counts: np.ndarray) -> None:
-        """Simulate real designs, and keep each limit's best."""
-        counts = self.problem.completed(counts)
-        figures = self.problem.score(counts)
-        feasible = self.problem.violation(counts, figures, self.limits[:, None]) == 0
-        for k in np.flatnonzero(feasible.any(axis=1)):
-            objective = np.append(self.best_objective[k], figures[self.problem.objective][feasible[k]])
-            lpsp = np.append(self.best_lpsp[k], figures["lpsp"][feasible[k]])
-            least = objective.min()
-            if at := np.where(objective <= least + TIE * abs(least), lpsp, np.inf).argmin():
-                self.best[:, k] = counts[:, feasible[k]][:, at - 1]
-                self.best_objective[k], self.best_lpsp[k] = objective[at], lpsp[at]
-
-    def lower_bound(self, boxes: Boxes) -> np.ndarray:
-        tac = np.maximum(boxes.running + self.prices.of(boxes.lo), self.prices.least_tac(boxes.lo, boxes.hi))
-        return self.prices.to_objective(tac, boxes.lpsp, self.limits[boxes.limit])
-
-    def to_beat(self, boxes: Boxes) -> np.ndarray:
-        """The highest objective that would replace the best so far. A tie does, if its LPSP may be lower."""
-        best = self.best_objective[boxes.limit]
-        tie = np.where(boxes.lpsp < self.best_lpsp[boxes.limit], TIE, -TIE)
-        return best * (1 + tie * np.sign(best))
-
-    def narrowed(self, boxes: Boxes) -> Boxes:
-        """What is left of the boxes once the designs that cannot beat the best are cut off."""
-        to_beat = self.to_beat(boxes)
-        tac = self.prices.to_tac(to_beat, boxes.lpsp, self.limits[boxes.limit])
-        boxes.hi[:] = self.prices.within(tac, boxes.lo, boxes.hi, boxes.running)
-        bound = self.lower_bound(boxes)
-        ahead = (bound < to_beat) | ((bound == to_beat) & (boxes.lpsp < self.best_lpsp[boxes.limit]))
-        return boxes[ahead & (boxes.lo <= boxes.hi).all(axis=0)]
-
-    def spread(self, boxes: Boxes) -> Boxes:
-        """Split until the boxes fill the kernel's lanes, which cost the same full or empty."""
-        while len(boxes) <= _FEWEST / 2 and (wide := boxes.divisible(self.problem)).any():
-            boxes = boxes[~wide] + split(boxes[wide], self.problem, self.prices.units)
-        return boxes
-
-    def next_batch(self) -> np.ndarray:
-        """The most promising of the open boxes, as far as each limit has evaluations left."""
-        best = self.best_objective[self.open.limit]
-        order = np.argsort(self.lower_bound(self.open) - np.where(best < np.inf, best, 0), kind="stable")
-        size = int(np.clip(len(order) // 2 // LANES * LANES, _FEWEST * len(self.limits), _MOST))
-        room = (self.max_evaluations - self.spent) // (bounds.MOST_SIMULATIONS + 1)
-        for k in np.flatnonzero(room < size):
-            order = np.delete(order, np.flatnonzero(self.open.limit[order] == k)[room[k] :])
-        chosen = np.zeros(len(self.open), dtype=bool)
-        chosen[order[:size]] = True
-        return chosen
+    def __init__(self, problem: Problem, limits: Sequence[float], max_evaluations: int) -> None:
+        self.problem, self.prices, self.best = problem, Prices(problem), Best(len(limits))
+        self.limits = np.array(limits, dtype=float)[:, None]
+        self.spent, self.max_evaluations = np.zeros(len(limits), int), max_evaluations
+        root = Boxes.between(problem.least[:, None], problem.most[:, None], len(limits))
+        designs = ladder(problem, min(max_evaluations, LANES))
+        first = self.corners(root[np.zeros(designs.shape[1], int)], designs)
+        first.hi[DIESEL] = designs[DIESEL]
+        first.lo[DIESEL] = np.maximum(first.lo[DIESEL], designs[DIESEL] - MOST_FURTHER)
+        self.examine(first)
+        self.open = self.spread(self.narrowed(root))
 
     def step(self) -> bool:
+        """Examine and split the next batch of boxes, if there is one."""
         chosen = self.next_batch()
         if not chosen.any():
             return False
-        boxes, problem = self.open[chosen], self.problem
-        max_lpsp = self.limits[boxes.limit]
-        possible, corner_fits, simulations = bounds.simulate(problem, self.prices, boxes, max_lpsp)
-
-        # A single design is settled by simulating it. A larger box's corner may improve on the best.
-        corner = boxes.corner()
-        estimate = self.prices.to_objective(boxes.running + self.prices.of(corner), boxes.lpsp, max_lpsp)
-        single = ~boxes.divisible(problem)
-        tried = possible & (single | corner_fits) & (estimate <= self.to_beat(boxes))
-        if tried.any():
-            self.offer(corner[:, tried])
-        self.spent += np.bincount(boxes.limit, simulations + tried, len(self.limits)).astype(int)
-
-        boxes = self.narrowed(boxes[possible & ~single])
-        wide = boxes.divisible(problem)
-        halves = boxes[~wide] + split(boxes[wide], problem, self.prices.units)
-        self.open = self.spread(self.narrowed(self.open[~chosen] + halves))
+        boxes = self.open[chosen]
+        probes = self.examine(boxes)
+        halves = self.narrowed(self.split(self.narrowed(boxes)))
+        # A half that kept the simulated corner would learn next to nothing from simulating it again.
+        again = (halves.simulated == halves.corner()) & (not self.problem.derives_batteries)
+        self.open = self.spread(self.open[~chosen] + halves[~again] + self.split(halves[again]) + probes)
         return True
 
-    def outcome(self, k: int) -> Outcome:
-        left = self.open[self.open.limit == k]
-        objective = float(self.best_objective[k])
-        return Outcome(
-            self.best[:, k] if objective < np.inf else None,
-            objective,
-            float(self.lower_bound(left).min(initial=objective)),
-            not len(left),
-            int(self.spent[k]),
+    def next_batch(self) -> np.ndarray:
+        """Single designs and then the most promising boxes, for the limits that have evaluations left."""
+        room = (self.max_evaluations - self.spent) // bounds.most_simulations(self.problem, self.prices)
+        best = self.best.objective
+        known = (best < np.inf) & (best != 0)
+        promise = self.lower_bound(self.open) / np.where(known, abs(best), 1) - np.sign(best)
+        promise = promise[room > 0].min(axis=0, initial=np.inf)
+        wanted = promise < np.inf
+        promise[wanted & ~self.open.open_sides(self.problem).any(axis=0)] = -np.inf
+        size = min(max(len(promise) // 2 // LANES * LANES, _FEWEST), room[room > 0].min(initial=_MOST))
+        wanted[np.argsort(promise, kind="stable")[size:]] = False
+        return wanted
+
+    def examine(self, boxes: Boxes) -> Boxes:
+        """Simulate the boxes and tighten them in place. Returns the corners that may beat the best."""
+        problem, prices, limits = self.problem, self.prices, self.limits
+        is_open = boxes.running < np.inf
+        slices = bounds.simulate(problem, prices, boxes.lo, boxes.hi, (limits * is_open).max(axis=0))
+        box, first, lo, hi, figures, simulations = slices
+        charged = self.spent + (simulations * is_open).sum(axis=1)
+        self.spent = np.minimum(charged, self.max_evaluations)
+
+        tac, lpsp, single = figures["tac"], figures["lpsp"], (lo == hi).all(axis=0)
+        if single.any():
+            feasible = single & (problem.violation(lo, figures, limits) == 0)
+            self.best.offer(lo, figures[problem.objective], lpsp, feasible)
+
+        to_beat = self.best.to_beat(lpsp)
+        possible = problem.violation(lo, figures, limits + bounds.MARGIN) <= bounds.MARGIN
+        ahead = is_open.take(box, axis=1) & possible & (prices.to_objective(tac, lpsp, limits) <= to_beat)
+        ahead &= ~single & (lo <= hi).all(axis=0)
+        running = np.where(ahead, tac - prices.of(lo), np.inf)
+        boxes.shrink_to(slices, running)
+
+        at_corner = prices.to_objective(running + prices.of(hi), lpsp, limits)
+        at_corner = np.minimum.reduceat(
+            np.where(ahead & (at_corner <= to_beat), at_corner, np.inf), first, axis=1
         )
+        nearest = np.argsort(at_corner, kind="stable")[:, :_PROBES]
+        probed = boxes[np.unique(nearest[np.take_along_axis(at_corner, nearest, 1) < np.inf])]
+        return self.corners(probed, probed.hi)
+
+    def corners(self, boxes: Boxes, designs: np.ndarray) -> Boxes:
+        """The boxes, cut down to these panels, turbines and batteries, but for any that are derived."""
+        sides = np.flatnonzero(self.problem.searched[:DIESEL])
+        boxes.lo[sides] = boxes.hi[sides] = designs[sides]
+        return boxes
+
+    def lower_bound(self, boxes: Boxes) -> np.ndarray:
+        tac = np.maximum(boxes.running + self.prices.of(boxes.lo), self.prices.least_tac(boxes.lo, boxes.hi))
+        return np.where(tac < np.inf, self.prices.to_objective(tac, boxes.lpsp, self.limits), np.inf)
+
+    def narrowed(self, boxes: Boxes) -> Boxes:
+        """What is left of the boxes once the designs that can beat no limit's best are cut off."""
+        to_beat = self.best.to_beat(boxes.lpsp)
+        boxes.running[self.lower_bound(boxes) > to_beat] = np.inf
+        is_open = boxes.running < np.inf
+        tac = np.where(is_open, self.prices.to_tac(to_beat, boxes.lpsp, self.limits), -np.inf)
+        boxes.hi[:] = self.prices.within(tac, boxes.lo, boxes.hi, boxes.running)
+        return boxes[is_open.any(axis=0) & (boxes.lo <= boxes.hi).all(axis=0)]
+
+    def spread(self, boxes: Boxes) -> Boxes:
+        """Split until the boxes fill the kernel's lanes, which cost the same full or empty."""
+        while 0 < len(boxes) <= _FEWEST / 2 and len(halves := self.split(boxes)) > len(boxes):
+            boxes = halves
+        return self.narrowed(boxes)
+
+    def split(self, boxes: Boxes) -> Boxes:
+        return split(boxes, self.problem, self.prices.units)
+
+    def outcomes(self) -> list[Outcome]:
+        best, bound = self.best, self.lower_bound(self.open).min(axis=1, initial=np.inf)
+        objective = best.objective[:, 0]
+        if self.problem.searched[
+            DIESEL
+        ]:  # further sets are summed in another order, which moves the last bit
+            objective = np.where(
+                objective < np.inf, self.problem.score(best.counts)[self.problem.objective], np.inf
+            )
+        return [
+            Outcome(
+                counts if value < np.inf else None,
+                float(value),
+                float(min(least, value)),
+                least == np.inf,
+                int(spent),
+            )
+            for counts, value, least, spent in zip(best.counts.T, objective, bound, self.spent, strict=True)
+        ]

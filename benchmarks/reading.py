@@ -1,5 +1,6 @@
 """Reading NASA POWER's CSV, against pandas on the bare table, and at ten times the length."""
 
+import time
 import timeit
 import tracemalloc
 from collections.abc import Callable, Iterator
@@ -12,7 +13,7 @@ import pandas as pd
 from hybridsize import read_weather
 from tests.weather import synthetic
 
-REPEATS = 15
+REPEATS = 7
 
 
 def run() -> Iterator[tuple[str, str, str, bool]]:
@@ -24,12 +25,17 @@ def run() -> Iterator[tuple[str, str, str, bool]]:
         bare.write_text(year.read_text().partition("-END HEADER-\n")[2])
         reads = partial(pd.read_csv, bare), partial(read_weather, year), partial(read_weather, decade)
         # In turns, so that a busy moment slows all three alike.
-        rounds = [[timeit.timeit(read, number=1) for read in reads] for _ in range(REPEATS)]
+        rounds = [list(map(_seconds, reads, (30, 6, 1))) for _ in range(REPEATS)]
         bare_s, year_s, decade_s = map(min, zip(*rounds, strict=True))
         year_mb, decade_mb = map(_peak_mb, reads[1:])
     yield _row("Read a NASA year, against pandas.read_csv", year_s * 1000, bare_s * 1000, "ms", 10)
     yield _row("Read ten years, time against one", decade_s * 1000, year_s * 1000, "ms", 12)
     yield _row("Read ten years, memory against one", decade_mb, year_mb, "MB", 12)
+
+
+def _seconds(read: Callable[[], object], number: int) -> float:
+    """Processor time, which other programs disturb less than they do the clock's."""
+    return timeit.timeit(read, timer=time.process_time, number=number) / number
 
 
 def _peak_mb(read: Callable[[], object]) -> float:

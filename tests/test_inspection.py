@@ -35,6 +35,11 @@ def test_a_short_mast_record_is_taken_as_it_is(tmp_path):
     assert_says(text, "not stated", "UTC+3:30, a row every 10 min", "48 hours", "shorter than the whole year")
 
 
+def test_columns_that_were_not_recognised_are_listed(tmp_path):
+    frame = known.table(synthetic.weather(**PLACE)[:48]).rename(columns={known.HEADERS["wind_10"]: "AWS"})
+    assert_says(describe(known.save(tmp_path / "logger.csv", frame)), "no wind_speed", "Not read: 'AWS'.")
+
+
 def test_a_load_among_weather_columns(tmp_path):
     time = pd.date_range("2021", periods=96 * 7, freq="15min")
     frame = pd.DataFrame({"time": time, "Load (kWh)": np.where(time.hour == 19, 2.5, 0.5), "Temp": 20.5})

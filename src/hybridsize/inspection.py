@@ -9,6 +9,7 @@ import xarray as xr
 
 from hybridsize.errors import InputError, about
 from hybridsize.load import meter, read_load
+from hybridsize.study.base import validate
 from hybridsize.study.sources import LoadSource, WeatherSource
 from hybridsize.tables import hourly
 from hybridsize.tables.clock import spell
@@ -25,7 +26,7 @@ _LOAD_ONLY = LoadSource.model_fields.keys() - WeatherSource.model_fields.keys()
 
 def describe(path: str | PathLike[str], **keys: Any) -> str:
     """What is read from a file with these keys of `weather` or `load`. An InputError says why nothing is."""
-    path = Path(path)
+    [path] = (entry.file for entry in validate(WeatherSource, Path(path)).entries())
     keys = {"partial": True} | {key: value for key, value in keys.items() if value is not None}
     with about(path.name):
         kind = _kind(path, keys)
@@ -66,7 +67,7 @@ def _weather(weather: xr.Dataset) -> Lines:
     for name, variable in weather.items():
         gaps = f"{variable.attrs['filled_hours']} hours filled"
         lines += [(str(name), f"{_figure(variable)}; {gaps}"), ("", f"from {variable.attrs['source']}")]
-    lines += [(name, "none") for name in ESSENTIALS if name not in weather]
+    lines += [(name, attrs[f"lacks_{name}"]) for name in ESSENTIALS if name not in weather]
     return lines + _remarks(attrs)
 
 

@@ -11,7 +11,7 @@ import yaml
 
 from hybridsize.errors import InputError, about
 from hybridsize.files import SHIPPED
-from hybridsize.tables import cells, dates, hourly, stamps, units
+from hybridsize.tables import cells, dates, hourly, time_columns, units
 from hybridsize.tables.clock import DAY
 from hybridsize.tables.documents import open_one
 from hybridsize.tables.grid import Floats
@@ -114,7 +114,9 @@ def _from_midnight(table: Table) -> tuple[list[int], np.ndarray]:
 
     Hours numbered from 1 to 24 are named by their ends.
     """
-    named = [at for at, header in enumerate(table.headers) if cells.key(header) in stamps.PIECES["hour"]]
+    named = [
+        at for at, header in enumerate(table.headers) if cells.key(header) in time_columns.PIECES["hour"]
+    ]
     for column in named or range(table.width if table.width > 1 else 0):
         starts = (re.sub(r"(?<=.)\s*[-–~].*|\.0$", "", cell) for cell in table.texts(column))
         seconds = np.array([dates.time_of_day(start)[0] for start in starts])

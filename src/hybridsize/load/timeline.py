@@ -9,7 +9,7 @@ import pandas as pd
 
 from hybridsize.errors import InputError
 from hybridsize.study.sources import LoadSource
-from hybridsize.tables import cells, clock, dates, stamps
+from hybridsize.tables import cells, clock, dates, stamps, time_columns
 from hybridsize.tables.clock import HOUR, Steps, spell
 from hybridsize.tables.documents import open_one
 from hybridsize.tables.grid import Floats
@@ -20,7 +20,11 @@ from hybridsize.tables.table import Table, parse
 
 LEAP_HOURS = YEAR_HOURS + 24
 STEPS_AN_HOUR = (2, 3, 4, 6, 12, 30, 60)
-_TIME_WORDS = {word for words in stamps.PIECES.values() for word in words} | {"weekday", "dayofweek", "id"}
+_TIME_WORDS = {word for words in time_columns.PIECES.values() for word in words} | {
+    "weekday",
+    "dayofweek",
+    "id",
+}
 
 
 @dataclass
@@ -114,13 +118,13 @@ def _unstamped(values: Floats, source: LoadSource, remarks: Remarks) -> Steps:
 
 def _check_unread_times(table: Table, step_s: int, remarks: Remarks) -> None:
     """Rows without stamps start at midnight on 1 January, which times that could not be used may deny."""
-    column = stamps.clock_column(table)
+    column = time_columns.clock_column(table)
     if column is not None and dates.time_of_day(first := table.texts(column)[0])[0] > step_s:
         raise InputError(
             f"it starts at {first}, but has no dates. Add them, or start at midnight on 1 January."
         )
     for at, header in enumerate(table.headers):
-        if at != column and stamps.names_a_time(header) and not table.is_numeric(at):
+        if at != column and time_columns.names_a_time(header) and not table.is_numeric(at):
             remarks.warnings.append(
                 f"'{header}' was not understood as dates. Write them as 2021-03-31 14:00, unless the rows "
                 "start on 1 January."

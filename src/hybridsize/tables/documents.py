@@ -64,7 +64,7 @@ def open_all(path: Path) -> list[Document]:
                 return [Document(path.name, start, path)]
             data = start + stream.read(size)
     except FileNotFoundError:
-        raise InputError(f"there is no such file in {path.parent}. Check the path.") from None
+        raise InputError(f"there is no such file in {path.absolute().parent}. Check the path.") from None
     except (OSError, UnicodeError) as error:
         raise InputError(
             f"it cannot be opened ({getattr(error, 'strerror', error)}). Check the path."

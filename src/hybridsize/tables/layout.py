@@ -55,7 +55,7 @@ def find(lines: list[str]) -> Layout:
     stop = len(lines)
     while stop > start + 1 and not _is_data(next(cells.split([lines[stop - 1]], mark))[1], steady):
         stop -= 1
-    names, *under = _header_rows(above, steady, width)
+    names, *under = _header_rows(above, width)
     headers = _aligned(names, sample)
     headers += [""] * (width - len(headers))
     # Between spaces a blank leaves no trace, so a shorter row cannot be matched to the columns.
@@ -120,12 +120,10 @@ def _above_data(lines: list[str], mark: str | None, steady: list[int]) -> tuple[
     return rows, start
 
 
-def _header_rows(above: list[list[str]], steady: list[int], width: int) -> list[list[str]]:
+def _header_rows(above: list[list[str]], width: int) -> list[list[str]]:
     """The columns' names, then any rows of their units and statistics."""
-    # A row with one cell over a wide table is a title or a comment.
-    rows = [
-        row for row in above[-6:] if sum(map(bool, row)) >= min(len(steady), 3) / 2 + (len(steady) > 1) / 4
-    ]
+    # A row with only a first cell is a title or a comment, unless nothing else could be the header.
+    rows = [row for row in above[-6:] if width == 1 or any(row[1:])]
     rows = rows or [row for row in above[-1:] if len(row) >= width]
     under: list[list[str]] = []
     while len(rows) > 1 and _qualifies(rows[-1], rows[-2]):

@@ -21,7 +21,8 @@ OTHER_UNITS = {"irradiance": "kW/m2, MJ/m2 or J/cm2", "temperature": "F or K", "
 WINDY_MPS = 13
 GLOOMIEST = 0.25  # the share of sunlight that reaches the ground; J/cm² taken for W/m² falls below it
 SUN_LIMIT_MIN = 45
-SUN_SAMPLE_HOURS = 28 * 24  # in less, a few cloudy afternoons can move the mean as far as a wrong clock
+SUN_SAMPLE_HOURS = 7 * 24  # in less, a few cloudy afternoons can move the mean as far as a wrong clock
+FOUR_WEEKS = 28 * 24
 STUCK_HOURS = 7 * 24
 
 
@@ -70,7 +71,8 @@ def against_sun(ghi: pd.Series, place: Place, clock: float, slack_min: float, re
         remarks.notes.append("its clock was not checked against the sun, for want of a longitude.")
         return
     late = sun.minutes_after_noon(ghi.index, ghi.to_numpy(), place.longitude)
-    if abs(late) > slack_min:
+    sure = len(ghi) >= SUN_SAMPLE_HOURS
+    if abs(late) > (slack_min if sure else SUN_LIMIT_MIN):
         fitting = (round((clock + late / 60) * 2) / 2 + 11) % 24 - 11
         complaint = (
             f"read on {spell(clock)}, its irradiance is centred {abs(late):.0f} minutes "
@@ -78,7 +80,7 @@ def against_sun(ghi: pd.Series, place: Place, clock: float, slack_min: float, re
             f"The weather's `utc_offset: {fitting:g}` would fit. Check also the longitude and its sign, "
             "whether a `stamp` marks the start or the end of its step, and if summer time needs a `timezone`."
         )
-        if abs(late) > SUN_LIMIT_MIN and len(ghi) >= SUN_SAMPLE_HOURS:
+        if abs(late) > SUN_LIMIT_MIN and sure:
             raise InputError(complaint)
         remarks.warnings.append(complaint)
     if place.latitude is not None:
@@ -88,11 +90,11 @@ def against_sun(ghi: pd.Series, place: Place, clock: float, slack_min: float, re
 def _within_sunlight(ghi: pd.Series, latitude: float, longitude: float, remarks: Remarks) -> None:
     """No four weeks can bring more to the ground than reaches the top of the atmosphere."""
     above = sun.SOLAR_CONSTANT * np.maximum(sun.cos_zenith(ghi.index, latitude, longitude), 0)
-    whole = len(ghi) - len(ghi) % SUN_SAMPLE_HOURS
-    excess = np.nan_to_num(ghi.to_numpy() - above)[:whole].reshape(-1, SUN_SAMPLE_HOURS).mean(axis=1)
+    whole = len(ghi) - len(ghi) % FOUR_WEEKS
+    excess = np.nan_to_num(ghi.to_numpy() - above)[:whole].reshape(-1, FOUR_WEEKS).mean(axis=1)
     if (excess > 15).any():
         raise InputError(
-            f"in the weeks from {ghi.index[excess.argmax() * SUN_SAMPLE_HOURS]:%Y-%m-%d} it has more "
+            f"in the weeks from {ghi.index[excess.argmax() * FOUR_WEEKS]:%Y-%m-%d} it has more "
             f"irradiance than the sun can give at latitude {latitude:g}. Check the latitude and its sign, "
             "the unit, and that the column is irradiance on a horizontal plane."
         )

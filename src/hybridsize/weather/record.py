@@ -73,5 +73,6 @@ class Record:
     offers: dict[str, str] = field(default_factory=ESSENTIALS.copy)
     sun_slack_min: float = 15  # how far from solar noon a sound file's irradiance may be centred
     steady: bool = True  # whether that clock is sure to keep no summer time
+    unread: str = ""  # the columns that were not recognised, where one of them may be wanted
     format: str = ""
     remarks: Remarks = field(default_factory=Remarks)

@@ -143,9 +143,10 @@ def _why_lacking(variable: str, files: list[Series], gappy: dict[str, str]) -> s
     if variable in gappy:
         return f"{gappy[variable]}. Choose other `years`, raise `max_missing`, or {second}."
     cause = next((f" ({file.empty[variable]})" for file in files if variable in file.empty), "")
+    unread = f" Not read: {files[0].record.unread}." if files[0].record.unread else ""
     return (
         f"it has no {variable}{cause}. Download it with {files[0].record.offers[variable]}, name the column "
-        f"with `columns`, or {second}."
+        f"with `columns`, or {second}.{unread}"
     )
 
 

@@ -39,6 +39,8 @@ def recognises(document: Document) -> bool:
 
 
 def read(document: Document, options: WeatherOptions, site: Place) -> Record:
+    if document.table.find("시작일") is not None:
+        raise InputError("it is KMA's table of stations, not weather. Give it as the weather's `stations`.")
     table, station = _one_station(document.table, options.station)
     table, stamps = columns.dated(table, options, "end")
     channels = columns.channels(table, options, columns.named(table, MEANINGS))

@@ -22,7 +22,10 @@ def read(document: Document, options: WeatherOptions, site: Place) -> Record:
     place = columns.position(table)
     if not (place.latitude or place.longitude):  # a logger that was never told where it is
         place = Place()
-    return Record(stamps, channels, place, preamble.clock(header), steady=False)
+    used = {channel.column for channel in channels}
+    unread = [at for at in range(table.width) if at not in stamps.columns and table.name(at) not in used]
+    listing = table.listing(unread) if unread else ""
+    return Record(stamps, channels, place, preamble.clock(header), steady=False, unread=listing)
 
 
 def _with_sensors(table: Table) -> Table:

@@ -64,11 +64,13 @@ def test_a_change_reruns_what_it_touches(write_study, change, reruns):
 def test_one_site_edited_or_added_reruns_one_batch(write_study, site):
     sites = {f"site-{k}": {} for k in range(100)}
     before = jobs(write_study(sites=sites, systems=SYSTEMS, report={"dispatch": "all"}))
-    after = jobs(
-        write_study(sites=sites | {site: {"latitude": 9}}, systems=SYSTEMS, report={"dispatch": "all"})
-    )
+    changed = write_study(sites=sites | {site: {"latitude": 9}}, systems=SYSTEMS, report={"dispatch": "all"})
+    plan = Plan(read_study(changed), Path("cache"), {})
+    after = set(plan.jobs)
     assert by_rule(before)["read_weather"] >= 4
-    assert by_rule(after - before) == EVERYTHING
+    assert by_rule(before - after) == EVERYTHING
+    redone = [set(plan.jobs[job]["sites"]) for job in after - before if "read_weather" in job]
+    assert site in set.union(*redone) and sum(map(len, redone)) <= 32 + 1  # a full batch splits in two
 
 
 def test_a_file_counts_by_its_content_whatever_its_time(write_study, weather_file, tmp_path, monkeypatch):

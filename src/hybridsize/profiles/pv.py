@@ -30,7 +30,7 @@ def on_panel(weather: xr.Dataset, unit: Pv) -> np.ndarray:
     lit = ghi > 0
     middles = weather.indexes["time"][lit].tz_localize("UTC") + pd.Timedelta(minutes=30)
     sun = pvlib.solarposition.ephemeris(middles, weather.latitude, weather.longitude)
-    zenith, day = sun["zenith"].to_numpy(), middles.dayofyear.to_numpy()
+    zenith, day = sun["zenith"].to_numpy(), middles.day_of_year.to_numpy()
     if "dni" in weather and "dhi" in weather:
         split = {name: weather[name].to_numpy()[lit] for name in ("dni", "dhi")}
     else:

@@ -47,13 +47,7 @@ def read(path: Path) -> "pd.DataFrame":
     labels = header[len(columns.TABLES["summary"]) :] if "renewable_fraction" in header else []
     text = [name for name in header if name in columns.TEXT or name in labels]
     blanks = {name: [""] for name in header if name not in text}
-    table = pd.read_csv(
-        path,
-        dtype=dict.fromkeys(text, str),
-        keep_default_na=False,
-        na_values=blanks,
-        float_precision="round_trip",
-    )
+    table = pd.read_csv(path, dtype=dict.fromkeys(text, str), keep_default_na=False, na_values=blanks)
     for name in text:
         if table[name].str.startswith("'").any():
             table[name] = table[name].map(_as_written)

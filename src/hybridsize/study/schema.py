@@ -240,7 +240,7 @@ class StudyFile(Search, Goal):
     """The top of a study file."""
 
     name: Annotated[Text, AfterValidator(_folder)]
-    """The folder under `results/`. It defaults to the file's stem."""
+    """The folder under `results/`."""
     sites: dict[str, Any] | InputFile | None = None
     """A mapping of name to site, a JSON file of that mapping, or a CSV or xlsx table with a row for each site.
     Required, unless `region` is given."""

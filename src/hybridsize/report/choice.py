@@ -1,10 +1,12 @@
-"""Which row of the summary is the answer."""
+"""Which row of the summary is a site's answer, and how sure that answer is."""
 
+import numpy as np
 import pandas as pd
 
 from hybridsize.report.stored import Results
 
 MEETS = ("optimal", "feasible")
+_ROUNDING = 1e-9  # the tables hold twelve digits
 
 
 def best(rows: pd.DataFrame, by: list[str], objective: str) -> pd.DataFrame:
@@ -21,16 +23,46 @@ def best(rows: pd.DataFrame, by: list[str], objective: str) -> pd.DataFrame:
             "cost": rows[objective].where(meets),
             "unproven": rows["status"] != "optimal",
             "lpsp": rows["lpsp"],
+            "heuristic": rows["optimizer"] != "exact",
             # Of two systems with the same design, the one that names no unused part.
             "parts": rows["system"].str.count("-"),
-            "heuristic": rows["optimizer"] != "exact",
         }
     )
     return rows.loc[order.sort_values(list(order), kind="stable").drop_duplicates("group").index]
 
 
+def at_limit(rows: pd.DataFrame, limit: float) -> pd.DataFrame:
+    """The rows that the answer is chosen from: the base scenario's, at the report's limit."""
+    return rows[(rows["scenario"] == "base") & (rows["max_lpsp"] == limit)]
+
+
+def lower_bounds(rows: pd.DataFrame, objective: str) -> pd.Series:
+    """What each row proves: that no design of its system that meets the limits costs less than this."""
+    bounds = (rows[objective] - rows["gap"] * rows[objective].abs()).where(rows["status"].isin(MEETS))
+    ruled_out = (rows["status"] == "infeasible") & (rows["optimizer"] == "exact")
+    return bounds.mask(ruled_out, np.inf).fillna(-np.inf)
+
+
 def answers(results: Results) -> pd.DataFrame:
-    """Each site's best row in the base scenario at the report's limit."""
-    summary = results.table("summary")
-    rows = summary[(summary["scenario"] == "base") & (summary["max_lpsp"] == results.limit)]
-    return best(rows, ["site"], results.objective)
+    """Each site's best row, indexed by site. `answer.proven` says that no system of the study can beat it.
+
+    Where the row does not meet the limits, that means that no design does.
+    """
+    rows = at_limit(results.summary, results.limit)
+    chosen = best(rows, ["site"], results.objective).set_index("site", drop=False).rename_axis(None)
+    by_system = lower_bounds(rows, results.objective).groupby([rows["site"], rows["system"]]).max()
+    bound = by_system.groupby("site").min().reindex(chosen.index)
+    cost = chosen[results.objective].where(chosen["status"].isin(MEETS))
+    return chosen.assign(**{"answer.proven": (bound == np.inf) | (bound >= cost - _ROUNDING * cost.abs())})
+
+
+def verdicts(answers: pd.DataFrame) -> pd.Series:
+    """A key of `wording.VERDICTS` for each answer."""
+    meets, proven = answers["status"].isin(MEETS), answers["answer.proven"]
+    cases = {
+        "optimal": meets & proven,
+        "feasible": meets,
+        "failed": answers["status"] == "failed",
+        "infeasible": proven,
+    }
+    return pd.Series(np.select(list(cases.values()), list(cases), "not-found"), answers.index)

@@ -1,9 +1,10 @@
-"""A results folder, read once."""
+"""The tables and the study of a results folder, each read once."""
 
 import json
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
@@ -13,36 +14,65 @@ from hybridsize.results import files
 _USUAL_LIMIT = 0.01
 
 
-@dataclass
 class Results:
-    folder: Path
-    _tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-
-    def table(self, name: str) -> pd.DataFrame:
-        if name not in self._tables:
-            self._tables[name] = files.read(self.folder / f"{name}.csv")
-        return self._tables[name]
-
-    @cached_property
-    def provenance(self) -> dict[str, Any]:
-        return json.loads((self.folder / "provenance.json").read_bytes())
-
-    @property
-    def study(self) -> dict[str, Any]:
-        return self.provenance["study"]
-
-    @property
-    def currency(self) -> str:
-        return self.study["economics"]["currency"]
-
-    @property
-    def objective(self) -> str:
-        return self.study["objective"]
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.provenance: dict[str, Any] = json.loads((folder / "provenance.json").read_bytes())
+        self.study: dict[str, Any] = self.provenance["study"]
+        self.objective: str = self.study["objective"]
+        self.detailed: list[str] = list(dict.fromkeys(self.provenance["detailed_sites"]))
+        self.summary = files.read(folder / "summary.csv")
+        self.sites = files.read(folder / "sites.csv").set_index("site")
+        self._details: dict[str, pd.DataFrame] = {}
 
     @cached_property
     def limit(self) -> float:
-        """The limit that the answer is given at, as the tables round it."""
+        """The limit that the answer is given at, as the tables hold it. Of two equally near, the stricter."""
         wanted = self.study["report"]["max_lpsp"]
         wanted = _USUAL_LIMIT if wanted is None else wanted
-        limits = sorted(self.table("summary")["max_lpsp"].unique())
+        limits = sorted(self.summary["max_lpsp"].unique())
         return float(min(limits, key=lambda limit: round(abs(limit - wanted), 12)))
+
+    @cached_property
+    def currencies(self) -> list[str]:
+        """Each site's, in their order."""
+        return [self.setting(site, "economics", "currency") for site in self.sites.index]
+
+    @property
+    def has_one_currency(self) -> bool:
+        return len(set(self.currencies)) == 1
+
+    @property
+    def currency(self) -> str:
+        return self.currencies[0] if self.has_one_currency else "local currency"
+
+    def setting(self, site: str, *path: str) -> Any:
+        """A key's value in the base scenario: the site's own, or else the study's."""
+        for layer in (self.study["sites"][site], self.study, {"load_scale": 1}):
+            for word in path[:-1]:
+                layer = layer.get(word, {})
+            if path[-1] in layer:
+                return layer[path[-1]]
+        return None
+
+    def details(self, table: str) -> pd.DataFrame:
+        """A table's rows for the sites in detail. A campaign's convergence would not fit in memory whole."""
+        if table not in self._details:
+            starts = ("site,", *(f"{files.cell(site)}," for site in self.detailed))
+            source = self.folder / f"{table}.csv"
+            with source.open(encoding="utf-8", newline="") as lines, TemporaryDirectory() as scratch:
+                kept = Path(scratch, source.name)
+                rows = (row for row in _rows(lines) if row.startswith(starts))
+                kept.write_text("".join(rows), "utf-8", newline="")
+                self._details[table] = files.read(kept)
+        return self._details[table]
+
+
+def _rows(lines: Iterable[str]) -> Iterator[str]:
+    """A row goes on over a line's end while a quote is open."""
+    row = ""
+    for line in lines:
+        row += line
+        if row.count('"') % 2 == 0:
+            yield row
+            row = ""

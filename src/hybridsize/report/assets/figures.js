@@ -1,0 +1,45 @@
+// Draws each figure when it comes near the screen, and again when its width changes.
+
+const MAP_AXIS_PX = 50;
+const PRINT_PX = { half: 430, wide: 900 };
+const config = JSON.parse(document.getElementById("chart-style").textContent);
+const figures = [...document.querySelectorAll("figure")];
+const drawings = new Map();
+const near = new Set();
+
+async function draw(figure, width = figure.querySelector(".chart").clientWidth) {
+  const earlier = drawings.get(figure);
+  if (!width || earlier?.width === width) return;
+  const spec = { ...dataIn(figure), width, config };
+  spec.params.find((param) => param.name === "room").value = width;
+  if (spec.usermeta?.aspect) spec.height = Math.round(spec.usermeta.aspect * (width - MAP_AXIS_PX));
+  // With `ast`, Vega interprets its expressions, since the page's policy forbids it to compile them.
+  const options = { mode: "vega-lite", actions: false, ast: true, renderer: spec.usermeta?.renderer ?? "svg" };
+  const drawn = (async () => {
+    (await earlier?.drawn)?.finalize();
+    return vegaEmbed(figure.querySelector(".chart"), spec, options);
+  })();
+  drawings.set(figure, { width, drawn });
+  addZoom(figure, spec, (await drawn).view);
+  figure.dataset.drawn = width;
+}
+
+const drawNear = () => near.forEach((figure) => draw(figure));
+const watcher = new IntersectionObserver(
+  (entries) => {
+    for (const entry of entries) near[entry.isIntersecting ? "add" : "delete"](entry.target);
+    drawNear();
+  },
+  { rootMargin: "1200px" },
+);
+figures.forEach((figure) => watcher.observe(figure));
+
+let resizing;
+addEventListener("resize", () => {
+  clearTimeout(resizing);
+  resizing = setTimeout(drawNear, 150);
+});
+addEventListener("beforeprint", () => {
+  for (const figure of figures) draw(figure, PRINT_PX[figure.matches(".wide") ? "wide" : "half"]);
+});
+addEventListener("afterprint", drawNear);

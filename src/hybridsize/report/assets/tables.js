@@ -1,0 +1,123 @@
+// Tables that sort and filter. Only the rows in view are in the document, so ten thousand sites stay quick.
+"use strict";
+
+const PAGE_ROWS = 20;
+const MOST_UNFILTERED = 12;
+const MOST_IN_MENU = 40;
+const collator = new Intl.Collator("en", { numeric: true });
+
+// Children that are strings become text nodes, never markup.
+function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+function dataIn(holder) {
+  return JSON.parse(holder.querySelector(":scope > script").textContent);
+}
+
+function cellValue(column, row) {
+  return column.levels ? column.levels[column.codes[row]] : column.values[row];
+}
+
+function cellText(column, value) {
+  if (column.levels) return value;
+  if (value === null) return "–";
+  const least = 10 ** -column.places;
+  if (value > 0 && value < least / 2) return `< ${cellText(column, least)}`;
+  const digits = { minimumFractionDigits: column.places, maximumFractionDigits: column.places };
+  return value.toLocaleString("en-US", digits).replace("-", "−");
+}
+
+function cell(column, row) {
+  const text = cellText(column, cellValue(column, row));
+  if (!column.levels) return element("td", { className: "number" }, text);
+  if (!column.badges) return element("td", {}, element("bdi", {}, text));
+  return element("td", {}, element("span", { className: `badge ${column.badges[column.codes[row]]}` }, text));
+}
+
+// Empty cells come last in either direction.
+function byColumn(column, sign) {
+  return (one, other) => {
+    const [a, b] = [cellValue(column, one), cellValue(column, other)];
+    const [noA, noB] = [a, b].map((value) => value === null || value === "");
+    if (noA || noB) return noA - noB;
+    return sign * (column.levels ? collator.compare(a, b) : a - b);
+  };
+}
+
+// Each filter is a control, and a test of a row against it.
+function searchFilter(columns) {
+  const control = element("input", { type: "search", placeholder: "Search", ariaLabel: "Search" });
+  const texts = columns.filter((column) => column?.levels);
+  const has = (text) => text.toLowerCase().includes(control.value.trim().toLowerCase());
+  return { control, keeps: (row) => !control.value || texts.some((column) => has(cellValue(column, row))) };
+}
+
+function menuFilters(columns) {
+  return columns.flatMap((column) => {
+    const values = column.menu ? (column.levels ?? [...new Set(column.values)]).filter((v) => v !== "") : [];
+    if (values.length < 2 || values.length > MOST_IN_MENU) return [];
+    const labels = [`${column.label}: all`, ...values.map((v) => `${cellText(column, v)}${column.unit ?? ""}`)];
+    const control = element("select", { ariaLabel: column.label }, ...labels.map((label) => new Option(label)));
+    const keeps = (row) => !control.selectedIndex || cellValue(column, row) === values[control.selectedIndex - 1];
+    return [{ control, keeps }];
+  });
+}
+
+function makeTable(holder) {
+  const { columns, notes } = dataIn(holder);
+  const rows = [...(columns[0].codes ?? columns[0].values).keys()];
+  const filters = rows.length > MOST_UNFILTERED ? [searchFilter([...columns, notes]), ...menuFilters(columns)] : [];
+  const body = element("tbody");
+  const count = element("span");
+  const more = element("button", { className: "more" }, "Show more");
+  let shown = PAGE_ROWS;
+
+  function lines(row) {
+    const line = element("tr", {}, ...columns.map((column) => cell(column, row)));
+    const note = notes && cellValue(notes, row);
+    if (!note) return [line];
+    const text = element("td", { colSpan: columns.length }, element("p", {}, note));
+    return [line, element("tr", { className: "note" }, text)];
+  }
+
+  function show() {
+    const kept = rows.filter((row) => filters.every((filter) => filter.keeps(row)));
+    body.replaceChildren(...kept.slice(0, shown).flatMap(lines));
+    const [inView, inAll] = [Math.min(shown, kept.length), kept.length].map((n) => n.toLocaleString("en-US"));
+    count.textContent = kept.length ? `Showing ${inView} of ${inAll}.` : "No row matches.";
+    more.hidden = shown >= kept.length;
+  }
+
+  const headings = columns.map((column) => {
+    const button = element("button", { title: "Sort" }, column.label);
+    const heading = element("th", { scope: "col", className: column.levels ? "" : "number" }, button);
+    if (column.unit) heading.append(element("small", {}, column.unit));
+    heading.onclick = () => {
+      const sign = heading.ariaSort === "ascending" ? -1 : 1;
+      for (const other of headings) other.ariaSort = null;
+      heading.ariaSort = sign > 0 ? "ascending" : "descending";
+      rows.sort(byColumn(column, sign));
+      show();
+    };
+    return heading;
+  });
+  more.onclick = () => {
+    shown *= 5;
+    show();
+  };
+
+  const table = element("table", {}, element("thead", {}, element("tr", {}, ...headings)), body);
+  const scroller = element("div", { className: "scroller" }, table);
+  if (filters.length) {
+    const controls = element("div", { className: "filters", oninput: show }, ...filters.map((f) => f.control));
+    holder.append(controls, scroller, element("p", { className: "count" }, count, more));
+  } else {
+    holder.append(scroller);
+  }
+  show();
+}
+
+document.querySelectorAll(".table").forEach(makeTable);

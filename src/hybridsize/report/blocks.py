@@ -1,0 +1,76 @@
+"""What the page is built of. Every string here is plain text, which only the page itself escapes."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+Spec = dict[str, Any]
+Column = dict[str, Any]
+
+
+@dataclass
+class Figure:
+    kind: ClassVar[str] = "figure"
+    name: str  # in the exported file's name
+    title: str
+    caption: str
+    spec: Spec
+    wide: bool = False
+
+
+@dataclass
+class Table:
+    kind: ClassVar[str] = "table"
+    name: str
+    title: str
+    caption: str
+    columns: list[Column]
+    notes: Column | None = None  # a line of text under each row
+
+
+@dataclass
+class Facts:
+    kind: ClassVar[str] = "facts"
+    title: str
+    items: dict[str, str]
+    notes: list[str] = field(default_factory=list)
+
+
+Block = Figure | Table | Facts
+
+
+@dataclass
+class Section:
+    name: str
+    title: str
+    lead: str
+    blocks: list[Block]
+
+
+def words(label: str, values: Any, *, menu: bool = False) -> Column:
+    """A column of text, each different text stored once. A long table can be filtered by a `menu`."""
+    codes, levels = pd.factorize(pd.Series(values).fillna(""))
+    return {"label": label, "levels": levels.tolist(), "codes": codes.tolist(), "menu": menu}
+
+
+def numbers(label: str, unit: str, values: Any, places: int | None = None) -> Column:
+    """A column of numbers. Without `places`, a typical one shows three digits or more."""
+    array = np.asarray(values, dtype=float)
+    if places is None:
+        sizes = np.abs(array[np.isfinite(array) & (array != 0)])
+        places = min(max(2 - math.floor(math.log10(np.median(sizes))), 0), 6) if len(sizes) else 0
+    rounded = array.round(places)
+    # The page shows what is too small for its places as "< 0.01", so that a little never reads as none.
+    rounded[(rounded == 0) & (array > 1e-7)] = 10.0 ** -(places + 1)
+    return {"label": label, "unit": unit, "places": places, "values": plain(rounded)}
+
+
+def plain(values: Any) -> list[float | None]:
+    """Numbers as short JSON."""
+    return [
+        None if not math.isfinite(value) else int(value) if value.is_integer() else value
+        for value in np.asarray(values, dtype=float).tolist()
+    ]

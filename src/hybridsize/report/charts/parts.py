@@ -1,0 +1,83 @@
+"""The pieces that most figures share."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from hybridsize.report import wording
+from hybridsize.report.blocks import Spec
+from hybridsize.report.charts import style
+
+WIDTH = 640  # of an exported figure; the page sets `width` and `room` to what it has
+TIP = {"field": "tip"}
+
+
+def chart(layers: list[Spec], height: int | Spec = 250, **more: Any) -> Spec:
+    return {
+        "width": WIDTH,
+        "height": height,
+        "autosize": {"type": "fit-x", "contains": "padding"},
+        "layer": layers,
+        **more,
+        "params": [{"name": "room", "value": WIDTH}, *more.get("params", [])],
+    }
+
+
+def records(table: pd.DataFrame) -> Spec:
+    """A small table as data."""
+    short = table.map(lambda value: float(f"{value:.7g}") if isinstance(value, float) else value)
+    return {"values": short.astype(object).where(table.notna(), None).to_dict("records")}
+
+
+def by_column(columns: dict[str, list[Any]], *transforms: Spec) -> Spec:
+    """A large table as data, without its names repeated in every row."""
+    return {"data": {"values": [columns]}, "transform": [{"flatten": list(columns)}, *transforms]}
+
+
+def quantity(field: str, title: str | None, *, zero: bool = True, **axis: Any) -> Spec:
+    return {
+        "field": field,
+        "type": "quantitative",
+        "scale": {"zero": zero},
+        "axis": {"title": title, "format": ",~f", "tickCount": 5, **axis},
+    }
+
+
+def rows(field: str, names: Iterable[str]) -> Spec:
+    """One bar under another, each named above it, where a phone has room for a long name."""
+    axis = {"title": None, "labelAlign": "left", "labelPadding": 0, "labelOffset": -17, "grid": False}
+    return {
+        "field": field,
+        "type": "nominal",
+        "scale": {"domain": list(names)},
+        "axis": axis | {"labelColor": style.INK, "labelLimit": {"expr": "room - 30"}, "zindex": 1},
+    }
+
+
+def keyed(field: str, values: dict[str, str], **legend: Any) -> Spec:
+    """A colour or a shape for each name, with a legend that wraps to the room there is."""
+    entry_px = 30 + 6 * min(max(map(len, values), default=0), 40)
+    columns = {"expr": f"max(1, floor((room - 40) / {entry_px}))"}
+    return {
+        "field": field,
+        "type": "nominal",
+        "scale": {"domain": list(values), "range": list(values.values())},
+        "legend": {"title": None, "direction": "horizontal", "columns": columns, **legend},
+    }
+
+
+def by_component(field: str, components: Iterable[str]) -> Spec:
+    names = wording.COMPONENTS | {"unmet": "Unmet", "load": "Load"}
+    present = set(components)
+    return keyed(field, {name: style.COLOURS[part] for part, name in names.items() if part in present})
+
+
+def by_system(systems: list[str], present: Iterable[str]) -> Spec:
+    """Colour and shape of the field `system`. Each of the study's systems keeps them whichever are present."""
+    names, shown = list(map(wording.system, systems)), set(present)
+    channels = {"color": style.colours_of(names), "shape": style.shapes_of(names)}
+    return {
+        channel: keyed("system", {name: value for name, value in values.items() if name in shown})
+        for channel, values in channels.items()
+    }

@@ -1,0 +1,67 @@
+"""Colours and type, the same in every figure."""
+
+from collections.abc import Iterable
+from itertools import cycle
+
+INK, MUTED, RULE = "#1f2933", "#5b6672", "#e4e7ea"
+
+# Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
+COLOURS = {
+    "pv": "#e69f00",
+    "wind": "#56b4e9",
+    "battery": "#009e73",
+    "diesel": "#595959",
+    "grid": "#cc79a7",
+    "inverter": "#0072b2",
+    "project": "#bbbbbb",
+    "unmet": "#d55e00",
+    "load": "#111111",
+    "charged": "#99d8c7",  # tints of the battery and the grid, for what flows into them
+    "sold": "#ebc9dc",
+}
+# Paul Tol's muted colours, for systems and optimizers, so that neither is taken for a component.
+_OTHERS = ("#332288", "#cc6677", "#44aa99", "#999933", "#882255", "#88ccee", "#aa4499", "#117733", "#ddcc77")
+_SHAPES = ("circle", "square", "triangle-up", "diamond", "cross", "triangle-down", "triangle-right")
+
+CONFIG = {
+    "font": "Helvetica, Arial, Liberation Sans, sans-serif",
+    "background": "white",
+    "aria": False,  # it would put the axes' titles into code, and the page describes each figure itself
+    "view": {"stroke": None},
+    "axis": {
+        "labelColor": MUTED,
+        "labelFontSize": 12,
+        "titleColor": MUTED,
+        "titleFontSize": 12,
+        "titleFontWeight": "normal",
+        "titlePadding": 8,
+        "gridColor": RULE,
+        "domainColor": "#b8c0c8",
+        "tickColor": "#b8c0c8",
+    },
+    "axisX": {"grid": False, "labelAngle": 0, "labelOverlap": True, "labelSeparation": 6},
+    "axisY": {"domain": False, "ticks": False, "labelPadding": 6, "tickCount": 5},
+    "legend": {
+        "orient": "bottom",
+        "labelColor": INK,
+        "labelFontSize": 12,
+        "titleColor": MUTED,
+        "titleFontSize": 12,
+        "titleFontWeight": "normal",
+        "labelLimit": 260,
+        "columnPadding": 14,
+        "rowPadding": 4,
+        "offset": 12,
+        "symbolOpacity": 1,
+        "layout": {"bottom": {"anchor": "start", "direction": "vertical", "margin": 6}},
+    },
+    "title": {"anchor": "start", "color": INK, "fontSize": 15, "subtitleColor": MUTED, "offset": 12},
+}
+
+
+def colours_of(names: Iterable[str]) -> dict[str, str]:
+    return dict(zip(names, cycle(_OTHERS)))
+
+
+def shapes_of(names: Iterable[str]) -> dict[str, str]:
+    return dict(zip(names, cycle(_SHAPES)))

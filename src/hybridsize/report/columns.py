@@ -1,0 +1,51 @@
+"""Rows of the summary as columns of a table on the page."""
+
+import pandas as pd
+
+from hybridsize.report import wording
+from hybridsize.report.blocks import Column, numbers, words
+
+_EQUIPMENT = {
+    "pv_kw": ("PV", "kW"),
+    "wind_kw": ("Wind", "kW"),
+    "battery_kwh": ("Battery", "kWh"),
+    "diesel_kw": ("Diesel", "kW"),
+}
+
+
+def system(rows: pd.DataFrame) -> Column:
+    names = {name: wording.system(name) for name in rows["system"].unique()}
+    return words("System", rows["system"].map(names), menu=True)
+
+
+def result(verdicts: pd.Series) -> Column:
+    column = words("Result", verdicts.map(wording.VERDICTS), menu=True)
+    return column | {"badges": verdicts.unique().tolist()}
+
+
+def status(rows: pd.DataFrame) -> Column:
+    """A metaheuristic that finds no design does not prove that there is none."""
+    searched_in_vain = (rows["status"] == "infeasible") & (rows["optimizer"] != "exact")
+    return result(rows["status"].mask(searched_in_vain, "not-found"))
+
+
+def design(rows: pd.DataFrame, currency: str) -> list[Column]:
+    """Costs, reliability and sizes. What no row has is left out."""
+    if rows["tac"].isna().all():
+        return []
+    columns = [
+        numbers("Yearly cost", currency, rows["tac"]),
+        numbers("Cost per kWh", currency, rows["lcoe"]),
+        numbers("First cost", currency, rows["capex"]),
+        numbers("Unmet", "% of load", 100 * rows["lpsp"], 2),
+    ]
+    for name, (label, unit) in _EQUIPMENT.items():
+        if rows[name].any():
+            columns.append(numbers(label, unit, rows[name], 0 if (rows[name].dropna() % 1 == 0).all() else 1))
+    if rows["gap"].any():
+        columns.append(numbers("Gap to proof", "%", 100 * rows["gap"], 2))
+    return columns
+
+
+def notes(rows: pd.DataFrame) -> Column:
+    return words("Note", rows["note"])

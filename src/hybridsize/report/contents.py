@@ -1,0 +1,76 @@
+"""What the report holds, and in which order."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from hybridsize.report import choice
+from hybridsize.report.blocks import Block, Section
+from hybridsize.report.sections import (
+    answer,
+    costs,
+    inputs,
+    maps,
+    operation,
+    optimizers,
+    origin,
+    overview,
+    scenarios,
+)
+from hybridsize.report.site import Site
+from hybridsize.report.stored import Results
+
+MOST_CARDS = 6  # with more sites, the answer is a map and a table
+
+
+@dataclass
+class Detail:
+    name: str
+    slug: str
+    card: answer.Card | None  # where the answer at the top has none for it
+    sections: list[Section]
+
+
+@dataclass
+class Report:
+    name: str
+    question: str
+    terms: list[str]
+    cards: list[answer.Card]
+    tally: list[tuple[str, str, str]]
+    findings: list[str]
+    overview: list[Block]
+    details: list[Detail]
+    closing: list[Section]
+    origin: origin.Origin
+
+
+def gather(results: Results, answers: pd.DataFrame) -> Report:
+    is_few = len(answers) <= MOST_CARDS
+    verdicts = choice.verdicts(answers)
+    carded = answers.index if is_few else results.detailed
+    sites = {name: Site(results, name, answers.loc[name]) for name in carded}
+    cards = {name: answer.card(site, verdicts[name]) for name, site in sites.items()}
+    all_sites: list[Block] = [*maps.figures(results, answers), overview.sites(results, answers)]
+    closing = [
+        Section("sites", "Sites side by side", "", all_sites if is_few and len(answers) > 1 else []),
+        optimizers.significance(results),
+        overview.every_row(results),
+    ]
+    return Report(
+        name=results.study["name"],
+        question=overview.question(results),
+        terms=list(overview.terms(results)),
+        cards=list(cards.values()) if is_few else [],
+        tally=[] if is_few else overview.tally(results, answers),
+        findings=[] if is_few else list(overview.findings(answers)),
+        overview=[] if is_few else all_sites,
+        details=[_detail(sites[name], None if is_few else cards[name]) for name in results.detailed],
+        closing=[section for section in closing if section.blocks],
+        origin=origin.origin(results),
+    )
+
+
+def _detail(site: Site, card: answer.Card | None) -> Detail:
+    sections = [topic.section(site) for topic in (costs, scenarios, operation, inputs, optimizers)]
+    return Detail(site.name, site.slug, card, [section for section in sections if section.blocks])

@@ -1,0 +1,60 @@
+"""The report as one HTML file that needs nothing else."""
+
+import base64
+import hashlib
+from importlib.metadata import version
+from pathlib import Path
+
+import jinja2
+import vl_convert
+
+from hybridsize.files import atomic, remove
+from hybridsize.report import wording
+from hybridsize.report.charts import style
+from hybridsize.report.contents import Report
+
+_ASSETS = Path(__file__).parent / "assets"
+_SCRIPTS = ("tables.js", "zoom.js", "figures.js", "sites.js")
+
+
+def write(path: Path, report: Report) -> None:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(_ASSETS),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.policies["json.dumps_kwargs"] = {
+        "separators": (",", ":"),
+        "ensure_ascii": False,
+        "allow_nan": False,
+    }
+    scripts = [
+        _vega(path.parent / ".cache" / "vega"),
+        "\n".join((_ASSETS / n).read_text("utf-8") for n in _SCRIPTS),
+    ]
+    html = environment.get_template("page.html").render(
+        report=report, scripts=scripts, policy=_policy(scripts), style=style, verdicts=wording.VERDICTS
+    )
+    with atomic(path) as draft:
+        draft.write_text(html, "utf-8", newline="")
+
+
+def _vega(cache: Path) -> str:
+    """Vega, Vega-Lite and Vega-Embed as one script. It is kept, since bundling takes longer than all the rest."""
+    path = cache / f"{version('vl-convert-python')}.js"
+    if not path.is_file():
+        remove(cache)
+        with atomic(path) as draft:
+            draft.write_text(vl_convert.javascript_bundle(), "utf-8")
+    return path.read_text("utf-8")
+
+
+def _policy(scripts: list[str]) -> str:
+    """The browser is to run these scripts and no other, and to fetch nothing."""
+    hashes = (base64.b64encode(hashlib.sha256(script.encode()).digest()).decode() for script in scripts)
+    allowed = " ".join(f"'sha256-{digest}'" for digest in hashes)
+    return (
+        f"default-src 'none'; script-src {allowed}; style-src 'unsafe-inline'; img-src data:; base-uri 'none'"
+    )

@@ -1,0 +1,130 @@
+"""A site's answer in plain words."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from hybridsize.report import choice, wording
+from hybridsize.report.site import Site
+
+_EQUIPMENT = {
+    "pv": ("PV panel", "PV panels", "pv_kw", "kW"),
+    "wind": ("wind turbine", "wind turbines", "wind_kw", "kW"),
+    "battery": ("battery", "batteries", "battery_kwh", "kWh"),
+    "diesel": ("diesel set", "diesel sets", "diesel_kw", "kW"),
+}
+_WITHOUT_DESIGN = {
+    "infeasible": "No design meets the limits",
+    "not-found": "No design was found",
+    "failed": "This site could not be sized",
+}
+
+
+@dataclass
+class Card:
+    site: str
+    place: str
+    verdict: str
+    headline: str
+    figures: list[tuple[str, str, str]] = field(default_factory=list)  # label, number, unit
+    equipment: list[tuple[str, str, str]] = field(default_factory=list)  # component, count, capacity
+    remarks: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def card(site: Site, verdict: str) -> Card:
+    row = site.answer
+    place = wording.position(site.facts["latitude"], site.facts["longitude"])
+    made = Card(site.name, place, verdict, _WITHOUT_DESIGN.get(verdict) or wording.system(row["system"]))
+    if site.has_design:
+        made.figures, made.equipment = _figures(site), list(_equipment(site))
+        made.remarks += _running(site)
+    if row["status"] in choice.MEETS:
+        made.remarks += [*_proof(site), *_runner_up(site)]
+        made.warnings += filter(None, [row["note"]])
+        made.warnings += _reasons(site.systems[site.systems["status"] == "failed"], name_systems=True)
+    else:
+        if site.has_design:
+            made.headline = f"The given design misses the limits: {wording.system(row['system'])}"
+        made.warnings += _reasons(site.systems, name_systems=site.systems["note"].nunique() > 1)
+        made.remarks += _looser_limit(site)
+    return made
+
+
+def _figures(site: Site) -> list[tuple[str, str, str]]:
+    row = site.answer
+    return [
+        ("First cost", wording.money(row["capex"]), site.currency),
+        ("Yearly cost", wording.money(row["tac"]), site.currency),
+        ("Cost per kWh", wording.money(row["lcoe"]), site.currency),
+        ("Load served", wording.served(row["lpsp"]), "%"),
+    ]
+
+
+def _equipment(site: Site) -> Iterator[tuple[str, str, str]]:
+    row = site.answer
+    for part, (one, several, capacity, unit) in _EQUIPMENT.items():
+        if count := row[f"n_{part}"]:
+            yield part, wording.counted(count, one, several), f"{wording.short(row[capacity], 4)} {unit}"
+    if count := row["n_inverter"]:
+        rated_kw = count * float(site.setting("components", "inverter", "rated_kw"))
+        yield "inverter", wording.counted(count, "inverter"), f"{wording.short(rated_kw, 4)} kW"
+    if "grid" in row["system"].lower():
+        yield "grid", "Grid connection", f"{wording.short(row['import_kwh'])} kWh bought a year"
+
+
+def _running(site: Site) -> Iterator[str]:
+    row = site.answer
+    if row["lpsp"] > wording.NOTHING_UNMET:
+        hours = wording.counted(max(row["unmet_hours"], 1), "hour")
+        yield f"Supply falls short in {hours} a year, by {wording.short(row['unmet_kwh'])} kWh in all."
+    else:
+        yield "The load is met in every hour."
+    if row["fuel_litres"]:
+        yield f"It burns {wording.short(row['fuel_litres'])} litres of fuel a year."
+    if row["export_kwh"]:
+        yield f"It sells {wording.short(row['export_kwh'])} kWh a year to the grid."
+    if pd.notna(row["npv"]):
+        years = row["payback_years"]
+        payback = (
+            f"is paid back in {wording.short(years, 2)} years" if pd.notna(years) else "is never paid back"
+        )
+        yield (
+            f"At the tariff, its net present value is {wording.money(row['npv'])} {site.currency}, "
+            f"and the first cost {payback}."
+        )
+
+
+def _proof(site: Site) -> Iterator[str]:
+    row = site.answer
+    if row["answer.proven"]:
+        yield "No design that the study allows meets the limits for less."
+    elif row["gap"] == 0:
+        yield "It is the cheapest design of this system, but another system was not settled and may cost less."
+    elif 0 < row["gap"] < 1:
+        yield f"A design of this system may exist that costs up to {wording.percent(row['gap'], 2)} less."
+    else:
+        yield "A cheaper design may exist."
+
+
+def _runner_up(site: Site) -> Iterator[str]:
+    cost = site.answer[site.objective]
+    others = site.systems[site.systems["status"].isin(choice.MEETS) & (site.systems[site.objective] > cost)]
+    for _, row in choice.best(others, ["site"], site.objective).iterrows():
+        dearer = wording.cost(row[site.objective], site.objective, site.currency)
+        yield f"Next comes {wording.system(row['system'])}, at {dearer}."
+
+
+def _reasons(rows: pd.DataFrame, name_systems: bool) -> Iterator[str]:
+    for note, alike in rows.groupby("note", sort=False):
+        names = wording.listed(map(wording.system, alike["system"]))
+        yield f"{names}: {note}" if name_systems else str(note)
+
+
+def _looser_limit(site: Site) -> Iterator[str]:
+    rows = site.designs[(site.designs["scenario"] == "base") & site.designs["status"].isin(choice.MEETS)]
+    strictest = rows[rows["max_lpsp"] == rows["max_lpsp"].min()]
+    for _, row in choice.best(strictest, ["site"], site.objective).iterrows():
+        cost = wording.cost(row[site.objective], site.objective, site.currency)
+        yield f"With {wording.limit(row['max_lpsp'])}, {wording.system(row['system'])} would do, at {cost}."

@@ -1,0 +1,66 @@
+"""A site's row of sites.csv in words: its resources, and what was filled, assumed and checked."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from hybridsize.report import wording
+from hybridsize.report.blocks import Facts
+from hybridsize.report.site import Site
+
+# A column, its label, and how it reads.
+_RESOURCES = {
+    "load_kwh": ("Load", "{} kWh a year"),
+    "peak_load_kw": ("Peak load", "{} kW"),
+    "ghi_kwh_m2": ("Sunshine on level ground", "{} kWh/m² a year"),
+    "mean_temp_c": ("Mean temperature", "{} °C"),
+    "wind_hub_speed": ("Mean wind at the hub", "{} m/s"),
+    "pv_capacity_factor": ("PV capacity factor", "{}%"),
+    "wind_capacity_factor": ("Wind capacity factor, hour by hour", "{}%"),
+    "wind_weibull_capacity_factor": ("Wind capacity factor, from the Weibull fit", "{}%"),
+    "pv_area_estimate_m2": ("Rule of thumb, PV alone", "{} m²"),
+    "turbines_estimate": ("Rule of thumb, wind alone", "{} turbines"),
+}
+_FILLED = {"ghi": "sunshine", "temp": "temperature", "wind": "wind", "load": "load"}
+_SIMPLE_CASES = {"pv": "PV yield against a level panel", "wind": "Wind yield against wind as measured"}
+
+
+def facts(site: Site) -> Iterator[Facts]:
+    row = site.facts
+    resources = {
+        label: form.format(wording.short(row[name] * (100 if form.endswith("%") else 1)))
+        for name, (label, form) in _RESOURCES.items()
+        if pd.notna(row[name])
+    }
+    if resources:
+        yield Facts("Resources and load", resources)
+    notes = [row[kind] for kind in ("failure", "warnings", "notes") if row[kind]]
+    if (checks := dict(_checks(row))) or notes:
+        yield Facts("Filled, assumed and checked", checks, notes)
+
+
+def _checks(row: pd.Series) -> Iterator[tuple[str, str]]:
+    if pd.notna(row["hours"]):
+        source = f", from {row['weather_format']}" if row["weather_format"] else ""
+        yield "Hours simulated", f"{row['hours']:,.0f}{source}"
+    if pd.notna(row["utc_offset"]):
+        yield "Local standard time", f"UTC{row['utc_offset']:+g}".replace("-", "−")
+    filled = {name: row[f"filled_{key}_hours"] for key, name in _FILLED.items()}
+    if any(map(pd.notna, filled.values())):
+        gaps = [f"{wording.counted(hours, 'hour')} of {name}" for name, hours in filled.items() if hours > 0]
+        yield "Gaps filled", wording.listed(gaps or ["none"])
+    if pd.notna(row["pv_tilt"]):
+        facing = f", facing {row['pv_azimuth']:.0f}° from north" if row["pv_tilt"] else ""
+        yield "Panel tilt", f"{row['pv_tilt']:.0f}°{facing}"
+    for part, label in _SIMPLE_CASES.items():
+        if pd.notna(excess := row[f"{part}_yield_over_simple"]):
+            yield label, f"{excess:+.1%}".replace("-", "−")
+    for part in _SIMPLE_CASES:
+        if pd.notna(row[f"{part}_capacity_factor"]):
+            yield f"{wording.COMPONENTS[part]} cross-check", _cross_check(row[f"{part}_cross_check"])
+
+
+def _cross_check(difference: float) -> str:
+    if pd.isna(difference):
+        return "unchecked: no formula to compare with"
+    return f"passed, within {difference:.1e} of rated power" if difference else "passed, with no difference"

@@ -1,0 +1,136 @@
+"""What each system costs at a site: against reliability, and by component."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from hybridsize.report import choice, columns, wording
+from hybridsize.report.blocks import Block, Figure, Section, Spec, Table, numbers, words
+from hybridsize.report.charts import parts
+from hybridsize.report.site import Site
+
+_KINDS = {
+    "capital": "First cost",
+    "replacement": "Replacements",
+    "upkeep": "Upkeep",
+    "fuel": "Fuel",
+    "purchases": "Energy bought",
+    "sales": "Energy sold",
+    "salvage": "Value left",
+}
+
+
+def section(site: Site) -> Section:
+    rows = site.systems
+    systems = Table(
+        "systems",
+        "The best design of each system",
+        f"With {wording.limit(site.results.limit)}.",
+        [columns.system(rows), columns.status(rows), *columns.design(rows, site.currency)],
+        columns.notes(rows),
+    )
+    blocks: list[Block] = [*_against_reliability(site), *_by_component(site), systems, *_present_cost(site)]
+    return Section("costs", "Costs", "", blocks)
+
+
+def points(site: Site, rows: pd.DataFrame, cases: pd.Series) -> pd.DataFrame:
+    """The designs that meet the limits, each with its `system`, its `cost` and a `tip` that names its case."""
+    rows = rows[rows["status"].isin(choice.MEETS)]
+    tips = [
+        f"{wording.system(row['system'])}\n{cases[k]}\n{wording.cost(row['tac'], 'tac', site.currency)}\n"
+        f"{wording.cost(row['lcoe'], 'lcoe', site.currency)}\n{wording.served(row['lpsp'])}% of the load served"
+        + ("" if row["gap"] == 0 else "\nNot proven")
+        for k, row in rows.iterrows()
+    ]
+    return pd.DataFrame(
+        {"system": rows["system"].map(wording.system), "cost": rows[site.objective], "tip": tips}
+    )
+
+
+def curves(site: Site, table: pd.DataFrame, x: Spec) -> Spec:
+    """A line through each system's `points`. The marks are hollow, since systems often share a design."""
+    keys = parts.by_system(site.results.study["systems"], table["system"])
+    layers = [
+        {"mark": {"type": "line", "strokeWidth": 2}, "encoding": {"color": keys["color"]}},
+        {
+            "mark": {"type": "point", "size": 90, "strokeWidth": 1.8, "opacity": 1},
+            "encoding": keys | {"tooltip": parts.TIP},
+        },
+    ]
+    y = parts.quantity("cost", wording.cost_title(site.objective, site.currency))
+    return parts.chart(layers, data=parts.records(table), encoding={"x": x, "y": y})
+
+
+def _against_reliability(site: Site) -> Iterator[Figure]:
+    rows = site.designs[site.designs["scenario"] == "base"]
+    table = points(site, rows, "With " + rows["max_lpsp"].map(wording.limit))
+    if table.empty:
+        return
+    table["limit"] = 100 * rows["max_lpsp"]
+    limits = sorted(100 * rows["max_lpsp"].unique())
+    x = parts.quantity("limit", "Load allowed to go unmet (%)", values=limits, labelFlush=False)
+    x["scale"] = {"domain": [limits[0], limits[-1]], "padding": 14, "nice": False, "zero": False}
+    x["axis"] |= {"format": ".6~g", "labelOverlap": "greedy"}
+    yield Figure(
+        "cost-reliability",
+        "Cost against reliability",
+        "The cheapest design of each system at each limit. A missing point has no design.",
+        curves(site, table, x),
+    )
+
+
+def _by_component(site: Site) -> Iterator[Figure]:
+    designs = site.systems.dropna(subset="tac").sort_values("tac", kind="stable")
+    costs = site.at_limit("costs").merge(designs[["system", "optimizer"]])
+    if costs.empty:
+        return
+    names = {
+        row["system"]: f"{wording.system(row['system'])}: {wording.money(row['tac'])}"
+        + ("" if row["status"] in choice.MEETS else " (misses the limits)")
+        for _, row in designs.iterrows()
+    }
+    table = pd.DataFrame(
+        {
+            "system": costs["system"].map(names),
+            "component": costs["component"].map(wording.COMPONENTS),
+            "order": costs["component"].map(list(wording.COMPONENTS).index),
+            "cost": costs["tac"],
+        }
+    )
+    table["tip"] = table["component"] + [f"\n{wording.cost(c, 'tac', site.currency)}" for c in table["cost"]]
+    encoding = {
+        "y": parts.rows("system", names.values()),
+        "x": parts.quantity("cost", wording.cost_title("tac", site.currency)),
+        "color": parts.by_component("component", costs["component"]),
+        "order": {"field": "order"},
+        "tooltip": parts.TIP,
+    }
+    bars = {"mark": {"type": "bar", "size": 18, "stroke": "white", "strokeWidth": 1}, "encoding": encoding}
+    yield Figure(
+        "cost-components",
+        "Yearly cost by component",
+        f"With {wording.limit(site.results.limit)}. Diesel includes its fuel, and the grid is net of sales.",
+        parts.chart([bars], {"step": max(48, min(80, 250 // len(names)))}, data=parts.records(table)),
+    )
+
+
+def _present_cost(site: Site) -> Iterator[Table]:
+    costs = site.of_design("costs", site.answer)
+    if costs.empty:
+        return
+    amounts = costs.set_index(costs["component"].map(wording.COMPONENTS))[[*_KINDS, "npc"]]
+    amounts.loc["Total"] = amounts.sum()
+    places = 0 if amounts["npc"].abs().max() >= 1000 else 2
+    yield Table(
+        "present-cost",
+        f"Cost over the project's life: {wording.system(site.answer['system'])}",
+        f"Present values over {site.setting('economics', 'years')} years. The total is the net present cost.",
+        [
+            words("Component", amounts.index),
+            *(
+                numbers(label, site.currency, amounts[kind], places)
+                for kind, label in (_KINDS | {"npc": "Total"}).items()
+                if amounts[kind].any()
+            ),
+        ],
+    )

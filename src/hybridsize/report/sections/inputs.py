@@ -1,0 +1,126 @@
+"""A site's weather and load through the year, and the Weibull fit of its wind."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from hybridsize.report import hourly, wording
+from hybridsize.report.blocks import Block, Figure, Section
+from hybridsize.report.charts import parts, style, timeline
+from hybridsize.report.sections import assessment
+from hybridsize.report.site import Site
+
+_STANDARD_HEIGHT_M = 10
+_TEMPERATURE = "#882255"
+
+
+def section(site: Site) -> Section:
+    utc_offset = 0 if pd.isna(site.facts["utc_offset"]) else site.facts["utc_offset"]
+    weather, load, profiles = (
+        hourly.series(site.file(n), utc_offset) for n in ("weather", "load", "profiles")
+    )
+    blocks: list[Block] = list(assessment.facts(site))
+    if "ghi" in weather:
+        title, unit = "Sunshine on level ground", "kWh/m² a day"
+        blocks.append(_daily("irradiance", title, unit, weather["ghi"] * 24 / 1000, style.COLOURS["pv"]))
+    if "temp_air" in weather:
+        blocks.append(_temperature(weather["temp_air"]))
+    blocks += _wind(site, hourly.wind_by_height(site.file("weather"), utc_offset))
+    if not site.file("weather").is_file():
+        for part in profiles:
+            title, unit = f"{wording.COMPONENTS[part]} output, as given", "kWh a day per rated kW"
+            blocks.append(_daily(f"{part}-profile", title, unit, profiles[part] * 24, style.COLOURS[part]))
+    if "load" in load:
+        blocks += [_daily("load", "Load", "kWh a day", load["load"] * 24, style.INK), _load_day(load["load"])]
+    return Section("inputs", "Inputs", "", blocks)
+
+
+def _daily(name: str, title: str, unit: str, values: pd.Series, colour: str) -> Figure:
+    table = timeline.condensed(values)[["mean"]]
+    spec = timeline.chart(table, [timeline.line("mean", unit, colour)], {"mean": unit}, 170)
+    return Figure(name, title, f"A point for each {timeline.step_name(len(values))}.", spec)
+
+
+def _temperature(values: pd.Series) -> Figure:
+    spec = timeline.chart(
+        timeline.condensed(values),
+        [
+            timeline.band("°C", _TEMPERATURE, zero=False),
+            timeline.line("mean", "°C", _TEMPERATURE, zero=False),
+        ],
+        {"high": "Highest (°C)", "mean": "Mean (°C)", "low": "Lowest (°C)"},
+        170,
+    )
+    caption = f"The mean of each {timeline.step_name(len(values))}, in a band from its lowest to its highest."
+    return Figure("temperature", "Air temperature", caption, spec)
+
+
+def _wind(site: Site, speeds: pd.DataFrame) -> Iterator[Figure]:
+    if speeds.empty:
+        return
+    hub_m = site.setting("components", "wind", "hub_height_m")
+    hub_m = _STANDARD_HEIGHT_M if hub_m == "measured" else float(hub_m)
+    height = min(speeds, key=lambda height: abs(height - hub_m))
+    measured = speeds[height]
+    yield _daily("wind", f"Wind speed at {height:g} m", "m/s", measured, style.COLOURS["wind"])
+    if pd.notna(site.facts["wind_weibull_k"]):
+        # The wind at the hub is the measured one times a constant, so its stored mean gives every hour.
+        yield _weibull(measured.to_numpy() * site.facts["wind_hub_speed"] / measured.mean(), site.facts)
+
+
+def _weibull(speed: np.ndarray, facts: pd.Series) -> Figure:
+    k, c, blowing = facts["wind_weibull_k"], facts["wind_weibull_c"], 1 - facts["wind_calm_share"]
+    edges = np.arange(np.floor(speed.max()) + 2)
+    seen = np.histogram(speed[speed > 0], edges)[0] / len(speed)
+    v = np.linspace(0, edges[-1], 121)[1:]
+    with np.errstate(over="ignore", invalid="ignore"):  # a wind that hardly varies has a huge k
+        fitted = -blowing * np.diff(np.exp(-((edges / c) ** k)))
+        density = np.nan_to_num(blowing * k / c * (v / c) ** (k - 1) * np.exp(-((v / c) ** k)))
+    tips = [
+        f"{low:g} to {low + 1:g} m/s\nIn the weather: {share:.1%} of hours\nWeibull fit: {fit:.1%}"
+        for low, share, fit in zip(edges, seen, fitted, strict=False)
+    ]
+    bins = pd.DataFrame({"speed": edges[:-1], "end": edges[1:], "share": 100 * seen, "tip": tips})
+    layers = [
+        {
+            "data": parts.records(bins),
+            "mark": {"type": "rect", "color": style.COLOURS["wind"], "stroke": "white", "strokeWidth": 1},
+            "encoding": {"x2": {"field": "end"}, "y2": {"datum": 0}, "tooltip": parts.TIP},
+        },
+        {
+            "data": parts.records(pd.DataFrame({"speed": v, "share": (100 * density).round(3)})),
+            "mark": {"type": "line", "color": style.INK, "strokeWidth": 1.5},
+        },
+    ]
+    encoding = {"x": parts.quantity("speed", "Speed (m/s)"), "y": parts.quantity("share", "% of hours")}
+    return Figure(
+        "weibull",
+        "Wind at the hub, and its Weibull fit",
+        f"The line is the fit, with k = {k:.2f} and c = {c:.2f} m/s. "
+        f"Calm hours, {1 - blowing:.1%} of all, are left out.",
+        parts.chart(layers, 150, encoding=encoding),
+    )
+
+
+def _load_day(load: pd.Series) -> Figure:
+    table = load.groupby(load.index.hour).agg(mean="mean", low="min", high="max")
+    table["hour"] = table.index + load.index[0].minute / 60 + 0.5
+    table["tip"] = [
+        f"From {hour:02}:{load.index[0].minute:02}\nHighest: {wording.short(row['high'])} kW\n"
+        f"Mean: {wording.short(row['mean'])} kW\nLowest: {wording.short(row['low'])} kW"
+        for hour, row in table.iterrows()
+    ]
+    mean = timeline.line("mean", "kW", style.INK)
+    mean["mark"]["point"] = {"color": style.INK, "size": 30}
+    mean["encoding"]["tooltip"] = parts.TIP
+    x = parts.quantity("hour", "Hour of the day", values=[0, 6, 12, 18, 24])
+    x["scale"] = {"domain": [0, 24.5], "nice": False}
+    return Figure(
+        "load-day",
+        "Load through the day",
+        "The mean of each hour, in a band from its lowest to its highest.",
+        parts.chart(
+            [timeline.band("kW", style.MUTED), mean], 150, data=parts.records(table), encoding={"x": x}
+        ),
+    )

@@ -1,0 +1,246 @@
+"""How a site's chosen design runs over a year."""
+
+import calendar
+from collections.abc import Iterator
+
+import pandas as pd
+
+from hybridsize.report import hourly, wording
+from hybridsize.report.blocks import Block, Facts, Figure, Section
+from hybridsize.report.charts import parts, style, timeline
+from hybridsize.report.sections import dispatch
+from hybridsize.report.site import Site
+
+_SOURCES = {"pv": "pv", "wind": "wind", "diesel": "diesel", "bought": "grid"}  # flow to component
+_NAMES = wording.COMPONENTS | {"unmet": "Unmet", "load": "Load"}
+_MONTHS = list(calendar.month_abbr)[1:]
+_MONTH_AXIS = {
+    "field": "month",
+    "type": "ordinal",
+    "scale": {"domain": _MONTHS},
+    "axis": {
+        "title": None,
+        "labelExpr": "room < 450 ? slice(datum.value, 0, 1) : datum.value",
+        "ticks": False,
+    },
+}
+
+
+def section(site: Site) -> Section:
+    blocks: list[Block] = []
+    lead = ""
+    if site.has_design:
+        energy = site.of_design("energy", site.answer).iloc[0]
+        flows = hourly.dispatch(site.file("dispatch"), site.answer)
+        lead = f"{wording.system(site.answer['system'])}, as in the answer. "
+        blocks += [_shares(energy), _year_in_figures(site, energy)]
+        if flows.empty:
+            lead += "Its hourly dispatch is not among the results."
+        else:
+            lead += "Times are local standard time."
+            blocks += [_monthly(flows), *_unmet(site, flows), *_charge(site, flows), *dispatch.figures(flows)]
+        blocks += _years(site)
+    return Section("operation", "How it runs", lead, blocks)
+
+
+def _shares(energy: pd.Series) -> Figure:
+    made = pd.Series({part: energy[f"{flow}_kwh"] for flow, part in _SOURCES.items()})
+    served = energy["load_kwh"] - energy["unmet_kwh"]
+    renewable, rest = made[["pv", "wind"]], made[["diesel", "grid"]]
+    # A kWh out of the battery has no one source, so what PV and wind serve is split as their output is.
+    split = renewable / renewable.sum() * max(served - rest.sum(), 0)
+    used = pd.concat([split, rest, pd.Series({"unmet": energy["unmet_kwh"]})])
+    bars = {"Energy produced or bought": made, "What meets the load": used}
+    table = pd.DataFrame(
+        {
+            "bar": bar,
+            "part": part,
+            "source": _NAMES[part],
+            "order": k,
+            "share": 100 * kwh / amounts.sum(),
+            "middle": 100 * (amounts.iloc[:k].sum() + kwh / 2) / amounts.sum(),
+            "label": f"{kwh / amounts.sum():.0%}",
+            "tip": f"{_NAMES[part]}\n{wording.percent(kwh / amounts.sum())}\n{wording.short(kwh)} kWh a year",
+        }
+        for bar, amounts in bars.items()
+        for k, (part, kwh) in enumerate(amounts.items())
+        if kwh > 1e-9 * energy["load_kwh"]
+    )
+    x = parts.quantity("share", "Share (%)") | {"scale": {"domain": [0, 100]}}
+    colour = parts.by_component("source", table["part"])
+    ink = {"condition": {"test": "datum.part == 'diesel'", "value": "white"}, "value": "black"}
+    layers = [
+        {
+            "mark": {"type": "bar", "size": 24, "stroke": "white", "strokeWidth": 1},
+            "encoding": {"x": x, "color": colour, "order": {"field": "order"}},
+        },
+        {
+            "transform": [{"filter": "datum.share * room > 3200"}],
+            "mark": {"type": "text", "fontSize": 12},
+            "encoding": {"x": x | {"field": "middle"}, "text": {"field": "label"}, "color": ink},
+        },
+    ]
+    y = parts.rows("bar", bars)
+    y["axis"]["labelOffset"] = -22
+    return Figure(
+        "shares",
+        "Where the energy comes from",
+        "PV and wind meet the load directly or through the battery.",
+        parts.chart(layers, {"step": 70}, data=parts.records(table), encoding={"y": y, "tooltip": parts.TIP}),
+    )
+
+
+def _year_in_figures(site: Site, energy: pd.Series) -> Facts:
+    row = site.answer
+    amounts = {
+        "Load served": (energy["load_kwh"] - energy["unmet_kwh"], "kWh"),
+        "Load unmet": (energy["unmet_kwh"], "kWh"),
+        "Surplus dumped": (energy["dumped_kwh"], "kWh"),
+        "Diesel output dumped": (energy["diesel_dumped_kwh"], "kWh"),
+        "Bought from the grid": (energy["bought_kwh"], "kWh"),
+        "Sold to the grid": (energy["sold_kwh"], "kWh"),
+        "Battery use": (row["battery_cycles"], "full cycles"),
+        "Diesel running, all sets": (row["diesel_hours"], "hours"),
+        "Fuel": (row["fuel_litres"], "litres"),
+        "CO₂": (row["co2_kg"], "kg"),
+    }
+    items = {
+        name: f"{wording.short(value)} {unit}" for name, (value, unit) in amounts.items() if value > 1e-6
+    }
+    if pd.notna(row["renewable_fraction"]):
+        items["Renewable share of the energy served"] = wording.percent(round(row["renewable_fraction"], 3))
+    return Facts("A year in figures", items)
+
+
+def _a_year(flows: pd.DataFrame, by: list[pd.Index]) -> pd.DataFrame:
+    return flows.groupby(by).sum() * 8760 / len(flows)
+
+
+def _monthly(flows: pd.DataFrame) -> Figure:
+    components = _SOURCES | {"unmet": "unmet", "load": "load"}
+    months = _a_year(flows[list(components)].rename(columns=components), [flows.index.month])
+    months = months.loc[:, months.max() > 1e-6]
+    table = pd.DataFrame(
+        {
+            "month": _MONTHS[month - 1],
+            "source": _NAMES[part],
+            "order": k,
+            "kwh": kwh,
+            "tip": "\n".join(
+                [
+                    calendar.month_name[month],
+                    *(f"{_NAMES[p]}: {wording.short(e)} kWh" for p, e in row.items()),
+                ]
+            ),
+        }
+        for month, row in months.iterrows()
+        for k, (part, kwh) in enumerate(row.items())
+    )
+    layers = [
+        {
+            "transform": [{"filter": "datum.source != 'Load'"}],
+            "mark": {"type": "bar", "width": {"band": 0.75}},
+            "encoding": {"order": {"field": "order"}},
+        },
+        {
+            "transform": [{"filter": "datum.source == 'Load'"}],
+            "mark": {"type": "line", "strokeWidth": 1.5, "point": True},
+        },
+    ]
+    encoding = {
+        "x": _MONTH_AXIS,
+        "y": parts.quantity("kwh", "Energy (kWh)"),
+        "color": parts.by_component("source", months.columns),
+        "tooltip": parts.TIP,
+    }
+    return Figure(
+        "monthly-energy",
+        "Energy by month",
+        "What rises above the load is dumped, sold, or lost in the battery and the inverter.",
+        parts.chart(layers, 230, data=parts.records(table), encoding=encoding),
+    )
+
+
+def _unmet(site: Site, flows: pd.DataFrame) -> Iterator[Figure]:
+    if site.answer["lpsp"] <= wording.NOTHING_UNMET:
+        return
+    cells = _a_year(flows[["unmet"]], [flows.index.month, flows.index.hour])["unmet"]
+    table = pd.DataFrame(
+        {
+            "month": _MONTHS[month - 1],
+            "hour": hour,
+            "end": hour + 1,
+            "kwh": kwh,
+            "tip": f"{calendar.month_name[month]}, {hour:02}:00 to {hour + 1:02}:00\n{wording.short(kwh)} kWh unmet",
+        }
+        for (month, hour), kwh in cells[cells > 1e-9 * cells.max()].items()
+    )
+    encoding = {
+        "x": _MONTH_AXIS,
+        "y": parts.quantity("hour", "Hour of the day", values=[0, 6, 12, 18, 24])
+        | {"scale": {"domain": [24, 0], "nice": False}},
+        "y2": {"field": "end"},
+        "color": {
+            "field": "kwh",
+            "type": "quantitative",
+            "scale": {"range": ["#fbe9dc", style.COLOURS["unmet"]], "zero": True, "interpolate": "lab"},
+            "legend": {"title": "Unmet (kWh a year)", "gradientLength": 180, "gradientThickness": 10},
+        },
+        "tooltip": parts.TIP,
+    }
+    cell = {"mark": {"type": "rect", "stroke": "white", "strokeWidth": 0.5}, "encoding": encoding}
+    yield Figure(
+        "unmet",
+        "When load goes unmet",
+        "By month and hour of the day. Where it is blank, the load is always met.",
+        parts.chart([cell], 210, data=parts.records(table)),
+    )
+
+
+def _charge(site: Site, flows: pd.DataFrame) -> Iterator[Figure]:
+    if not (capacity_kwh := site.answer["battery_kwh"]):
+        return
+    title, colour = "Charge (% of capacity)", style.COLOURS["battery"]
+    yield Figure(
+        "battery-charge",
+        "The battery's charge",
+        f"The mean of each {timeline.step_name(len(flows))}, in a band from its lowest to its highest.",
+        timeline.chart(
+            timeline.condensed(100 * flows["stored"] / capacity_kwh),
+            [timeline.band(title, colour), timeline.line("mean", title, colour)],
+            {"high": "Highest (%)", "mean": "Mean (%)", "low": "Lowest (%)"},
+        ),
+        wide=site.answer["lpsp"] > wording.NOTHING_UNMET,  # else it takes the place of the unmet load
+    )
+
+
+def _years(site: Site) -> Iterator[Figure]:
+    years = site.of_design("years", site.answer)
+    if len(years) < 2 or site.answer["lpsp"] <= wording.NOTHING_UNMET:
+        return
+    tips = [
+        f"{year}\n{wording.percent(lpsp)} of the load unmet\n{wording.short(kwh)} kWh"
+        for year, lpsp, kwh in years[["year", "lpsp", "unmet_kwh"]].itertuples(index=False)
+    ]
+    table = pd.DataFrame({"year": years["year"], "unmet": 100 * years["lpsp"], "tip": tips})
+    y = parts.quantity("unmet", "Unmet (% of load)")
+    x = {"field": "year", "type": "ordinal", "title": None}
+    layers = [
+        {
+            "data": parts.records(table),
+            "mark": {"type": "bar", "color": style.COLOURS["unmet"], "width": {"band": 0.6}},
+            "encoding": {"x": x, "y": y, "tooltip": parts.TIP},
+        },
+        {
+            "data": {"values": [{"unmet": 100 * site.results.limit}]},
+            "mark": {"type": "rule", "color": style.INK, "strokeDash": [4, 3]},
+            "encoding": {"y": y},
+        },
+    ]
+    yield Figure(
+        "years",
+        "Unmet load in each year",
+        "The dashed line is the limit. It holds for all the years together, so a bad year may pass it.",
+        parts.chart(layers, 180),
+        wide=True,
+    )

@@ -1,0 +1,129 @@
+"""The study as a whole: what was asked, every site's answer in one table, and every row of the summary."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from hybridsize.report import choice, columns, wording
+from hybridsize.report.blocks import Column, Section, Table, numbers, words
+from hybridsize.report.stored import Results
+from hybridsize.results.columns import TABLES
+
+MOST_ROWS = 30_000  # about 2 MB of the page
+_MOST_LABELS = 4
+
+
+def question(results: Results) -> str:
+    study = results.study
+    limits = [wording.limit(results.limit)]
+    if study["min_renewable_fraction"] is not None:
+        limits.append(f"a renewable share of at least {wording.percent(study['min_renewable_fraction'])}")
+    if study["max_capex"] is not None:
+        limits.append(f"a first cost of at most {wording.short(study['max_capex'], 9)} {results.currency}")
+    if study["max_fuel_cost"] is not None:
+        limits.append(
+            f"fuel for at most {wording.short(study['max_fuel_cost'], 9)} {results.currency} a year"
+        )
+    cost = wording.COSTS[results.objective][0]
+    return f"The system with the lowest {cost[0].lower()}{cost[1:]}, with {wording.listed(limits)}."
+
+
+def terms(results: Results) -> Iterator[str]:
+    """What a reader must know to take the costs rightly."""
+    economics = results.study["economics"]
+    varies = any(
+        site.get("economics", {}).keys() & {"years", "discount_rate"}
+        for site in results.study["sites"].values()
+    )
+    yield (
+        "The yearly cost spreads the first cost, replacements, upkeep, fuel and grid bills evenly over "
+        f"{wording.counted(economics['years'], 'year')}, at a discount rate of "
+        f"{wording.percent(economics['discount_rate'])}{', unless a site has its own' * varies}."
+    )
+    if results.study["preset"] == "default":
+        yield "Any price that the study does not set is illustrative, and not a quotation."
+
+
+def tally(results: Results, answers: pd.DataFrame) -> list[tuple[str, str, str]]:
+    """The answers of many sites in a few figures, each a label, a number and a unit."""
+    sized = answers[answers["status"].isin(choice.MEETS)]
+    figures = [("Sites with a design", f"{len(sized):,}", f"of {len(answers):,}")]
+    if len(sized):
+        figures.append(("Proven cheapest", f"{sized['answer.proven'].sum():,}", f"of {len(sized):,}"))
+    if len(sized) and results.has_one_currency:
+        figures += [
+            ("First cost, in all", wording.money(sized["capex"].sum()), results.currency),
+            ("Median cost per kWh", wording.money(sized["lcoe"].median()), results.currency),
+        ]
+    return figures
+
+
+def findings(answers: pd.DataFrame) -> Iterator[str]:
+    sized = answers[answers["status"].isin(choice.MEETS)]
+    wins = [
+        f"{wording.system(str(system))} at {wording.counted(count, 'site')}"
+        for system, count in sized["system"].value_counts().items()
+    ]
+    if wins:
+        yield f"The cheapest is {wording.listed(wins)}."
+    counts = {
+        "no design that meets the limits": (answers["status"] == "infeasible").sum(),
+        "failed": (answers["status"] == "failed").sum(),
+        "a warning": (sized["note"] != "").sum(),
+    }
+    troubles = [f"{wording.counted(n, 'site has', 'sites have')} {what}" for what, n in counts.items() if n]
+    if troubles:
+        yield f"{wording.listed(troubles)}. The table gives the reasons."
+
+
+def sites(results: Results, answers: pd.DataFrame) -> Table:
+    labels = list(results.summary.columns[len(TABLES["summary"]) :])[:_MOST_LABELS]
+    systems = answers["system"].map(wording.system).where(answers["tac"].notna(), "")
+    return Table(
+        "sites",
+        "Every site",
+        "",
+        [
+            words("Site", answers["site"]),
+            words("System", systems, menu=True),
+            columns.result(choice.verdicts(answers)),
+            *_currency(results, answers),
+            *columns.design(answers, results.currency),
+            *(words(label, answers[label], menu=True) for label in labels),
+        ],
+        columns.notes(answers),
+    )
+
+
+def every_row(results: Results) -> Section:
+    rows, lead = results.summary, "Every row of summary.csv, which has more columns."
+    if len(rows) > MOST_ROWS:
+        in_detail = rows["site"].isin(results.detailed)
+        wanted = pd.concat([rows[in_detail], rows[~in_detail & ~rows["status"].isin(choice.MEETS)]])
+        rows = wanted.head(MOST_ROWS).sort_index()
+        lead = (
+            f"summary.csv has {len(results.summary):,} rows, too many for this page. Here are {len(rows):,}: "
+            "those of the sites in detail, and then the infeasible and failed ones."
+        )
+    keys = [
+        words("Site", rows["site"], menu=True),
+        columns.system(rows),
+        *(words(n.title(), rows[n], menu=True) for n in ("scenario", "optimizer") if rows[n].nunique() > 1),
+        numbers("Limit", "% unmet", 100 * rows["max_lpsp"], _places(100 * rows["max_lpsp"])) | {"menu": True},
+    ]
+    figures = [columns.status(rows), *_currency(results, rows), *columns.design(rows, results.currency)]
+    return Section(
+        "results", "All results", lead, [Table("summary", "", "", keys + figures, columns.notes(rows))]
+    )
+
+
+def _places(values: pd.Series) -> int:
+    """As many as tell the values apart from their rounding."""
+    return next((n for n in range(8) if (values - values.round(n)).abs().max() < 1e-9), 8)
+
+
+def _currency(results: Results, rows: pd.DataFrame) -> list[Column]:
+    if results.has_one_currency:
+        return []
+    by_site = pd.Series(results.currencies, results.sites.index)
+    return [words("Currency", rows["site"].map(by_site), menu=True)]

@@ -1,0 +1,68 @@
+"""One site's share of the results, for the sections that show it in detail."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from hybridsize.files import slug
+from hybridsize.report import choice
+from hybridsize.report.stored import Results
+
+
+@dataclass
+class Site:
+    results: Results
+    name: str
+    answer: pd.Series
+
+    @property
+    def slug(self) -> str:
+        return slug(self.name)
+
+    @property
+    def facts(self) -> pd.Series:
+        return self.results.sites.loc[self.name]
+
+    @property
+    def objective(self) -> str:
+        return self.results.objective
+
+    @property
+    def currency(self) -> str:
+        return self.setting("economics", "currency")
+
+    @property
+    def has_design(self) -> bool:
+        return bool(pd.notna(self.answer["tac"]))
+
+    @cached_property
+    def summary(self) -> pd.DataFrame:
+        return self.results.summary[self.results.summary["site"] == self.name]
+
+    @cached_property
+    def designs(self) -> pd.DataFrame:
+        """The best optimizer's row for each system, scenario and limit."""
+        return choice.best(self.summary, ["system", "scenario", "max_lpsp"], self.objective)
+
+    @cached_property
+    def systems(self) -> pd.DataFrame:
+        """The rows that the answer was chosen from, one for each system."""
+        return choice.at_limit(self.designs, self.results.limit)
+
+    def setting(self, *path: str) -> Any:
+        return self.results.setting(self.name, *path)
+
+    def file(self, name: str) -> Path:
+        return self.results.folder / self.facts["folder"] / f"{name}.nc"
+
+    def at_limit(self, table: str) -> pd.DataFrame:
+        """The site's rows of a table, in the base scenario at the report's limit."""
+        rows = self.results.details(table)
+        return choice.at_limit(rows[rows["site"] == self.name], self.results.limit)
+
+    def of_design(self, table: str, design: pd.Series) -> pd.DataFrame:
+        rows = self.at_limit(table)
+        return rows[(rows["system"] == design["system"]) & (rows["optimizer"] == design["optimizer"])]

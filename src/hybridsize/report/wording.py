@@ -1,0 +1,88 @@
+"""Numbers and names as a planner reads them."""
+
+import math
+from collections.abc import Iterable
+
+import pandas as pd
+
+COMPONENTS = {
+    "pv": "PV",
+    "wind": "Wind",
+    "battery": "Battery",
+    "diesel": "Diesel",
+    "grid": "Grid",
+    "inverter": "Inverter",
+    "project": "Fixed costs",
+}
+VERDICTS = {
+    "optimal": "Proven",
+    "feasible": "Not proven",
+    "infeasible": "Infeasible",
+    "not-found": "None found",
+    "failed": "Failed",
+}
+COSTS = {"tac": ("Yearly cost", "a year"), "lcoe": ("Cost per kWh", "per kWh")}
+NOTHING_UNMET = 1e-9  # the model's own tolerance on the LPSP
+
+
+def number(value: float, digits: int = 3) -> str:
+    """To so many significant digits, with no exponent: 29,400 or 0.271."""
+    if not math.isfinite(value):
+        return "–"
+    rounded = float(f"{value:.{digits}g}")
+    places = digits - 1 - math.floor(math.log10(abs(rounded))) if rounded else 0
+    return f"{rounded + 0:,.{max(places, 0)}f}".replace("-", "−")
+
+
+def short(value: float, digits: int = 3) -> str:
+    """The same without trailing zeros: 20, not 20.0."""
+    text = number(value, digits)
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def money(value: float) -> str:
+    return number(value, 4 if abs(value) >= 1000 else 3)
+
+
+def cost(value: float, objective: str, currency: str) -> str:
+    return f"{money(value)} {currency} {COSTS[objective][1]}"
+
+
+def cost_title(objective: str, currency: str) -> str:
+    return f"{COSTS[objective][0]} ({currency})"
+
+
+def percent(share: float, digits: int = 3) -> str:
+    return f"{short(100 * share, digits)}%"
+
+
+def served(lpsp: float) -> str:
+    """The share of the load served, in percent. It is 100 only if nothing is unmet."""
+    if lpsp <= NOTHING_UNMET:
+        return "100"
+    return f"{100 * (1 - lpsp):.{max(1, -math.floor(math.log10(100 * lpsp)))}f}"
+
+
+def limit(max_lpsp: float) -> str:
+    return f"at most {percent(max_lpsp, 6)} of the load unmet" if max_lpsp else "no load unmet"
+
+
+def counted(count: float, one: str, several: str = "") -> str:
+    return f"{count:,.0f} {one if round(count) == 1 else several or one + 's'}"
+
+
+def listed(words: Iterable[str]) -> str:
+    *first, last = words
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def system(name: str) -> str:
+    """`pv-wind-battery` reads PV + wind + battery."""
+    text = " + ".join(part.strip() for part in name.lower().split("-")).replace("pv", "PV")
+    return text[0].upper() + text[1:]
+
+
+def position(latitude: float, longitude: float) -> str:
+    if pd.isna(latitude) or pd.isna(longitude):
+        return ""
+    return f"{abs(latitude):.2f}° {'NS'[int(latitude < 0)]}, {abs(longitude):.2f}° {'EW'[int(longitude < 0)]}"

@@ -80,6 +80,7 @@ def test_khans_study_shows_what_the_swing_rule_costs(tmp_path):
 
 def test_the_nine_give_the_same_bytes_on_one_core_and_on_two(tmp_path):
     study = as_shipped("nine-algorithms") | {"runs": 2, "budget": 200}
+    study["systems"] = ["pv-wind-battery", "pv"]  # the second is infeasible, and so has no ranks
     study["optimizers"]["random"]["file"] = str(STUDIES / "random_search.py")
     tables = []
     for cores in ("1", "2"):

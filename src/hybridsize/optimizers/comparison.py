@@ -63,7 +63,7 @@ def _ranks(table: pd.DataFrame, column: str, within: list[str]) -> pd.Series:
     """More feasible runs come first, since a mean leaves the failures out. Equals share the better rank."""
     rounded = table[column].map(lambda mean: float(f"{mean:.12g}"))  # the order of a sum must not break a tie
     order = table.assign(failures=-table["feasible_runs"], rounded=rounded).groupby(["failures", "rounded"])
-    return table.assign(order=order.ngroup()).groupby(within)["order"].rank(method="min").astype("Int64")
+    return table.assign(order=order.ngroup()).groupby(within)["order"].rank(method="min")
 
 
 def significance(runs: pd.DataFrame) -> pd.DataFrame:

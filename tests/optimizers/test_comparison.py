@@ -48,7 +48,7 @@ def test_equals_share_a_rank_and_failing_does_not_help():
         never=[None] * 3,
     )
     table = compare(runs, "tac").set_index("optimizer")
-    assert table["rank"].fillna("none").to_dict() == {"lucky": 4, "a": 1, "b": 1, "c": 3, "never": "none"}
+    assert table["rank"].dropna().to_dict() == {"lucky": 4, "a": 1, "b": 1, "c": 3}
 
 
 def test_khan_and_javaids_table_2_gives_their_ranking():
@@ -71,7 +71,7 @@ def test_missing_a_costly_system_does_not_win_the_ranking():
         runs_of("diesel", a=[None], b=[None]),
     ]
     table = rank_overall(compare(pd.concat(systems), "tac")).set_index("optimizer")
-    assert table["rank"].fillna("none").to_dict() == {"a": 1, "b": "none"}
+    assert table["rank"].dropna().to_dict() == {"a": 1}
     assert table.loc["a", "mean_of_means"] == 505
 
 

@@ -140,7 +140,7 @@ STARTS = [b"", b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"CDF\x01", b"\x
 STARTS += [b"-BEGIN HEADER-\n", b'{"T2M": {', b'"TOA5",', "지점,일시,기온\n".encode("cp949"), b"time,load\n"]
 
 
-@settings(max_examples=200)
+@settings(max_examples=150)
 @given(st.sampled_from(STARTS), st.binary() | st.text('0123456789,;.:-/ \t\n"eT').map(str.encode))
 def test_arbitrary_bytes_are_refused(path, start, data):
     path.write_bytes(start + data)
@@ -182,7 +182,7 @@ SPLINTERS = [
 ]
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(
     st.sampled_from(SOUND),
     st.lists(

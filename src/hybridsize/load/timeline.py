@@ -50,7 +50,9 @@ class Rows:
 def _counts(table: Table, column: int) -> bool:
     if cells.key(table.headers[column]) in _TIME_WORDS:
         return True
-    rises = np.diff(table.numbers(column)[:200]) if table.grid.numbers(column) is not None else []
+    if table.grid.numbers(column) is None:
+        return False
+    rises = np.diff(table.numbers(column)[:200])
     return len(rises) > 0 and bool(rises[0] > 0 and np.allclose(rises, rises[0], rtol=0.01))
 
 

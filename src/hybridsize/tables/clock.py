@@ -63,7 +63,7 @@ def _length(seconds: np.ndarray) -> int:
     if not len(gaps):
         raise InputError("every row has the same timestamp. Hourly or finer data is needed.")
     # Some loggers stamp a few seconds early or late.
-    lengths, counts = np.unique(np.where(gaps > 50, np.round(gaps / 60) * 60, gaps), return_counts=True)
+    lengths, counts = np.unique(np.where(gaps > 50, (gaps + 30) // 60 * 60, gaps), return_counts=True)
     length = int(lengths[counts.argmax()])
     if length > HOUR:
         raise InputError(

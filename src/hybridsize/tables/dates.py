@@ -27,6 +27,7 @@ _STAMP = re.compile(
 )
 _SPAN = re.compile(r"(.*\d:\d\d) ?(?: - |~|–) ?\d.*|(\d\d?:\d\d)-\d\d?:\d\d")
 EXCEL_EPOCH, UNIX_EPOCH = datetime(1899, 12, 30), datetime(1970, 1, 1)
+_MONTH_STARTS = np.arange("1900-01", "2201-02", dtype="datetime64[M]").astype("datetime64[D]").astype(float)
 
 
 @dataclass
@@ -122,11 +123,12 @@ def time_of_day(text: str) -> tuple[float, float]:
 
 def to_days(year: Floats, month: Floats, day: Floats) -> Floats:
     """Days since 1970, or NaN where there is no such date. Years 1300 to 1499 are Solar Hijri."""
-    valid = (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31) & (month % 1 == 0) & (day % 1 == 0)
+    valid = (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
+    valid &= (month == np.floor(month)) & (day == np.floor(day))
     hijri = valid & (year >= 1300) & (year < 1500)
     valid &= (year >= 1900) & (year <= 2200)
-    months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype(int).astype("datetime64[M]")
-    first, following = (each.astype("datetime64[D]").astype(float) for each in (months, months + 1))
+    months = np.where(valid, (year - 1900) * 12 + month - 1, 0).astype(int)
+    first, following = _MONTH_STARTS[months], _MONTH_STARTS[months + 1]
     days = np.where(valid & (first + day <= following), first + day - 1, np.nan)
     if hijri.any():
         codes, distinct = pd.factorize((year * 10_000 + month * 100 + day)[hijri].astype(int))

@@ -20,6 +20,8 @@ def means(steps: Steps, values: Floats, remarks: Remarks) -> pd.DataFrame:
     Finer steps go into whole hours. Hourly ones keep their own phase.
     """
     refuse_too_long(pd.Timestamp(steps.starts.min(), unit="s"), pd.Timestamp(steps.starts.max(), unit="s"))
+    if (np.diff(steps.starts) == HOUR).all() and (steps.lengths == HOUR).all():
+        return pd.DataFrame(values, pd.DatetimeIndex(steps.starts.astype("datetime64[s]")))
     rows = _first_of_each(steps.starts, values, remarks)
     starts, lengths, values = steps.starts[rows], steps.lengths[rows], values[rows]
     if (lengths != HOUR).any():

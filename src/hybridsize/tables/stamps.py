@@ -96,9 +96,9 @@ def _hours(table: Table, column: int) -> tuple[Floats, Floats]:
             texts = [text.replace("-", "~") for text in texts]
         clock = np.array([dates.time_of_day(text) for text in texts])[codes]
         return clock[:, 0], clock[:, 1]
-    hours = table.numbers(column)
+    codes, hours = pd.factorize(table.numbers(column), use_na_sentinel=False)
     known = np.nan_to_num(hours)
-    hundredths = set(np.unique(np.round(known % 1 * 100, 6)))
+    hundredths = set(np.round(known % 1 * 100, 6))
     if known.max() >= 100:
         hours = np.where(hours % 100 < 60, hours // 100 + hours % 100 / 60, np.nan)
     elif known.max() <= 1 and hundredths != {0}:
@@ -106,7 +106,7 @@ def _hours(table: Table, column: int) -> tuple[Floats, Floats]:
     elif hundredths <= set(range(0, 60, 5)) and not hundredths <= {0, 50}:
         hours = hours // 1 + hours % 1 / 0.6
     seconds = np.where((hours >= 0) & (hours <= 24), np.round(hours * 60) * 60, np.nan)
-    return seconds, np.full(len(table), np.nan)
+    return seconds[codes], np.full(len(table), np.nan)
 
 
 def _starts_with_digit(table: Table, columns: dict[str, int], among: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from hybridsize.tables.clock import DAY, HOUR
 from hybridsize.tables.grid import Floats
 
 SOLAR_CONSTANT = 1361  # W/m²
+DAYS_IN_400_YEARS = 146_097
 
 _YEAR_ANGLE = 2 * np.pi * np.arange(366) / 365
 _HARMONICS = np.array([wave(k * _YEAR_ANGLE) for k in range(4) for wave in (np.cos, np.sin)])
@@ -19,9 +20,11 @@ _EQUATION_OF_TIME = [0.0000075, 0, 0.001868, -0.032077, -0.014615, -0.040849, 0,
 
 def _angles(starts: pd.DatetimeIndex, longitude: float) -> tuple[Floats, Floats]:
     """Hour angle and declination in radians, at the middle of the hours that start at these UTC times."""
-    days = (starts.as_unit("s").asi8 + HOUR / 2) / DAY
-    day = (days % 365.2425).astype(int)
-    return 2 * np.pi * (days % 1 - 0.5) + np.radians(longitude) + _EQUATION_OF_TIME[day], _DECLINATION[day]
+    days, seconds = np.divmod(starts.as_unit("s").asi8 + HOUR // 2, DAY)
+    day = days * 400 % DAYS_IN_400_YEARS // 400
+    hour_angle = 2 * np.pi * (seconds / DAY - 0.5) + np.radians(longitude) + _EQUATION_OF_TIME[day]
+    # Single precision is ample here, and its sines are several times as fast.
+    return hour_angle.astype(np.float32), _DECLINATION[day].astype(np.float32)
 
 
 def cos_zenith(starts: pd.DatetimeIndex, latitude: float, longitude: float) -> Floats:

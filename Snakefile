@@ -16,12 +16,12 @@ wildcard_constraints:
     job="[^/]+",
 
 
-def job_inputs(rule):
-    return lambda wildcards: RUN.inputs(rule, wildcards.job)
+def job_inputs(stage):
+    return lambda wildcards: RUN.inputs(stage, wildcards.job)
 
 
-def job_keys(rule):
-    return lambda wildcards: RUN.job(rule, wildcards.job)
+def job_keys(stage):
+    return lambda wildcards: RUN.job(stage, wildcards.job)
 
 
 include: "rules/weather.smk"

@@ -6,11 +6,11 @@ rule compile_kernel:
         directory(f"{RUN.cache}/compile_kernel/{{job}}"),
     log:
         f"{RUN.logs}/compile_kernel/{{job}}.log",
-    params:
-        job=job_keys("compile_kernel"),
     resources:
         mem_mb=1000,
         runtime=10,
+    params:
+        job=job_keys("compile_kernel"),
     script:
         "../scripts/compile_kernel.py"
 
@@ -23,11 +23,11 @@ rule optimize:
         directory(f"{RUN.cache}/optimize/{{job}}"),
     log:
         f"{RUN.logs}/optimize/{{job}}.log",
-    params:
-        job=job_keys("optimize"),
     resources:
         mem_mb=2000,
         runtime=240,
+    params:
+        job=job_keys("optimize"),
     script:
         "../scripts/optimize.py"
 
@@ -40,10 +40,10 @@ rule dispatch:
         directory(f"{RUN.cache}/dispatch/{{job}}"),
     log:
         f"{RUN.logs}/dispatch/{{job}}.log",
-    params:
-        job=job_keys("dispatch"),
     resources:
         mem_mb=1000,
         runtime=60,
+    params:
+        job=job_keys("dispatch"),
     script:
         "../scripts/dispatch.py"

@@ -6,10 +6,10 @@ rule make_profiles:
         directory(f"{RUN.cache}/make_profiles/{{job}}"),
     log:
         f"{RUN.logs}/make_profiles/{{job}}.log",
-    params:
-        job=job_keys("make_profiles"),
     resources:
         mem_mb=1000,
         runtime=30,
+    params:
+        job=job_keys("make_profiles"),
     script:
         "../scripts/make_profiles.py"

@@ -13,11 +13,11 @@ rule summarize:
         directory(f"{RUN.cache}/summarize/{{job}}"),
     log:
         f"{RUN.logs}/summarize/{{job}}.log",
-    params:
-        job=job_keys("summarize"),
     resources:
         mem_mb=4000,
         runtime=60,
+    params:
+        job=job_keys("summarize"),
     script:
         "../scripts/summarize.py"
 

@@ -19,10 +19,10 @@ rule read_weather:
         directory(f"{RUN.cache}/read_weather/{{job}}"),
     log:
         f"{RUN.logs}/read_weather/{{job}}.log",
-    params:
-        job=job_keys("read_weather"),
     resources:
         mem_mb=2000,
         runtime=60,
+    params:
+        job=job_keys("read_weather"),
     script:
         "../scripts/read_weather.py"

@@ -20,7 +20,8 @@ from hybridsize.workflow.console import complain, mistakes_exit, say
 
 def main(argv: Sequence[str] | None = None) -> None:
     parser = _parser()
-    args, args.options = parser.parse_known_args(argv)
+    args, options = parser.parse_known_args(argv)
+    args.options = options
     if args.options and args.command not in (_run, _archive):
         parser.error(f"unknown arguments: {' '.join(args.options)}")
     try:

@@ -10,6 +10,8 @@ from typing import IO
 
 from hybridsize.errors import about
 from hybridsize.files import SHIPPED
+from hybridsize.study import document
+from hybridsize.study.resolve import name_of
 from hybridsize.workflow.console import COMPLAINT, STUDY_VARIABLE, closing_words, say
 
 _SETS_JOBS = ("--profile", "--executor", "-e", "--jobs", "-j")
@@ -17,10 +19,8 @@ _LAST_LINES = 60
 
 
 def results_of(study: Path) -> Path:
-    from hybridsize.study import document
-
     with about(study.name):
-        return Path("results", str(document.read(study).get("name", study.stem)))
+        return Path("results", name_of(document.read(study), study))
 
 
 def workflow(study: Path, cores: str | None, options: Sequence[str] = (), target: str | None = None) -> None:

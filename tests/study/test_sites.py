@@ -97,3 +97,10 @@ def test_too_many_sites_are_refused_at_once(write_study):
     region = {"south": 0, "north": 60, "west": 0, "east": 60, "spacing": 0.001}
     with pytest.raises(InputError, match="more than the 100,000"):
         read_study(write_study(sites=None, region=region))
+
+
+@pytest.mark.parametrize(("rows", "message"), [("", "no row under"), ("a,5\nTotal,5\n", "line 3: 'Total'")])
+def test_what_is_no_site_is_refused(write_study, tmp_path, rows, message):
+    (tmp_path / "sites.csv").write_text(f"site,load.daily_kwh\n{rows}")
+    with pytest.raises(InputError, match=message):
+        read_study(write_study(sites="sites.csv"))

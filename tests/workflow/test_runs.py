@@ -17,9 +17,11 @@ from tests.commands import BIN, ROOT, call, run
 from tests.weather import synthetic
 from tests.weather.mock_power import MockPower
 
-SUMMARY = """site system scenario max_lpsp optimizer status n_pv n_wind n_battery n_diesel n_inverter pv_kw wind_kw
-battery_kwh diesel_kw tac npc capex lcoe npv payback_years lpsp unmet_kwh unmet_hours dumped_kwh renewable_fraction
-battery_cycles fuel_litres co2_kg diesel_hours import_kwh export_kwh gap evaluations note"""
+SUMMARY = """
+site system scenario max_lpsp optimizer status n_pv n_wind n_battery n_diesel n_inverter pv_kw wind_kw
+battery_kwh diesel_kw tac npc capex lcoe npv payback_years lpsp unmet_kwh unmet_hours dumped_kwh
+renewable_fraction battery_cycles fuel_litres co2_kg diesel_hours import_kwh export_kwh gap evaluations note
+"""
 
 
 def stored(results):
@@ -50,7 +52,7 @@ def test_a_new_users_first_runs(tmp_path):
 
     # A mistake, found in the study or in a job, leaves the results whole.
     (study.parent / "daily.csv").write_text(
-        "-BEGIN HEADER-\nNASA/POWER Source Native Resolution Daily Data\n-END HEADER-\nYEAR,MO,DY,T2M\n2020,1,1,5\n"
+        "-BEGIN HEADER-\nNASA/POWER Daily Data\n-END HEADER-\nYEAR,MO,DY,T2M\n2020,1,1,5\n"
     )
     for old, new, message in [
         ("capex: 400", "capex: -4", "pv.capex"),

@@ -53,7 +53,7 @@ def confined_study(folder: Path, allow_code: bool) -> Path:
     data = document.read(folder / STUDY)
     if data.get("sites") != SITES:
         raise InputError(f"its study does not take its sites from {SITES}. {_REMEDY}")
-    study = resolve({"name": "study"} | data, folder)
+    study = resolve(data, folder)
     sites = {name: entry.site for name, entry in study.sites.items() if entry.site}
     for path in views.files_in(study.as_study_file(sites)):
         if not path.resolve().is_relative_to(folder.resolve()):

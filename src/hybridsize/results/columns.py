@@ -1,4 +1,4 @@
-"""The columns of every result table. Users' scripts depend on these names: add, but never rename or remove."""
+"""The columns of every result table. Users' scripts depend on these names: never rename or remove one."""
 
 KEY = ("site", "system", "scenario", "max_lpsp", "optimizer")
 COUNTS = ("n_pv", "n_wind", "n_battery", "n_diesel")

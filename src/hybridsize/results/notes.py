@@ -24,7 +24,7 @@ def on_design(problem: Problem, counts: np.ndarray) -> Iterator[str]:
             counts[BATTERY] * battery.capacity_kwh * (battery.initial_soc - 1 + battery.depth_of_discharge)
         )
         if (share := free_kwh / problem.dispatch.load_kw.sum()) > 0.01:
-            yield f"The battery's first charge, {share:.1%} of the load, is free energy: try initial_soc: cyclic."
+            yield f"The first charge is free energy, {share:.1%} of the load: try initial_soc: cyclic."
 
 
 def _on_inverters(problem: Problem, counts: np.ndarray) -> Iterator[str]:

@@ -119,4 +119,4 @@ def _operation(problem: Problem, counts: np.ndarray) -> tuple[Row, list[Row]]:
 def _worst_year(years: list[Row]) -> Iterator[str]:
     worst = next(year for year in years if year["worst"])
     if len(years) > 1 and worst["lpsp"] > 1e-9:
-        yield f"The worst of {len(years)} years is {worst['year']}, with an LPSP of {100 * worst['lpsp']:.3g}%."
+        yield f"The worst of {len(years)} years is {worst['year']}, at {100 * worst['lpsp']:.3g}% unmet."

@@ -9,7 +9,7 @@ from hybridsize.profiles import assessment
 def row(
     site: str, keys: dict[str, Any], stages: list[dict[str, Any]], units: dict[str, float] | None
 ) -> dict[str, Any]:
-    found = {name: keys.get(name) for name in ("latitude", "longitude", "utc_offset")}
+    found: dict[str, Any] = {name: keys.get(name) for name in ("latitude", "longitude", "utc_offset")}
     for facts in reversed(stages):
         found |= {name: value for name, value in facts.items() if value is not None}
     for kind in ("notes", "warnings"):

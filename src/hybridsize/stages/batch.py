@@ -1,4 +1,4 @@
-"""What every job does with its batch of sites: check the files, work through them, and record each outcome."""
+"""What every job does with its batch of sites: work through them, and record each outcome."""
 
 import json
 import logging
@@ -32,7 +32,7 @@ def failures_before(job: Job, *stages: str) -> dict[str, str]:
 def each_site(
     job: Job, out: Path, work: Callable[[str, Any], Facts], failed: dict[str, str] | None = None
 ) -> None:
-    """Call `work` with each site's name and keys, and store what it returns. A site that fails stops no other."""
+    """Call `work` with each site's name and keys, and store what it returns, or why it failed."""
     outcomes: dict[str, Facts] = {}
     for site, keys in job["sites"].items():
         try:

@@ -53,7 +53,7 @@ def of_site(asked: Request, service: NasaPower, say: Callable[[str], object]) ->
 
 
 def run(job: Job, out: Path, say: Callable[[str], object]) -> None:
-    """Writes why each site that could not be downloaded was not, which is none unless bad sites are skipped."""
+    """Where bad sites are skipped, writes the reason for each that could not be downloaded."""
     service, refused, unanswered, done = NasaPower(**job["service"]), {}, 0, 0
 
     def tell(text: str) -> None:

@@ -68,7 +68,7 @@ def _pvlib_data() -> Path:
 
 
 def as_written(path: Path, folder: Path) -> str:
-    """A path as a study in this folder would give it, so that results do not depend on where they are made."""
+    """A path as a study in this folder would give it, so that results read the same anywhere."""
     return f"pvlib:{path.name}" if path.parent == _pvlib_data() else os.path.relpath(path, folder)
 
 

@@ -103,7 +103,8 @@ class Wind(Generator):
 
     curve: str | list[tuple[NonNegative, NonNegative]] = "cubic"
     """`cubic`, `linear`, a turbine in windpowerlib's library such as `E-53/800`, or a table of m/s to kW such
-    as `{3: 0, 7: 1.5, 12: 5, 25: 5}`. A table or turbine is used whole, unless the study sets the next three."""
+    as `{3: 0, 7: 1.5, 12: 5, 25: 5}`. A table or turbine is used whole, unless the study sets `cut_in`,
+    `rated_speed` or `cut_out`."""
     rated_kw: Positive = 5
     """Output at rated speed."""
     cut_in: NonNegative | None = 3

@@ -19,7 +19,7 @@ def preset(name: object) -> Layer:
 
 
 def merge(under: Any, over: Any, depth: int) -> Any:
-    """`over` wins. Mappings are merged down to `depth`, and a heading with nothing under it changes nothing."""
+    """`over` wins. Mappings are merged down to `depth`, and an empty heading changes nothing."""
     if depth == 0 or not isinstance(under, dict):
         return over
     if not isinstance(over, dict):

@@ -9,8 +9,9 @@ from typing import Any
 from hybridsize.errors import InputError, about, listing, suggest
 from hybridsize.study import document, layers, sites
 from hybridsize.study.base import validate
+from hybridsize.study.components import Components
 from hybridsize.study.layers import Layer
-from hybridsize.study.schema import Components, Economics, Scenario, Setup, Site, StudyFile, parts_of
+from hybridsize.study.schema import Economics, Scenario, Setup, Site, StudyFile, parts_of
 from hybridsize.study.views import files_in
 
 
@@ -37,7 +38,7 @@ class Resolved:
     def as_study_file(self, sites: dict[str, Site]) -> Layer:
         """The same study with these sites, and nothing left to defaults, presets or tables.
 
-        Files are Path objects. A site that is not among `sites` keeps only its labels, and so stays a bad one.
+        Files are Path objects. A site that is not among `sites` keeps only its labels, and so stays bad.
         """
         data = self.settings.model_dump(exclude={"region", "site_defaults", "sensitivity"})
         keys = {
@@ -49,9 +50,14 @@ class Resolved:
         }
 
 
+def name_of(data: Layer, path: Path) -> str:
+    return path.stem if data.get("name") is None else str(data["name"])
+
+
 def read_study(path: Path, overrides: Layer | None = None) -> Resolved:
     with about(path.name):
-        data = {"name": path.stem} | document.read(path)
+        data = document.read(path)
+        data["name"] = name_of(data, path)
         return resolve(layers.merge(data, overrides or {}, 3), path.absolute().parent)
 
 
@@ -147,7 +153,7 @@ class _Setups:
             _require_files(site.model_dump(include={"weather", "load", "profiles"}))
         except InputError as error:
             mistakes.append(str(error))
-        own = {
+        own: Layer = {
             key: keys.get(key, {}) if isinstance(keys, dict) else {} for key in ("components", "economics")
         }
         try:

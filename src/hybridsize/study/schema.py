@@ -190,7 +190,8 @@ class Report(Closed):
     figures: Annotated[list[Literal["svg", "png", "pdf"]], BeforeValidator(listed)] = []
     """Formats in which to write each figure besides the page."""
     dispatch: Literal["auto", "all"] = "auto"
-    """Whose hourly dispatch is stored. `auto` is every site up to 100 sites, and beyond that those in detail."""
+    """Whose hourly dispatch is stored. With `auto` it is every site's up to 100 sites, and beyond that
+    only that of the sites in detail."""
 
 
 class NasaPower(Closed):
@@ -242,14 +243,14 @@ class StudyFile(Search, Goal):
     name: Annotated[Text, AfterValidator(_folder)]
     """The folder under `results/`."""
     sites: dict[str, Any] | InputFile | None = None
-    """A mapping of name to site, a JSON file of that mapping, or a CSV or xlsx table with a row for each site.
+    """A mapping of name to site, a JSON file of one, or a CSV or xlsx table with a row for each site.
     Required, unless `region` is given."""
     region: Region | None = None
     """Sites on a lattice, in place of `sites`."""
     site_defaults: dict[str, Any] = {}
     """Site keys that apply wherever a site lacks them."""
     preset: Text = "default"
-    """`default`, `khan2020`, `cho2016`, `elbaz2022` or `woa-lcoe`: the values that the study's keys override."""
+    """`default`, `khan2020`, `cho2016`, `elbaz2022` or `woa-lcoe`: what the study's keys override."""
     systems: Annotated[list[Annotated[str, AfterValidator(_system)]], *Several] = [
         "pv-battery",
         "pv-wind-battery",

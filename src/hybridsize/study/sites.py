@@ -20,6 +20,7 @@ Entry = tuple[str, str, Any]  # a site's name, where it is written, and its keys
 
 _ALIASES = {"lat": "latitude", "lon": "longitude", "long": "longitude", "lng": "longitude"}
 _NAMES = ("site", "name", "site_name")
+_TOTALS = ("total", "totals", "subtotal", "grand total", "sum", "average", "합계", "جمع")
 _FILES = ("weather", "load", "profiles", "file", "stations", "buy_price", "sell_price", "outages")
 _LOAD_KINDS = {"file", "shape", "daily_profile", "monthly_kwh", "appliances"}
 _LOAD_SCALES = {"mean_kw", "daily_kwh", "annual_kwh", "peak_kw"}
@@ -66,9 +67,7 @@ def _mapping(path: Path) -> Layer:
     except (ValueError, RecursionError):
         sites = None
     if not isinstance(sites, dict):
-        raise InputError(
-            f"{path.name} is not a JSON mapping of name to site. Give that, or a CSV or xlsx table."
-        )
+        raise InputError(f"{path.name} is not a JSON mapping of name to site. Give that, or a table.")
     _refuse_too_many(len(sites))
     return sites
 
@@ -77,6 +76,8 @@ def _table(path: Path) -> list[Entry]:
     records = tables.read_records(path)
     _refuse_too_many(len(records))
     with about(path.name):
+        if not records:
+            raise InputError("it has no row under its header. Add a row for each site.")
         keys = _keys(list(dict.fromkeys(header for _, cells in records for header in cells)))
     found = []
     for line, cells in records:
@@ -88,6 +89,8 @@ def _table(path: Path) -> list[Entry]:
                 text if keys[header][0] in ("site", "labels") else _cell(text, keys[header], path),
             )
         name = site.pop("site", "")
+        if name.casefold().strip(": ") in _TOTALS:
+            raise InputError(f"{path.name}, line {line}: '{name}' looks like a sum. Delete the row.")
         found.append((name, f"{path.name}, line {line}" + (f", site '{name}'" if name else ""), site))
     return found
 

@@ -1,4 +1,4 @@
-"""What each stage needs to know of a site, as plain data and no more: a stage reruns when its view changes."""
+"""What each stage needs of a site, as plain data, and no more: a stage reruns when its view changes."""
 
 from collections.abc import Callable, Collection
 from pathlib import Path

@@ -1,4 +1,4 @@
-"""Running one job: with a log, with its folder written whole or not at all, and with no traceback for a mistake."""
+"""Running one job: a log, a folder written whole or not at all, and no traceback for a mistake."""
 
 import logging
 import sys

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import groupby
 from typing import Any, ClassVar
 
 import numpy as np
@@ -29,6 +30,8 @@ class Table:
     caption: str
     columns: list[Column]
     notes: Column | None = None  # a line of text under each row
+    total: bool = False  # whether the last row is one, which keeps it from being sorted
+    wide: bool = True
 
 
 @dataclass
@@ -37,6 +40,7 @@ class Facts:
     title: str
     items: dict[str, str]
     notes: list[str] = field(default_factory=list)
+    wide: bool = False
 
 
 Block = Figure | Table | Facts
@@ -48,6 +52,12 @@ class Section:
     title: str
     lead: str
     blocks: list[Block]
+
+    def __post_init__(self) -> None:
+        """Blocks that are not wide stand in pairs, and one that is left over takes the whole width."""
+        for _, alike in groupby(self.blocks, lambda block: block.wide):
+            if len(run := list(alike)) % 2:
+                run[-1].wide = True
 
 
 def words(label: str, values: Any, *, menu: bool = False) -> Column:

@@ -34,12 +34,11 @@ class Detail:
 @dataclass
 class Report:
     name: str
-    question: str
     terms: list[str]
     cards: list[answer.Card]
     tally: list[tuple[str, str, str]]
     findings: list[str]
-    overview: list[Block]
+    overview: Section
     details: list[Detail]
     closing: list[Section]
     origin: origin.Origin
@@ -59,12 +58,11 @@ def gather(results: Results, answers: pd.DataFrame) -> Report:
     ]
     return Report(
         name=results.study["name"],
-        question=overview.question(results),
         terms=list(overview.terms(results)),
         cards=list(cards.values()) if is_few else [],
         tally=[] if is_few else overview.tally(results, answers),
         findings=[] if is_few else list(overview.findings(answers)),
-        overview=[] if is_few else all_sites,
+        overview=Section("answer", "The answer", overview.question(results), [] if is_few else all_sites),
         details=[_detail(sites[name], None if is_few else cards[name]) for name in results.detailed],
         closing=[section for section in closing if section.blocks],
         origin=origin.origin(results),

@@ -37,7 +37,7 @@ def write(folder: Path, report: Report, formats: list[str]) -> None:
 
 def _figures(report: Report) -> Iterator[tuple[str, Figure, str]]:
     """Each figure with its file's name and what it is of."""
-    shared = [*report.overview, *(block for section in report.closing for block in section.blocks)]
+    shared = (block for section in (report.overview, *report.closing) for block in section.blocks)
     yield from ((block.name, block, report.name) for block in shared if isinstance(block, Figure))
     for site in report.details:
         blocks = (block for section in site.sections for block in section.blocks)

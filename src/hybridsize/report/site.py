@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from hybridsize.files import slug
-from hybridsize.report import choice
+from hybridsize.report import choice, wording
 from hybridsize.report.stored import Results
 
 
@@ -37,6 +37,10 @@ class Site:
     @property
     def has_design(self) -> bool:
         return bool(pd.notna(self.answer["tac"]))
+
+    @property
+    def built(self) -> str:
+        return wording.as_built(self.answer.to_frame().T).iloc[0]
 
     @cached_property
     def summary(self) -> pd.DataFrame:

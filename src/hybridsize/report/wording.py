@@ -5,6 +5,8 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from hybridsize.results.columns import COUNTS
+
 COMPONENTS = {
     "pv": "PV",
     "wind": "Wind",
@@ -14,6 +16,7 @@ COMPONENTS = {
     "inverter": "Inverter",
     "project": "Fixed costs",
 }
+FLOWS = COMPONENTS | {"unmet": "Unmet", "load": "Load"}
 VERDICTS = {
     "optimal": "Proven",
     "feasible": "Not proven",
@@ -38,6 +41,10 @@ def short(value: float, digits: int = 3) -> str:
     """The same without trailing zeros: 20, not 20.0."""
     text = number(value, digits)
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def amount(value: float) -> str:
+    return short(value, 4 if abs(value) >= 1000 else 3)
 
 
 def money(value: float) -> str:
@@ -80,6 +87,16 @@ def system(name: str) -> str:
     """`pv-wind-battery` reads PV + wind + battery."""
     text = " + ".join(part.strip() for part in name.lower().split("-")).replace("pv", "PV")
     return text[0].upper() + text[1:]
+
+
+def as_built(rows: pd.DataFrame) -> pd.Series:
+    """Each design's system, less the parts of which it has none. A row with no design has no name."""
+    names = []
+    for row in rows[["system", "tac", *COUNTS]].to_dict("records"):
+        parts = (part.strip() for part in row["system"].lower().split("-"))
+        used = "-".join(part for part in parts if row.get(f"n_{part}", 1))
+        names.append("" if pd.isna(row["tac"]) else system(used or "nothing"))
+    return pd.Series(names, rows.index, str)
 
 
 def position(latitude: float, longitude: float) -> str:

@@ -92,10 +92,10 @@ function makeTable(holder) {
   }
 
   const headings = columns.map((column) => {
-    const button = element("button", { title: "Sort" }, column.label);
+    const button = element("button", { disabled: holder.matches(".totalled") }, column.label);
     const heading = element("th", { scope: "col", className: column.levels ? "" : "number" }, button);
     if (column.unit) heading.append(element("small", {}, column.unit));
-    heading.onclick = () => {
+    button.onclick = () => {
       const sign = heading.ariaSort === "ascending" ? -1 : 1;
       for (const other of headings) other.ariaSort = null;
       heading.ariaSort = sign > 0 ? "ascending" : "descending";

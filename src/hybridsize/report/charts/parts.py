@@ -13,7 +13,7 @@ WIDTH = 640  # of an exported figure; the page sets `width` and `room` to what i
 TIP = {"field": "tip"}
 
 
-def chart(layers: list[Spec], height: int | Spec = 250, **more: Any) -> Spec:
+def chart(layers: list[Spec], height: int = 250, **more: Any) -> Spec:
     return {
         "width": WIDTH,
         "height": height,
@@ -44,6 +44,21 @@ def quantity(field: str, title: str | None, *, zero: bool = True, **axis: Any) -
     }
 
 
+def cases(field: str, title: str, values: Iterable[float]) -> Spec:
+    """An axis with a tick at each value that was tried."""
+    ticks = sorted({float(value) for value in values})
+    axis = quantity(
+        field,
+        title,
+        values=ticks,
+        tickCount=len(ticks) + 1,
+        format=",.9~r",
+        labelOverlap="greedy",
+        labelFlush=False,
+    )
+    return axis | {"scale": {"domain": [ticks[0], ticks[-1]], "padding": 14, "nice": False, "zero": False}}
+
+
 def rows(field: str, names: Iterable[str]) -> Spec:
     """One bar under another, each named above it, where a phone has room for a long name."""
     axis = {"title": None, "labelAlign": "left", "labelPadding": 0, "labelOffset": -17, "grid": False}
@@ -57,8 +72,10 @@ def rows(field: str, names: Iterable[str]) -> Spec:
 
 def keyed(field: str, values: dict[str, str], **legend: Any) -> Spec:
     """A colour or a shape for each name, with a legend that wraps to the room there is."""
-    entry_px = 30 + 6 * min(max(map(len, values), default=0), 40)
-    columns = {"expr": f"max(1, floor((room - 40) / {entry_px}))"}
+    widths = [30 + 6 * min(len(name), 44) for name in values]
+    columns = {
+        "expr": f"room - 60 > {sum(widths)} ? {len(widths)} : max(1, floor((room - 60) / {max(widths)}))"
+    }
     return {
         "field": field,
         "type": "nominal",
@@ -68,14 +85,16 @@ def keyed(field: str, values: dict[str, str], **legend: Any) -> Spec:
 
 
 def by_component(field: str, components: Iterable[str]) -> Spec:
-    names = wording.COMPONENTS | {"unmet": "Unmet", "load": "Load"}
     present = set(components)
-    return keyed(field, {name: style.COLOURS[part] for part, name in names.items() if part in present})
+    return keyed(
+        field, {name: style.COLOURS[part] for part, name in wording.FLOWS.items() if part in present}
+    )
 
 
 def by_system(systems: list[str], present: Iterable[str]) -> Spec:
     """Colour and shape of the field `system`. Each of the study's systems keeps them whichever are present."""
-    names, shown = list(map(wording.system, systems)), set(present)
+    shown = dict.fromkeys(present)
+    names = dict.fromkeys(map(wording.system, systems)) | shown
     channels = {"color": style.colours_of(names), "shape": style.shapes_of(names)}
     return {
         channel: keyed("system", {name: value for name, value in values.items() if name in shown})

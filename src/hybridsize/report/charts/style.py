@@ -20,7 +20,7 @@ COLOURS = {
     "sold": "#ebc9dc",
 }
 # Paul Tol's muted colours, for systems and optimizers, so that neither is taken for a component.
-_OTHERS = ("#332288", "#cc6677", "#44aa99", "#999933", "#882255", "#88ccee", "#aa4499", "#117733", "#ddcc77")
+_OTHERS = ("#332288", "#cc6677", "#999933", "#44aa99", "#882255", "#88ccee", "#aa4499", "#117733", "#ddcc77")
 _SHAPES = ("circle", "square", "triangle-up", "diamond", "cross", "triangle-down", "triangle-right")
 
 CONFIG = {
@@ -40,7 +40,7 @@ CONFIG = {
         "tickColor": "#b8c0c8",
     },
     "axisX": {"grid": False, "labelAngle": 0, "labelOverlap": True, "labelSeparation": 6},
-    "axisY": {"domain": False, "ticks": False, "labelPadding": 6, "tickCount": 5},
+    "axisY": {"domain": False, "ticks": False, "labelPadding": 6},
     "legend": {
         "orient": "bottom",
         "labelColor": INK,

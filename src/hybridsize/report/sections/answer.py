@@ -1,7 +1,7 @@
 """A site's answer in plain words."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import pandas as pd
 
@@ -27,29 +27,35 @@ class Card:
     place: str
     verdict: str
     headline: str
-    figures: list[tuple[str, str, str]] = field(default_factory=list)  # label, number, unit
-    equipment: list[tuple[str, str, str]] = field(default_factory=list)  # component, count, capacity
-    remarks: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    figures: list[tuple[str, str, str]]  # label, number, unit
+    equipment: list[tuple[str, str, str]]  # component, count, capacity
+    warnings: list[str]
+    remarks: list[str]
 
 
 def card(site: Site, verdict: str) -> Card:
-    row = site.answer
-    place = wording.position(site.facts["latitude"], site.facts["longitude"])
-    made = Card(site.name, place, verdict, _WITHOUT_DESIGN.get(verdict) or wording.system(row["system"]))
-    if site.has_design:
-        made.figures, made.equipment = _figures(site), list(_equipment(site))
-        made.remarks += _running(site)
+    row, systems = site.answer, site.systems
     if row["status"] in choice.MEETS:
-        made.remarks += [*_proof(site), *_runner_up(site)]
-        made.warnings += filter(None, [row["note"]])
-        made.warnings += _reasons(site.systems[site.systems["status"] == "failed"], name_systems=True)
+        headline = site.built
+        warnings = [row["note"], *_reasons(systems[systems["status"] == "failed"], name_systems=True)]
+        standing = [*_proof(site), *_runner_up(site)]
     else:
-        if site.has_design:
-            made.headline = f"The given design misses the limits: {wording.system(row['system'])}"
-        made.warnings += _reasons(site.systems, name_systems=site.systems["note"].nunique() > 1)
-        made.remarks += _looser_limit(site)
-    return made
+        headline = (
+            f"{site.built}, as given, misses the limits" if site.has_design else _WITHOUT_DESIGN[verdict]
+        )
+        warnings = list(_reasons(systems, name_systems=systems["note"].nunique() > 1))
+        standing = list(_looser_limit(site))
+    running = _running(site) if site.has_design else ()
+    return Card(
+        site=site.name,
+        place=wording.position(site.facts["latitude"], site.facts["longitude"]),
+        verdict=verdict,
+        headline=headline,
+        figures=_figures(site) if site.has_design else [],
+        equipment=list(_equipment(site)) if site.has_design else [],
+        warnings=list(filter(None, warnings)),
+        remarks=list(filter(None, (" ".join(running), " ".join(standing)))),
+    )
 
 
 def _figures(site: Site) -> list[tuple[str, str, str]]:
@@ -71,20 +77,20 @@ def _equipment(site: Site) -> Iterator[tuple[str, str, str]]:
         rated_kw = count * float(site.setting("components", "inverter", "rated_kw"))
         yield "inverter", wording.counted(count, "inverter"), f"{wording.short(rated_kw, 4)} kW"
     if "grid" in row["system"].lower():
-        yield "grid", "Grid connection", f"{wording.short(row['import_kwh'])} kWh bought a year"
+        yield "grid", "Grid connection", f"{wording.amount(row['import_kwh'])} kWh bought a year"
 
 
 def _running(site: Site) -> Iterator[str]:
     row = site.answer
     if row["lpsp"] > wording.NOTHING_UNMET:
         hours = wording.counted(max(row["unmet_hours"], 1), "hour")
-        yield f"Supply falls short in {hours} a year, by {wording.short(row['unmet_kwh'])} kWh in all."
+        yield f"Supply falls short in {hours} a year, by {wording.amount(row['unmet_kwh'])} kWh in all."
     else:
         yield "The load is met in every hour."
     if row["fuel_litres"]:
-        yield f"It burns {wording.short(row['fuel_litres'])} litres of fuel a year."
+        yield f"It burns {wording.amount(row['fuel_litres'])} litres of fuel a year."
     if row["export_kwh"]:
-        yield f"It sells {wording.short(row['export_kwh'])} kWh a year to the grid."
+        yield f"It sells {wording.amount(row['export_kwh'])} kWh a year to the grid."
     if pd.notna(row["npv"]):
         years = row["payback_years"]
         payback = (
@@ -98,8 +104,10 @@ def _running(site: Site) -> Iterator[str]:
 
 def _proof(site: Site) -> Iterator[str]:
     row = site.answer
+    if site.built != (allowed := wording.system(row["system"])):
+        yield f"It was sized as {allowed}, and does without the rest."
     if row["answer.proven"]:
-        yield "No design that the study allows meets the limits for less."
+        yield "It is proven that no design the study allows is cheaper."
     elif row["gap"] == 0:
         yield "It is the cheapest design of this system, but another system was not settled and may cost less."
     elif 0 < row["gap"] < 1:
@@ -113,7 +121,7 @@ def _runner_up(site: Site) -> Iterator[str]:
     others = site.systems[site.systems["status"].isin(choice.MEETS) & (site.systems[site.objective] > cost)]
     for _, row in choice.best(others, ["site"], site.objective).iterrows():
         dearer = wording.cost(row[site.objective], site.objective, site.currency)
-        yield f"Next comes {wording.system(row['system'])}, at {dearer}."
+        yield f"The next system is {wording.system(row['system'])}, at {dearer}."
 
 
 def _reasons(rows: pd.DataFrame, name_systems: bool) -> Iterator[str]:

@@ -28,7 +28,7 @@ _SIMPLE_CASES = {"pv": "PV yield against a level panel", "wind": "Wind yield aga
 def facts(site: Site) -> Iterator[Facts]:
     row = site.facts
     resources = {
-        label: form.format(wording.short(row[name] * (100 if form.endswith("%") else 1)))
+        label: form.format(wording.amount(100 * row[name] if form.endswith("%") else row[name]))
         for name, (label, form) in _RESOURCES.items()
         if pd.notna(row[name])
     }
@@ -63,4 +63,4 @@ def _checks(row: pd.Series) -> Iterator[tuple[str, str]]:
 def _cross_check(difference: float) -> str:
     if pd.isna(difference):
         return "unchecked: no formula to compare with"
-    return f"passed, within {difference:.1e} of rated power" if difference else "passed, with no difference"
+    return f"passed, within {difference:.0e} kW per kW" if difference else "passed, with no difference"

@@ -67,10 +67,7 @@ def _against_reliability(site: Site) -> Iterator[Figure]:
     if table.empty:
         return
     table["limit"] = 100 * rows["max_lpsp"]
-    limits = sorted(100 * rows["max_lpsp"].unique())
-    x = parts.quantity("limit", "Load allowed to go unmet (%)", values=limits, labelFlush=False)
-    x["scale"] = {"domain": [limits[0], limits[-1]], "padding": 14, "nice": False, "zero": False}
-    x["axis"] |= {"format": ".6~g", "labelOverlap": "greedy"}
+    x = parts.cases("limit", "Load allowed to go unmet (%)", 100 * rows["max_lpsp"])
     yield Figure(
         "cost-reliability",
         "Cost against reliability",
@@ -110,7 +107,7 @@ def _by_component(site: Site) -> Iterator[Figure]:
         "cost-components",
         "Yearly cost by component",
         f"With {wording.limit(site.results.limit)}. Diesel includes its fuel, and the grid is net of sales.",
-        parts.chart([bars], {"step": max(48, min(80, 250 // len(names)))}, data=parts.records(table)),
+        parts.chart([bars], len(names) * max(48, min(80, 250 // len(names))), data=parts.records(table)),
     )
 
 
@@ -118,12 +115,12 @@ def _present_cost(site: Site) -> Iterator[Table]:
     costs = site.of_design("costs", site.answer)
     if costs.empty:
         return
-    amounts = costs.set_index(costs["component"].map(wording.COMPONENTS))[[*_KINDS, "npc"]]
+    amounts = costs.set_index(costs["component"].map(wording.COMPONENTS))[[*_KINDS, "npc"]].fillna(0)
     amounts.loc["Total"] = amounts.sum()
     places = 0 if amounts["npc"].abs().max() >= 1000 else 2
     yield Table(
         "present-cost",
-        f"Cost over the project's life: {wording.system(site.answer['system'])}",
+        f"Cost over the project's life: {site.built}",
         f"Present values over {site.setting('economics', 'years')} years. The total is the net present cost.",
         [
             words("Component", amounts.index),
@@ -133,4 +130,5 @@ def _present_cost(site: Site) -> Iterator[Table]:
                 if amounts[kind].any()
             ),
         ],
+        total=True,
     )

@@ -70,7 +70,7 @@ def _chart(flows: pd.DataFrame) -> Spec:
         )
         if group.keys() & drawn
     ]
-    return timeline.chart(table[list(tips)], layers, tips, 240)
+    return timeline.chart(table[list(tips)], layers, tips, 270)
 
 
 def _layer(names: dict[str, str], sign: int, mark: Spec, colour: Spec) -> Spec:

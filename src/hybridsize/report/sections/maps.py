@@ -1,5 +1,8 @@
 """The sites on a map, by cost and by best system."""
 
+from collections.abc import Iterator
+from itertools import combinations
+
 import numpy as np
 import pandas as pd
 
@@ -11,37 +14,48 @@ from hybridsize.report.stored import Results
 _ASPECT = 0.72  # height over width
 _PIXELS = 1000
 _LEAST_DEGREES = 2
-_MOST_IN_SVG = 500
+_AXIS_PX = 50
+_MOST_NAMED, _MOST_IN_SVG = 12, 500
 
 
 def figures(results: Results, answers: pd.DataFrame) -> list[Figure]:
-    placed = results.sites[["latitude", "longitude"]].dropna()
-    if len(placed) < 2:
+    points = _points(results, answers)
+    if len(points) < 2:
         return []
-    rows = answers.loc[placed.index]
-    meets = rows["status"].isin(choice.MEETS)
-    systems = rows["system"].map(wording.system).where(meets, "")
-    x, y = unwrapped(placed["longitude"].to_numpy()), placed["latitude"].to_numpy()
-    points = {
-        "x": plain(x.round(4)),
-        "y": plain(y.round(4)),
-        "site": rows["site"].tolist(),
-        "system": systems.tolist(),
-        "cost": [
-            float(wording.money(c).replace(",", "").replace("−", "-")) if ok and np.isfinite(c) else None
-            for c, ok in zip(rows["lcoe"], meets, strict=True)
-        ],
-    }
-    frame = _frame(x, y)
-    caption = "A cross is a site with no design. " * int(not meets.all())
-    if unplaced := len(answers) - len(placed):
-        caption += f"Not shown: {wording.counted(unplaced, 'site')} with no known position."
-    by_system = parts.by_system(results.study["systems"], systems)
+    frame = _frame(points["x"].to_numpy(), points["y"].to_numpy())
+    sized = points[points["system"] != ""]
+    remarks = ["A cross is a site with no design that meets the limits."] * (len(sized) < len(points))
+    if unplaced := len(answers) - len(points):
+        remarks.append(f"Not shown: {wording.counted(unplaced, 'site')} with no known position.")
+    caption = " ".join(remarks)
+    by_system = parts.by_system(results.study["systems"], sized["system"]) if len(sized) else {}
     maps = [Figure("map-system", "The cheapest system", caption, _chart(points, frame, by_system))]
-    if meets.any() and results.has_one_currency:
-        by_cost = {"color": _cost_colours(rows.loc[meets, "lcoe"], results.currency)}
+    if sized["cost"].notna().any() and results.has_one_currency:
+        by_cost = {"color": _cost_colours(sized["cost"], results.currency)}
         maps.insert(0, Figure("map-cost", "Cost per kWh", caption, _chart(points, frame, by_cost)))
     return maps
+
+
+def _points(results: Results, answers: pd.DataFrame) -> pd.DataFrame:
+    """The sites that have a position. One with no design that meets the limits has no `system`."""
+    meets = answers["status"].isin(choice.MEETS)
+    costs = [
+        wording.cost(cost, "lcoe", unit)
+        for cost, unit in zip(answers["lcoe"], results.currencies, strict=True)
+    ]
+    points = pd.DataFrame(
+        {
+            "x": results.sites["longitude"],
+            "y": results.sites["latitude"].round(4),
+            "site": answers["site"],
+            "system": wording.as_built(answers).where(meets, ""),
+            "cost": answers["lcoe"].round(5),
+            "outcome": pd.Series(costs, answers.index).where(
+                meets, choice.verdicts(answers).map(wording.VERDICTS)
+            ),
+        }
+    ).dropna(subset=["x", "y"])
+    return points.assign(x=unwrapped(points["x"].to_numpy()).round(4)) if len(points) else points
 
 
 def unwrapped(longitudes: np.ndarray) -> np.ndarray:
@@ -81,51 +95,59 @@ def _cost_colours(costs: pd.Series, currency: str) -> Spec:
     }
 
 
-def _chart(points: dict[str, list[object]], frame: Spec, keys: Spec) -> Spec:
-    count = len(points["site"])
-    size = {
-        "expr": f"clamp(room * room / {6 * count} * pow({frame['east'] - frame['x']} / (x_span[1] - x_span[0]), 2), 6, 130)"
+def _chart(points: pd.DataFrame, frame: Spec, keys: Spec) -> Spec:
+    ground = {
+        "data": {"values": [frame]},
+        "mark": {"type": "image", "aspect": False, "clip": True},
+        "encoding": {"x2": {"field": "east"}, "y2": {"field": "south"}, "url": {"field": "picture"}},
     }
-    site = {"field": "site", "title": "title"}
-    tooltip = [site, {"field": "system", "title": "System"}, {"field": "cost", "title": "Cost per kWh"}]
-    mark = {"type": "point", "filled": True, "opacity": 1, "size": size, "clip": True}
-    outline = {"stroke": style.INK, "strokeWidth": 0.5} if count <= _MOST_IN_SVG else {}
-    layers = [
+    data = parts.by_column(
         {
-            "data": {"values": [frame]},
-            "mark": {"type": "image", "aspect": False, "clip": True},
-            "encoding": {"x2": {"field": "east"}, "y2": {"field": "south"}, "url": {"field": "picture"}},
+            str(name): plain(values) if values.dtype.kind in "if" else values.tolist()
+            for name, values in points.items()
         },
-        {
-            **parts.by_column(points),
-            "layer": [
-                {
-                    "transform": [{"filter": "datum.system"}],
-                    "mark": mark | outline,
-                    "encoding": keys | {"tooltip": tooltip},
-                },
-                {
-                    "transform": [{"filter": "!datum.system"}, {"calculate": "'No design'", "as": "system"}],
-                    "mark": mark | {"shape": "cross", "angle": 45, "color": style.INK},
-                    "encoding": {"tooltip": tooltip[:2]},
-                },
-            ],
-        },
-    ]
-    east_of_greenwich = "((datum.value + 540) % 360 - 180)"
+        {"calculate": r"trim(datum.site + '\n' + datum.system) + '\n' + datum.outcome", "as": "tip"},
+    )
+    spans = {"x": [frame["x"], frame["east"]], "y": [frame["south"], frame["y"]]}
     return parts.chart(
-        layers,
-        round(frame["aspect"] * (parts.WIDTH - 50)),
-        params=[
-            {"name": "x_span", "value": [frame["x"], frame["east"]]},
-            {"name": "y_span", "value": [frame["south"], frame["y"]]},
-        ],
+        [ground, data | {"layer": list(_marks(points, frame, keys))}],
+        round(frame["aspect"] * (parts.WIDTH - _AXIS_PX)),
+        params=[{"name": f"{axis}_span", "value": span} for axis, span in spans.items()],
         encoding={
-            "x": _degrees("x", east_of_greenwich, "W", "E"),
+            "x": _degrees("x", "((datum.value + 540) % 360 - 180)", "W", "E"),
             "y": _degrees("y", "datum.value", "S", "N"),
         },
-        usermeta={"aspect": frame["aspect"], "renderer": "svg" if count <= _MOST_IN_SVG else "canvas"},
+        usermeta={"aspect": frame["aspect"], "renderer": "svg" if len(points) <= _MOST_IN_SVG else "canvas"},
     )
+
+
+def _marks(points: pd.DataFrame, frame: Spec, keys: Spec) -> Iterator[Spec]:
+    # Marks cover about a sixth of the map together, and grow as it is zoomed.
+    zoom = f"{frame['east'] - frame['x']} / (x_span[1] - x_span[0])"
+    size = {"expr": f"clamp(pow(room * {zoom}, 2) / {6 * len(points)}, 6, 130)"}
+    mark = {"type": "point", "filled": True, "opacity": 1, "size": size, "clip": True}
+    outline = {"stroke": style.INK, "strokeWidth": 0.5} if len(points) <= _MOST_IN_SVG else {}
+    cross = {"shape": "cross", "angle": 45, "color": style.MUTED}
+    tip = {"tooltip": parts.TIP}
+    if keys:
+        yield {"transform": [{"filter": "datum.system"}], "mark": mark | outline, "encoding": keys | tip}
+    if (points["system"] == "").any():
+        yield {"transform": [{"filter": "!datum.system"}], "mark": mark | cross, "encoding": tip}
+    if _are_far_apart(points, frame):
+        on_left = f"datum.x < {(frame['x'] + frame['east']) / 2}"
+        label = {"align": {"expr": f"{on_left} ? 'left' : 'right'"}, "dx": {"expr": f"{on_left} ? 10 : -10"}}
+        yield {
+            "mark": {"type": "text", "fontSize": 12, "color": style.INK, "limit": 120, "clip": True, **label},
+            "encoding": {"text": {"field": "site"}},
+        }
+
+
+def _are_far_apart(points: pd.DataFrame, frame: Spec) -> bool:
+    """Whether the sites' names can stand beside them without overlapping, even on a phone."""
+    if len(points) > _MOST_NAMED:
+        return False
+    shares = points[["x", "y"]] / [frame["east"] - frame["x"], frame["y"] - frame["south"]]
+    return all((abs(one - other) > [0.6, 0.06]).any() for one, other in combinations(shares.to_numpy(), 2))
 
 
 def _degrees(field: str, value: str, below: str, above: str) -> Spec:

@@ -12,7 +12,6 @@ from hybridsize.report.sections import dispatch
 from hybridsize.report.site import Site
 
 _SOURCES = {"pv": "pv", "wind": "wind", "diesel": "diesel", "bought": "grid"}  # flow to component
-_NAMES = wording.COMPONENTS | {"unmet": "Unmet", "load": "Load"}
 _MONTHS = list(calendar.month_abbr)[1:]
 _MONTH_AXIS = {
     "field": "month",
@@ -32,7 +31,7 @@ def section(site: Site) -> Section:
     if site.has_design:
         energy = site.of_design("energy", site.answer).iloc[0]
         flows = hourly.dispatch(site.file("dispatch"), site.answer)
-        lead = f"{wording.system(site.answer['system'])}, as in the answer. "
+        lead = f"{site.built}, as in the answer. "
         blocks += [_shares(energy), _year_in_figures(site, energy)]
         if flows.empty:
             lead += "Its hourly dispatch is not among the results."
@@ -55,12 +54,12 @@ def _shares(energy: pd.Series) -> Figure:
         {
             "bar": bar,
             "part": part,
-            "source": _NAMES[part],
+            "source": wording.FLOWS[part],
             "order": k,
             "share": 100 * kwh / amounts.sum(),
             "middle": 100 * (amounts.iloc[:k].sum() + kwh / 2) / amounts.sum(),
             "label": f"{kwh / amounts.sum():.0%}",
-            "tip": f"{_NAMES[part]}\n{wording.percent(kwh / amounts.sum())}\n{wording.short(kwh)} kWh a year",
+            "tip": f"{wording.FLOWS[part]}\n{wording.percent(kwh / amounts.sum())}\n{wording.amount(kwh)} kWh a year",
         }
         for bar, amounts in bars.items()
         for k, (part, kwh) in enumerate(amounts.items())
@@ -86,7 +85,7 @@ def _shares(energy: pd.Series) -> Figure:
         "shares",
         "Where the energy comes from",
         "PV and wind meet the load directly or through the battery.",
-        parts.chart(layers, {"step": 70}, data=parts.records(table), encoding={"y": y, "tooltip": parts.TIP}),
+        parts.chart(layers, 140, data=parts.records(table), encoding={"y": y, "tooltip": parts.TIP}),
     )
 
 
@@ -105,7 +104,7 @@ def _year_in_figures(site: Site, energy: pd.Series) -> Facts:
         "CO₂": (row["co2_kg"], "kg"),
     }
     items = {
-        name: f"{wording.short(value)} {unit}" for name, (value, unit) in amounts.items() if value > 1e-6
+        name: f"{wording.amount(value)} {unit}" for name, (value, unit) in amounts.items() if value > 1e-6
     }
     if pd.notna(row["renewable_fraction"]):
         items["Renewable share of the energy served"] = wording.percent(round(row["renewable_fraction"], 3))
@@ -123,13 +122,13 @@ def _monthly(flows: pd.DataFrame) -> Figure:
     table = pd.DataFrame(
         {
             "month": _MONTHS[month - 1],
-            "source": _NAMES[part],
+            "source": wording.FLOWS[part],
             "order": k,
             "kwh": kwh,
             "tip": "\n".join(
                 [
                     calendar.month_name[month],
-                    *(f"{_NAMES[p]}: {wording.short(e)} kWh" for p, e in row.items()),
+                    *(f"{wording.FLOWS[p]}: {wording.amount(e)} kWh" for p, e in row.items()),
                 ]
             ),
         }
@@ -171,7 +170,7 @@ def _unmet(site: Site, flows: pd.DataFrame) -> Iterator[Figure]:
             "hour": hour,
             "end": hour + 1,
             "kwh": kwh,
-            "tip": f"{calendar.month_name[month]}, {hour:02}:00 to {hour + 1:02}:00\n{wording.short(kwh)} kWh unmet",
+            "tip": f"{calendar.month_name[month]}, {hour:02}:00 to {hour + 1:02}:00\n{wording.amount(kwh)} kWh unmet",
         }
         for (month, hour), kwh in cells[cells > 1e-9 * cells.max()].items()
     )
@@ -210,7 +209,6 @@ def _charge(site: Site, flows: pd.DataFrame) -> Iterator[Figure]:
             [timeline.band(title, colour), timeline.line("mean", title, colour)],
             {"high": "Highest (%)", "mean": "Mean (%)", "low": "Lowest (%)"},
         ),
-        wide=site.answer["lpsp"] > wording.NOTHING_UNMET,  # else it takes the place of the unmet load
     )
 
 
@@ -219,7 +217,7 @@ def _years(site: Site) -> Iterator[Figure]:
     if len(years) < 2 or site.answer["lpsp"] <= wording.NOTHING_UNMET:
         return
     tips = [
-        f"{year}\n{wording.percent(lpsp)} of the load unmet\n{wording.short(kwh)} kWh"
+        f"{year}\n{wording.percent(lpsp)} of the load unmet\n{wording.amount(kwh)} kWh"
         for year, lpsp, kwh in years[["year", "lpsp", "unmet_kwh"]].itertuples(index=False)
     ]
     table = pd.DataFrame({"year": years["year"], "unmet": 100 * years["lpsp"], "tip": tips})

@@ -148,7 +148,7 @@ def _spread(site: Site, system: str, runs: pd.DataFrame) -> Figure:
                 "y": {
                     "field": "optimizer",
                     "scale": {"domain": list(colours), "paddingInner": 0.45},
-                    "title": None,
+                    "axis": {"title": None, "grid": True},
                 },
                 "yOffset": {
                     "field": "run",
@@ -182,7 +182,7 @@ def _comparison(site: Site) -> Table:
     return Table(
         "comparison",
         "The optimizers compared",
-        "Costs and gaps are over the runs that met the limits. The gap is how far a run is above the proven bound.",
+        "Costs and gaps are over the runs that met the limits. A gap is the share of a cost above the proven bound.",
         [
             columns.system(rows),
             words("Optimizer", rows["optimizer"], menu=True),

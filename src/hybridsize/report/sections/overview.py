@@ -61,8 +61,8 @@ def tally(results: Results, answers: pd.DataFrame) -> list[tuple[str, str, str]]
 def findings(answers: pd.DataFrame) -> Iterator[str]:
     sized = answers[answers["status"].isin(choice.MEETS)]
     wins = [
-        f"{wording.system(str(system))} at {wording.counted(count, 'site')}"
-        for system, count in sized["system"].value_counts().items()
+        f"{system} at {wording.counted(count, 'site')}"
+        for system, count in wording.as_built(sized).value_counts().items()
     ]
     if wins:
         yield f"The cheapest is {wording.listed(wins)}."
@@ -78,14 +78,13 @@ def findings(answers: pd.DataFrame) -> Iterator[str]:
 
 def sites(results: Results, answers: pd.DataFrame) -> Table:
     labels = list(results.summary.columns[len(TABLES["summary"]) :])[:_MOST_LABELS]
-    systems = answers["system"].map(wording.system).where(answers["tac"].notna(), "")
     return Table(
         "sites",
         "Every site",
-        "",
+        "A system is named by the parts that its design uses. Select a heading to sort.",
         [
             words("Site", answers["site"]),
-            words("System", systems, menu=True),
+            words("System", wording.as_built(answers), menu=True),
             columns.result(choice.verdicts(answers)),
             *_currency(results, answers),
             *columns.design(answers, results.currency),

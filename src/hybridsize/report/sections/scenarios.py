@@ -14,6 +14,14 @@ from hybridsize.report.sections import costs
 from hybridsize.report.site import Site
 
 Key = tuple[str, ...]
+# For the keys whose names do not carry their unit. The braces take the currency.
+_UNITS = {
+    **dict.fromkeys(("capex", "replacement", "om_per_year"), "{} a unit"),
+    **dict.fromkeys(("fixed_capex", "fixed_om_per_year", "fixed_per_year", "om_per_hour"), "{}"),
+    **dict.fromkeys(("buy_price", "sell_price", "tariff"), "{} per kWh"),
+    **dict.fromkeys(("discount_rate", "escalation", "depth_of_discharge"), "%"),
+    "fuel_price": "{} a litre",
+}
 
 
 def section(site: Site) -> Section:
@@ -61,21 +69,20 @@ def _sensitivity(site: Site, rows: pd.DataFrame, key: Key, values: dict[str, flo
     table = costs.points(site, rows, rows["scenario"])
     if table.empty:
         return
-    table["value"] = rows["scenario"].map(values)
-    name = ".".join(key).removeprefix("components.").removeprefix("economics.")
-    x = parts.quantity("value", name, values=sorted(set(values.values())), labelFlush=False)
-    x["scale"] = {"padding": 14, "nice": False, "zero": False}
-    x["axis"] |= {"format": ",.6~g", "labelOverlap": "greedy"}
-    spec = costs.curves(site, table, x)
+    name = " ".join(key[1:] or key).replace("_", " ").replace("pv ", "PV ")
+    unit = _UNITS.get(key[-1], "").format(site.currency)
+    shown = pd.Series(values) * (100 if unit == "%" else 1)
+    table["value"] = rows["scenario"].map(shown)
+    title = name[0].upper() + name[1:] + (f" ({unit})" if unit else "")
+    spec = costs.curves(site, table, parts.cases("value", title, shown))
     if base is not None:
         rule = {"type": "rule", "color": style.MUTED, "strokeDash": [3, 3]}
-        at_base = {"data": {"values": [{"value": base}]}, "mark": rule, "encoding": {"y": None}}
-        spec["layer"].insert(0, at_base)
+        spec["layer"].insert(
+            0, {"data": {"values": [{"value": shown["base"]}]}, "mark": rule, "encoding": {"y": None}}
+        )
+    caption = "" if base is None else "The dashed line is the base case."
     yield Figure(
-        f"sensitivity-{slug(name.replace('.', '-').replace('_', '-'))}",
-        f"Sensitivity to {name.replace('.', ' ').replace('_', ' ').replace('pv ', 'PV ')}",
-        "" if base is None else f"The dashed line is the base case, {wording.short(base, 6)}.",
-        spec,
+        f"sensitivity-{slug(name.lower().replace(' ', '-'))}", f"Sensitivity to {name}", caption, spec
     )
 
 
@@ -89,8 +96,7 @@ def _scenarios(site: Site, rows: pd.DataFrame) -> Iterator[Figure]:
         "x": parts.quantity("cost", wording.cost_title(site.objective, site.currency)),
         "tooltip": parts.TIP,
     }
-    encoding["y"]["axis"]["grid"] = True
-    encoding["y"]["axis"]["zindex"] = 0
+    encoding["y"]["axis"] |= {"grid": True, "zindex": 0}
     marks = {
         "mark": {"type": "point", "size": 110, "strokeWidth": 2, "opacity": 1},
         "encoding": encoding | parts.by_system(site.results.study["systems"], table["system"]),
@@ -99,7 +105,7 @@ def _scenarios(site: Site, rows: pd.DataFrame) -> Iterator[Figure]:
         "scenarios",
         "Cost in each scenario",
         "The cheapest design of each system. A missing point has no design.",
-        parts.chart([marks], {"step": 48}, data=parts.records(table)),
+        parts.chart([marks], max(48 * rows["scenario"].nunique(), 160), data=parts.records(table)),
     )
 
 
@@ -114,7 +120,7 @@ def _table(site: Site, rows: pd.DataFrame) -> Table:
         "",
         [
             words("Scenario", rows["scenario"]),
-            columns.system(rows),
+            words("System", wording.as_built(rows), menu=True),
             columns.status(rows),
             *change,
             *columns.design(rows, site.currency),

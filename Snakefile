@@ -1,10 +1,9 @@
-"""Weather and load → unit profiles → an optimizer for each site and system → tables → report.
-
-    snakemake --cores 8                         the example, config/config.yaml
-    snakemake --cores 8 --configfile my.yaml    any study
-
-Each job writes a folder named by a hash of what goes into it: see hybridsize/workflow/plan.py.
-"""
+# Weather and load → unit profiles → an optimizer for each site and system → tables → report.
+#
+#   snakemake --cores 8                         the example, config/config.yaml
+#   snakemake --cores 8 --configfile my.yaml    any study
+#
+# Each job writes a folder named by a hash of what goes into it: see docs/architecture.md.
 
 from hybridsize.workflow.run import Run
 

@@ -6,10 +6,10 @@ rule read_load:
         directory(f"{RUN.cache}/read_load/{{job}}"),
     log:
         f"{RUN.logs}/read_load/{{job}}.log",
-    params:
-        job=job_keys("read_load"),
     resources:
         mem_mb=1000,
         runtime=30,
+    params:
+        job=job_keys("read_load"),
     script:
         "../scripts/read_load.py"

@@ -9,10 +9,10 @@ rule report:
         mark=touch(RUN.report_mark),  # named by the report's code, so that new code makes a new report
     log:
         f"{RUN.logs}/report.log",
-    params:
-        results=RUN.results,
     resources:
         mem_mb=4000,
         runtime=60,
+    params:
+        results=RUN.results,
     script:
         "../scripts/report.py"

@@ -43,17 +43,20 @@ def lower_bounds(rows: pd.DataFrame, objective: str) -> pd.Series:
     return bounds.mask(ruled_out, np.inf).fillna(-np.inf)
 
 
-def answers(results: Results) -> pd.DataFrame:
-    """Each site's best row, indexed by site. `answer.proven` says that no system of the study can beat it.
+def cheapest(rows: pd.DataFrame, by: str, objective: str) -> pd.DataFrame:
+    """The best row over all systems for each value of `by`, indexed by it.
 
-    Where the row does not meet the limits, that means that no design does.
+    `answer.proven` says that no system can beat it or, where it misses the limits, that none can meet them.
     """
-    rows = at_limit(results.summary, results.limit)
-    chosen = best(rows, ["site"], results.objective).set_index("site", drop=False).rename_axis(None)
-    by_system = lower_bounds(rows, results.objective).groupby([rows["site"], rows["system"]]).max()
-    bound = by_system.groupby("site").min().reindex(chosen.index)
-    cost = chosen[results.objective].where(chosen["status"].isin(MEETS))
+    chosen = best(rows, [by], objective).set_index(by, drop=False).rename_axis(None)
+    by_system = lower_bounds(rows, objective).groupby([rows[by], rows["system"]]).max()
+    bound = by_system.groupby(by).min().reindex(chosen.index)
+    cost = chosen[objective].where(chosen["status"].isin(MEETS))
     return chosen.assign(**{"answer.proven": (bound == np.inf) | (bound >= cost - _ROUNDING * cost.abs())})
+
+
+def answers(results: Results) -> pd.DataFrame:
+    return cheapest(at_limit(results.summary, results.limit), "site", results.objective)
 
 
 def verdicts(answers: pd.DataFrame) -> pd.Series:

@@ -61,7 +61,7 @@ def gather(results: Results, answers: pd.DataFrame) -> Report:
         terms=list(overview.terms(results)),
         cards=list(cards.values()) if is_few else [],
         tally=[] if is_few else overview.tally(results, answers),
-        findings=[] if is_few else list(overview.findings(answers)),
+        findings=[] if is_few else list(overview.findings(results, answers)),
         overview=Section("answer", "The answer", overview.question(results), [] if is_few else all_sites),
         details=[_detail(sites[name], None if is_few else cards[name]) for name in results.detailed],
         closing=[section for section in closing if section.blocks],

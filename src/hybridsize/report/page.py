@@ -42,7 +42,7 @@ def write(path: Path, report: Report) -> None:
 
 
 def _vega(cache: Path) -> str:
-    """Vega, Vega-Lite and Vega-Embed as one script. It is kept, since bundling takes longer than all the rest."""
+    """Vega, Vega-Lite and Vega-Embed as one script. It is kept, since bundling it takes seconds."""
     path = cache / f"{version('vl-convert-python')}.js"
     if not path.is_file():
         remove(cache)

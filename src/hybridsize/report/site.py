@@ -59,6 +59,10 @@ class Site:
     def setting(self, *path: str) -> Any:
         return self.results.setting(self.name, *path)
 
+    def cost(self, value: float) -> str:
+        """A value of the objective, in words."""
+        return wording.cost(value, self.objective, self.currency)
+
     def file(self, name: str) -> Path:
         return self.results.folder / self.facts["folder"] / f"{name}.nc"
 

@@ -83,6 +83,10 @@ def listed(words: Iterable[str]) -> str:
     return f"{', '.join(first)} and {last}" if first else last
 
 
+def lines(*texts: str) -> str:
+    return "\n".join(texts)
+
+
 def system(name: str) -> str:
     """`pv-wind-battery` reads PV + wind + battery."""
     text = " + ".join(part.strip() for part in name.lower().split("-")).replace("pv", "PV")

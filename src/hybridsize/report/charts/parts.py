@@ -92,7 +92,7 @@ def by_component(field: str, components: Iterable[str]) -> Spec:
 
 
 def by_system(systems: list[str], present: Iterable[str]) -> Spec:
-    """Colour and shape of the field `system`. Each of the study's systems keeps them whichever are present."""
+    """Colour and shape of the field `system`. A study's system has the same ones in every figure."""
     shown = dict.fromkeys(present)
     names = dict.fromkeys(map(wording.system, systems)) | shown
     channels = {"color": style.colours_of(names), "shape": style.shapes_of(names)}

@@ -85,9 +85,10 @@ def band(title: str, colour: str, *, zero: bool = True) -> Spec:
 def _time_axis(has_years: bool) -> Spec:
     # Local time is passed off as UTC, so that the reader's own time zone cannot shift it.
     january = "%Y" if has_years else "%b"
+    is_close = f"x_span[1] - x_span[0] < {60 * 24 * _HOUR_MS}"
     form = (
-        "utchours(datum.value) || utcminutes(datum.value) ? '%H:%M' : utcdate(datum.value) > 1 "
-        f"|| x_span[1] - x_span[0] < {60 * 24 * _HOUR_MS} ? '%-d %b' : utcmonth(datum.value) ? '%b' : '{january}'"
+        "utchours(datum.value) || utcminutes(datum.value) ? '%H:%M' "
+        f": utcdate(datum.value) > 1 || {is_close} ? '%-d %b' : utcmonth(datum.value) ? '%b' : '{january}'"
     )
     return {
         "field": "middle",

@@ -104,12 +104,14 @@ def _running(site: Site) -> Iterator[str]:
 
 def _proof(site: Site) -> Iterator[str]:
     row = site.answer
-    if site.built != (allowed := wording.system(row["system"])):
-        yield f"It was sized as {allowed}, and does without the rest."
-    if row["answer.proven"]:
+    if unused := [part for part in _EQUIPMENT if part in row["system"].lower() and not row[f"n_{part}"]]:
+        yield f"Its system also allows {wording.listed(unused).replace('pv', 'PV')}, which it does without."
+    if row["answer.proven"] and (site.systems["evaluations"] == 1).all():
+        yield "The study gives every count, so no other design was tried."
+    elif row["answer.proven"]:
         yield "It is proven that no design the study allows is cheaper."
     elif row["gap"] == 0:
-        yield "It is the cheapest design of this system, but another system was not settled and may cost less."
+        yield "It is the cheapest design of its system, but another system is unsettled and may cost less."
     elif 0 < row["gap"] < 1:
         yield f"A design of this system may exist that costs up to {wording.percent(row['gap'], 2)} less."
     else:
@@ -120,7 +122,7 @@ def _runner_up(site: Site) -> Iterator[str]:
     cost = site.answer[site.objective]
     others = site.systems[site.systems["status"].isin(choice.MEETS) & (site.systems[site.objective] > cost)]
     for _, row in choice.best(others, ["site"], site.objective).iterrows():
-        dearer = wording.cost(row[site.objective], site.objective, site.currency)
+        dearer = site.cost(row[site.objective])
         yield f"The next system is {wording.system(row['system'])}, at {dearer}."
 
 
@@ -134,5 +136,5 @@ def _looser_limit(site: Site) -> Iterator[str]:
     rows = site.designs[(site.designs["scenario"] == "base") & site.designs["status"].isin(choice.MEETS)]
     strictest = rows[rows["max_lpsp"] == rows["max_lpsp"].min()]
     for _, row in choice.best(strictest, ["site"], site.objective).iterrows():
-        cost = wording.cost(row[site.objective], site.objective, site.currency)
+        cost = site.cost(row[site.objective])
         yield f"With {wording.limit(row['max_lpsp'])}, {wording.system(row['system'])} would do, at {cost}."

@@ -18,6 +18,7 @@ _KINDS = {
     "sales": "Energy sold",
     "salvage": "Value left",
 }
+_REMARKS = {"diesel": "Diesel includes its fuel.", "grid": "The grid is net of what is sold."}
 
 
 def section(site: Site) -> Section:
@@ -34,12 +35,17 @@ def section(site: Site) -> Section:
 
 
 def points(site: Site, rows: pd.DataFrame, cases: pd.Series) -> pd.DataFrame:
-    """The designs that meet the limits, each with its `system`, its `cost` and a `tip` that names its case."""
+    """The `system`, `cost` and `tip` of each design that meets the limits. `cases` go into the tips."""
     rows = rows[rows["status"].isin(choice.MEETS)]
     tips = [
-        f"{wording.system(row['system'])}\n{cases[k]}\n{wording.cost(row['tac'], 'tac', site.currency)}\n"
-        f"{wording.cost(row['lcoe'], 'lcoe', site.currency)}\n{wording.served(row['lpsp'])}% of the load served"
-        + ("" if row["gap"] == 0 else "\nNot proven")
+        wording.lines(
+            wording.system(row["system"]),
+            cases[k],
+            wording.cost(row["tac"], "tac", site.currency),
+            wording.cost(row["lcoe"], "lcoe", site.currency),
+            f"{wording.served(row['lpsp'])}% of the load served",
+            "Proven" if row["gap"] == 0 else "Not proven",
+        )
         for k, row in rows.iterrows()
     ]
     return pd.DataFrame(
@@ -103,10 +109,11 @@ def _by_component(site: Site) -> Iterator[Figure]:
         "tooltip": parts.TIP,
     }
     bars = {"mark": {"type": "bar", "size": 18, "stroke": "white", "strokeWidth": 1}, "encoding": encoding}
+    remarks = [remark for part, remark in _REMARKS.items() if (costs["component"] == part).any()]
     yield Figure(
         "cost-components",
         "Yearly cost by component",
-        f"With {wording.limit(site.results.limit)}. Diesel includes its fuel, and the grid is net of sales.",
+        " ".join([f"With {wording.limit(site.results.limit)}.", *remarks]),
         parts.chart([bars], len(names) * max(48, min(80, 250 // len(names))), data=parts.records(table)),
     )
 

@@ -42,24 +42,30 @@ def section(site: Site) -> Section:
     return Section("operation", "How it runs", lead, blocks)
 
 
-def _shares(energy: pd.Series) -> Figure:
+def supply(energy: pd.Series) -> dict[str, pd.Series]:
+    """A year's kWh by source: all of it, and as much as meets the load."""
     made = pd.Series({part: energy[f"{flow}_kwh"] for flow, part in _SOURCES.items()})
     served = energy["load_kwh"] - energy["unmet_kwh"]
-    renewable, rest = made[["pv", "wind"]], made[["diesel", "grid"]]
+    renewable, rest = made[["pv", "wind"]], made[["diesel", "grid"]].copy()
+    rest["grid"] = min(rest["grid"], served - rest["diesel"])  # a backup battery's losses are bought too
     # A kWh out of the battery has no one source, so what PV and wind serve is split as their output is.
-    split = renewable / renewable.sum() * max(served - rest.sum(), 0)
+    split = (renewable / renewable.sum() * (served - rest.sum())).fillna(0)
     used = pd.concat([split, rest, pd.Series({"unmet": energy["unmet_kwh"]})])
-    bars = {"Energy produced or bought": made, "What meets the load": used}
+    return {"Energy produced or bought": made, "What meets the load": used}
+
+
+def _shares(energy: pd.Series) -> Figure:
+    bars = supply(energy)
     table = pd.DataFrame(
         {
             "bar": bar,
             "part": part,
             "source": wording.FLOWS[part],
             "order": k,
-            "share": 100 * kwh / amounts.sum(),
-            "middle": 100 * (amounts.iloc[:k].sum() + kwh / 2) / amounts.sum(),
-            "label": f"{kwh / amounts.sum():.0%}",
-            "tip": f"{wording.FLOWS[part]}\n{wording.percent(kwh / amounts.sum())}\n{wording.amount(kwh)} kWh a year",
+            "share": 100 * (share := kwh / amounts.sum()),
+            "middle": 100 * (amounts.iloc[:k].sum() / amounts.sum() + share / 2),
+            "label": wording.percent(share, 2 if share < 0.99 else 3),
+            "tip": f"{wording.FLOWS[part]}\n{wording.percent(share)}\n{wording.amount(kwh)} kWh a year",
         }
         for bar, amounts in bars.items()
         for k, (part, kwh) in enumerate(amounts.items())
@@ -74,7 +80,7 @@ def _shares(energy: pd.Series) -> Figure:
             "encoding": {"x": x, "color": colour, "order": {"field": "order"}},
         },
         {
-            "transform": [{"filter": "datum.share * room > 3200"}],
+            "transform": [{"filter": "datum.share * room > 3600"}],
             "mark": {"type": "text", "fontSize": 12},
             "encoding": {"x": x | {"field": "middle"}, "text": {"field": "label"}, "color": ink},
         },
@@ -84,7 +90,7 @@ def _shares(energy: pd.Series) -> Figure:
     return Figure(
         "shares",
         "Where the energy comes from",
-        "PV and wind meet the load directly or through the battery.",
+        "What passes through the battery is counted for its source.",
         parts.chart(layers, 140, data=parts.records(table), encoding={"y": y, "tooltip": parts.TIP}),
     )
 
@@ -170,7 +176,7 @@ def _unmet(site: Site, flows: pd.DataFrame) -> Iterator[Figure]:
             "hour": hour,
             "end": hour + 1,
             "kwh": kwh,
-            "tip": f"{calendar.month_name[month]}, {hour:02}:00 to {hour + 1:02}:00\n{wording.amount(kwh)} kWh unmet",
+            "tip": f"{calendar.month_name[month]}, from {hour:02}:00\n{wording.amount(kwh)} kWh unmet",
         }
         for (month, hour), kwh in cells[cells > 1e-9 * cells.max()].items()
     )
@@ -226,7 +232,7 @@ def _years(site: Site) -> Iterator[Figure]:
     layers = [
         {
             "data": parts.records(table),
-            "mark": {"type": "bar", "color": style.COLOURS["unmet"], "width": {"band": 0.6}},
+            "mark": {"type": "bar", "color": style.COLOURS["unmet"], "width": {"band": 0.4}},
             "encoding": {"x": x, "y": y, "tooltip": parts.TIP},
         },
         {

@@ -63,7 +63,7 @@ def _bound(site: Site, system: str, runs: pd.DataFrame) -> tuple[pd.DataFrame, s
         "proven optimum" if (rows.loc[rows["system"] == system, "gap"] == 0).any() else "proven lower bound"
     )
     cost = choice.lower_bounds(runs, site.objective).max()
-    tip = f"The {name}\n{wording.cost(cost, site.objective, site.currency)}"
+    tip = f"The {name}\n{site.cost(cost)}"
     return pd.DataFrame({"cost": [cost], "tip": [tip]}).loc[[bool(np.isfinite(cost))]], name
 
 
@@ -84,7 +84,7 @@ def _convergence(site: Site, system: str, runs: pd.DataFrame) -> Iterator[Figure
             "optimizer": name,
             "tried": tried,
             "cost": cost,
-            "tip": f"{name}\nAfter {tried:,} designs\n{wording.cost(cost, site.objective, site.currency)}",
+            "tip": f"{name}\nAfter {tried:,} designs\n{site.cost(cost)}",
         }
         for name, own in history[history["system"] == system].groupby("optimizer", sort=False)
         for tried, cost in median_progress(own).items()
@@ -127,8 +127,11 @@ def _convergence(site: Site, system: str, runs: pd.DataFrame) -> Iterator[Figure
 def _spread(site: Site, system: str, runs: pd.DataFrame) -> Figure:
     bound, name = _bound(site, system, runs)
     tips = [
-        f"{run['optimizer']}, run {run['run']}\n{wording.cost(run[site.objective], site.objective, site.currency)}"
-        f"\nGap: {wording.percent(run['gap'], 2)}"
+        wording.lines(
+            f"{run['optimizer']}, run {run['run']}",
+            site.cost(run[site.objective]),
+            f"Gap: {wording.percent(run['gap'], 2)}",
+        )
         for _, run in runs.iterrows()
     ]
     table = pd.DataFrame(
@@ -182,7 +185,7 @@ def _comparison(site: Site) -> Table:
     return Table(
         "comparison",
         "The optimizers compared",
-        "Costs and gaps are over the runs that met the limits. A gap is the share of a cost above the proven bound.",
+        "Over the runs that met the limits. A gap is the share of a cost that is above the proven bound.",
         [
             columns.system(rows),
             words("Optimizer", rows["optimizer"], menu=True),

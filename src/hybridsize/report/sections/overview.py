@@ -42,6 +42,8 @@ def terms(results: Results) -> Iterator[str]:
     )
     if results.study["preset"] == "default":
         yield "Any price that the study does not set is illustrative, and not a quotation."
+    if results.summary["note"].str.contains("lpsp", case=False).any():
+        yield "In the notes, LPSP is the share of the load's energy that goes unmet, and max_lpsp its limit."
 
 
 def tally(results: Results, answers: pd.DataFrame) -> list[tuple[str, str, str]]:
@@ -58,7 +60,7 @@ def tally(results: Results, answers: pd.DataFrame) -> list[tuple[str, str, str]]
     return figures
 
 
-def findings(answers: pd.DataFrame) -> Iterator[str]:
+def findings(results: Results, answers: pd.DataFrame) -> Iterator[str]:
     sized = answers[answers["status"].isin(choice.MEETS)]
     wins = [
         f"{system} at {wording.counted(count, 'site')}"
@@ -74,6 +76,9 @@ def findings(answers: pd.DataFrame) -> Iterator[str]:
     troubles = [f"{wording.counted(n, 'site has', 'sites have')} {what}" for what, n in counts.items() if n]
     if troubles:
         yield f"{wording.listed(troubles)}. The table gives the reasons."
+    if len(results.detailed) < len(answers):
+        shown = wording.counted(len(results.detailed), "site")
+        yield f"Details follow for {shown}, which the study's report.sites chooses."
 
 
 def sites(results: Results, answers: pd.DataFrame) -> Table:
@@ -90,8 +95,19 @@ def sites(results: Results, answers: pd.DataFrame) -> Table:
             *columns.design(answers, results.currency),
             *(words(label, answers[label], menu=True) for label in labels),
         ],
-        columns.notes(answers),
+        words("Note", _notes(results, answers)),
     )
+
+
+def _notes(results: Results, answers: pd.DataFrame) -> pd.Series:
+    """Each answer's note, and why any other system failed there, which keeps the answer from being proven."""
+    rows = choice.at_limit(results.summary, results.limit)
+    failed = rows[rows["status"] == "failed"].drop_duplicates(["site", "system"])
+    notes = answers["note"].to_dict()
+    for site, system, note in failed[["site", "system", "note"]].itertuples(index=False):
+        if note not in notes[site]:
+            notes[site] = f"{notes[site]} {wording.system(system)} failed: {note}".strip()
+    return pd.Series(notes)
 
 
 def every_row(results: Results) -> Section:

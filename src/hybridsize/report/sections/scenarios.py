@@ -33,7 +33,7 @@ def section(site: Site) -> Section:
         for key, values in sweeps.items():
             blocks += _sensitivity(site, rows, key, values)
         blocks += _scenarios(site, rows[~rows["scenario"].isin(swept)])
-        blocks.append(_table(site, rows))
+        blocks.append(_table(site))
     lead = f"Every case is sized anew, with {wording.limit(site.results.limit)}."
     return Section("scenarios", "Scenarios", lead, blocks)
 
@@ -109,10 +109,12 @@ def _scenarios(site: Site, rows: pd.DataFrame) -> Iterator[Figure]:
     )
 
 
-def _table(site: Site, rows: pd.DataFrame) -> Table:
-    rows = choice.best(rows, ["scenario"], site.objective)
+def _table(site: Site) -> Table:
+    rows = choice.cheapest(
+        site.summary[site.summary["max_lpsp"] == site.results.limit], "scenario", site.objective
+    )
     cost = rows[site.objective].where(rows["status"].isin(choice.MEETS))
-    base = cost[rows["scenario"] == "base"].iloc[0]
+    base = cost["base"]
     change = [numbers("Against base", "%", 100 * (cost - base) / abs(base), 1)] if abs(base) > 0 else []
     return Table(
         "scenarios",
@@ -121,7 +123,7 @@ def _table(site: Site, rows: pd.DataFrame) -> Table:
         [
             words("Scenario", rows["scenario"]),
             words("System", wording.as_built(rows), menu=True),
-            columns.status(rows),
+            columns.result(choice.verdicts(rows)),
             *change,
             *columns.design(rows, site.currency),
         ],

@@ -58,7 +58,7 @@ def random_case(seed, designs=6000):
         part for part in (*PARTS, "grid") if rng.random() < {"diesel": 0.55, "grid": 0.4}.get(part, 0.75)
     ]
     parts = parts or ["pv", "battery"]
-    sets = one_of(2, 4, 9, 14) if "diesel" in parts else 1
+    sets = one_of(2, 4, 9, 14, 40, 100) if "diesel" in parts else 1
     side = min(int((designs / sets) ** (1 / max(len({*parts} & {*PARTS[:3]}), 1))), 300)
     round_prices = rng.random() < 0.2  # so that designs tie
 

@@ -1,4 +1,4 @@
-"""The model in plain Python: one design, one hour and one year at a time. It shares no code with the package."""
+"""The model in plain Python, one design, hour and year at a time. It shares no code with the package."""
 
 import math
 from collections import Counter

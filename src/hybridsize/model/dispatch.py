@@ -32,6 +32,8 @@ class Dispatch:
         self.load_kwh = float(self.load_kw.sum()) * self.per_year
         self.steps = self._steps(parts)
         self.plant = self._plant(parts)
+        soc, depth = self.components.battery.initial_soc, self.components.battery.depth_of_discharge
+        self.first_share = 0.0 if soc == "cyclic" else max(soc - (1 - depth), 0.0)  # of capacity, for free
         self._whole_run = np.array([0, len(self.steps)])
 
     def _steps(self, parts: frozenset[str]) -> np.ndarray:
@@ -72,7 +74,6 @@ class Dispatch:
         bank = bank or Bank(*[counts[BATTERY]] * 6)
         kwh, usable = battery.capacity_kwh, battery.depth_of_discharge
         gives_kwh = kwh * battery.discharge_efficiency
-        first = 0.0 if battery.initial_soc == "cyclic" else max(battery.initial_soc - (1 - usable), 0.0)
         rates = (battery.max_charge_rate, battery.max_discharge_rate) * 2
         lanes = [
             *counts[[PV, WIND, DIESEL]],
@@ -83,7 +84,7 @@ class Dispatch:
                 n * kwh * rate if rate else n + kernel.UNLIMITED
                 for n, rate in zip(bank[2:], rates, strict=True)
             ),
-            bank.capacity * (gives_kwh * first),
+            bank.capacity * (gives_kwh * self.first_share),
         ]
         further = np.zeros(counts.shape[1], int) + further
         return kernel.run(np.array(lanes), further, self.steps, self.plant, edges)

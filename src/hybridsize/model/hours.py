@@ -24,7 +24,7 @@ class Hours:
         return self.time + pd.Timedelta(hours=self.utc_offset)
 
     def years(self) -> tuple[list[int], np.ndarray]:
-        """The run's years, counted from its first step: the calendar year that most of each lies in, and edges."""
+        """The run's years, from its first step: the calendar year that most of each lies in, and edges."""
         count = max(1, round(len(self.time) / HOURS_A_YEAR))
         starts = self.time.searchsorted([self.time[0] + pd.DateOffset(years=k) for k in range(count)])
         first = (self.time[0] + pd.Timedelta(days=182)).year

@@ -199,7 +199,7 @@ def _diesel(b: Any, plant: Any, has_min_load: bool) -> bool:
 
 @_inlined
 def _further_sets(b: Any, plant: Any, further: int) -> None:
-    """What each further set would do with the load that is still unmet. The bank is the same with any number."""
+    """What each further set would do with the load still unmet. The bank runs the same with any number."""
     set_kw, least_kw = plant.set_kw, plant.min_load * plant.set_kw
     for k in range(further):
         left = 0

@@ -17,7 +17,7 @@ def test_the_search_equals_enumeration(seed, designs=6000):
             assert answer.note
             continue
         assert (answer.status, answer.gap) == ("optimal", 0)
-        (chosen,) = np.flatnonzero((designs.T == answer.counts).all(axis=1))
+        (chosen,) = np.flatnonzero(np.equal(designs.T, answer.counts).all(axis=1))
         least = objective[feasible].min()
         tied = feasible & (objective <= least + 1e-12 * abs(least))
         assert feasible[chosen]
@@ -41,7 +41,7 @@ def test_a_search_cut_short_claims_no_more_than_it_knows(seed):
             assert answer.counts is None
             assert "max_evaluations" in answer.note
             continue
-        (chosen,) = np.flatnonzero((designs.T == answer.counts).all(axis=1))
+        (chosen,) = np.flatnonzero(np.equal(designs.T, answer.counts).all(axis=1))
         assert feasible[chosen]
         assert objective[chosen] == approx(answer.lower_bound + answer.gap * abs(objective[chosen]))
         assert answer.status == "feasible" or objective[chosen] == approx(least, rel=1e-10)

@@ -19,7 +19,7 @@ MARGIN = 1e-12  # on each limit, so that rounding never rules out a design that 
 
 
 class Slices(NamedTuple):
-    """Boxes cut into a slice for each number of diesel sets. The last slice of a long range holds the rest."""
+    """Boxes cut into a slice for each number of diesel sets. The last of a long range holds the rest."""
 
     box: np.ndarray  # which box each is from; those of a box follow one another
     first: np.ndarray  # where each box's begin
@@ -81,7 +81,12 @@ def _bounds_sales(problem: Problem, prices: Prices) -> bool:
 
 def _bounds_wear(problem: Problem) -> bool:
     wears = "battery" in problem.parts and problem.components.battery.life_cycles is not None
-    return wears and bool(problem.parts & {"grid", "diesel"}) and not _is_backup(problem)
+    return wears and not _bank_is_last(problem)
+
+
+def _bank_is_last(problem: Problem) -> bool:
+    """Whether all that the bank fails to give goes unmet."""
+    return "diesel" not in problem.parts and ("grid" not in problem.parts or _is_backup(problem))
 
 
 def _most_sold(problem: Problem, corner: np.ndarray, small: np.ndarray, totals: Figures) -> np.ndarray:
@@ -102,29 +107,30 @@ def _least_cycling(
 ) -> np.ndarray:
     """Replace a wide box's throughput with a bound from below. Returns the simulations made.
 
-    The bank gives what is needed less what is left short. Alone, it may leave short what the limit allows;
-    with a grid or diesel, no more than the poorest bank in the box does. Zero is always a bound, and is
-    taken where the calendar ends the bank's life first, and for a backup.
+    The bank gives what is needed less what it leaves short. As the last resort it may leave what the limit
+    allows, and otherwise no more than the poorest bank in the box does. Zero is always a bound, and is
+    taken where the calendar ends the bank's life first.
     """
     battery, eta = problem.components.battery, problem.components.inverter.efficiency
     capacity = np.maximum(hi[BATTERY], 1) * battery.capacity_kwh
     given, wears = np.zeros(len(capacity)), np.zeros(len(capacity), dtype=bool)
-    needed = totals["discharged"] + _shortfall(totals) / eta
-    if not problem.parts & {"grid", "diesel"}:
+    needed = totals["discharged"] + _shortfall(problem, totals) / eta
+    if _bank_is_last(problem):
         given = needed - (max_lpsp + TOLERANCE + MARGIN) * problem.dispatch.load_kwh / eta
-    elif battery.life_cycles and _bounds_wear(problem):
+    elif battery.life_cycles:
         outlasted = battery.life_cycles / battery.life_years if battery.life_years else 0
         wears = wide & (totals["charged"] + totals["discharged"] > 2 * capacity * outlasted)
     if wears.any():
         small, large = lo[BATTERY, wears], hi[BATTERY, wears]
         poorest = problem.dispatch.yearly(lo[:, wears], Bank(small, large, small, large, small, small))
-        given[wears] = needed[wears] - _shortfall(poorest) / eta
+        given[wears] = needed[wears] - _shortfall(problem, poorest) / eta
     given = np.maximum(given, 0)
-    first_charge = capacity * battery.depth_of_discharge * problem.dispatch.per_year
+    first_charge = capacity * problem.dispatch.first_share * problem.dispatch.per_year
     taken = np.maximum(given / battery.discharge_efficiency - first_charge, 0) / battery.charge_efficiency
     totals["charged"][wide], totals["discharged"][wide] = taken[wide], given[wide]
     return wears
 
 
-def _shortfall(totals: Figures) -> np.ndarray:
-    return totals["bought"] + totals["diesel"] + totals["unmet"]
+def _shortfall(problem: Problem, totals: Figures) -> np.ndarray:
+    """What the bank leaves to others. A backup is not asked while anything can be bought."""
+    return totals["diesel"] + totals["unmet"] + (0 if _is_backup(problem) else totals["bought"])

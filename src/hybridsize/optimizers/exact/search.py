@@ -1,4 +1,4 @@
-"""Best-first branch and bound. One set of boxes, and so one set of simulations, serves all the LPSP limits."""
+"""Best-first branch and bound. All the LPSP limits share the boxes, and so the simulations."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

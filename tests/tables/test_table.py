@@ -56,6 +56,10 @@ def test_a_header_of_units_is_not_taken_for_those_of_the_details_above_it():
     assert table.headers == ["Time", "kW", "kVA"]
 
 
+def test_a_spreadsheets_million_empty_rows():
+    assert len(parse("a,b\n1,2\n3,4\n" + ",\n" * 1_000_000)) == 2
+
+
 def test_a_cell_too_many_is_refused_by_its_line():
     with pytest.raises(InputError, match="line 3 has more cells"):
         parse("a,b\n1,2\n2,3,5\n3,4\n4,5\n5,6\n6,7\n")

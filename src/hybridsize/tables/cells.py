@@ -11,6 +11,7 @@ from hybridsize.errors import InputError
 SEPARATORS = ("\t", ";", "|", ",")
 SPACES = " "
 NO_SEPARATOR = "\x1f"  # no text holds it, so each line stays one cell
+MAX_VALUE_LENGTH = 48  # no number or date is longer, and patterns are slow to fail on long text
 BLANKS = {
     "",
     "na",
@@ -67,7 +68,7 @@ def is_blank(cell: str) -> bool:
 
 def is_value(cell: str) -> bool:
     """Whether a cell is a number, a date or a time."""
-    return len(cell) < 48 and bool(_VALUE.fullmatch(plain(cell).lower()))
+    return len(cell) < MAX_VALUE_LENGTH and bool(_VALUE.fullmatch(plain(cell).lower()))
 
 
 def separator(lines: list[str]) -> str | None:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.errors import InputError
-from hybridsize.tables.cells import MONTHS, plain
+from hybridsize.tables.cells import MAX_VALUE_LENGTH, MONTHS, plain
 from hybridsize.tables.grid import Floats, Texts
 
 ZONES = {"z": 0, "utc": 0, "gmt": 0, "kst": 9, "jst": 9, "irst": 3.5, "irdt": 4.5, "cet": 1, "cest": 2}
@@ -67,7 +67,7 @@ def _iso(column: Texts) -> Parts | None:
 
 
 def _halves(cell: str) -> tuple[str, str]:
-    text = plain(cell).lower().lstrip("'")
+    text = plain(cell)[:MAX_VALUE_LENGTH].lower().lstrip("'")
     if text[:1].isalpha():
         text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+", "", text)
     if span := len(text) > 20 and _SPAN.fullmatch(text):
@@ -76,7 +76,7 @@ def _halves(cell: str) -> tuple[str, str]:
         return _serial(float(text.replace(",", ".")))
     if match := _COMPACT.fullmatch(text):
         return match[1], f"{match[2]}:{match[3] or 0}:{match[4] or '00'}{match[5]}"
-    match = _STAMP.fullmatch(text) if len(text) < 60 else None
+    match = _STAMP.fullmatch(text)
     return (match["date"], match["time"] or "") if match else ("", "")
 
 

@@ -11,6 +11,7 @@ from hybridsize.tables.units import is_unit
 HEAD_LINES = 1000
 SAMPLE_LINES = 24
 MAX_COLUMNS = 2000
+MAX_LINE_LENGTH = 1_000_000
 # What a row under the names may hold besides units: a statistic, a height or a rule.
 _QUALIFIER = re.compile(
     r"avg|ave|mean|average|min(imum)?|max(imum)?|std(ev)?|sd|smp|tot|wvc|ts|rn|[-=]+|[\d.]+ ?(m|متری?)"
@@ -36,7 +37,7 @@ def find(lines: list[str]) -> Layout:
     """Learn from the bulk of the file which columns hold values, then find where such rows begin and end."""
     head = [line for line in lines[:HEAD_LINES] if line.strip(' \t,;"')]
     bulk = _bulk(lines)
-    if not bulk:
+    if not bulk or max(map(len, bulk)) > MAX_LINE_LENGTH:
         raise InputError(NO_TABLE)
     mark = _separator(bulk, head[:20])
     sample = [row for line in bulk for _, row in cells.split([line], mark)]

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from hybridsize.tables.cells import plain
+from hybridsize.tables.cells import MAX_VALUE_LENGTH, plain
 
 _GROUPED = {
     ".": re.compile(r"[-+]?[1-9]\d{0,2}(,\d\d)*([,' ]\d{3})+(\.\d*)?"),
@@ -15,6 +15,8 @@ _BARE = {mark: re.compile(rf"[-+]?(\d+[{mark}]?\d*|[{mark}]\d+)([eE][-+]?\d+)?")
 def with_point(cell: str, decimal: str) -> str | None:
     """A number with this decimal mark, rewritten with a point and no grouping. None if it is not one."""
     text = plain(cell).lstrip("'=").strip('"')
+    if len(text) >= MAX_VALUE_LENGTH:
+        return None
     if text.endswith((")", "-")):  # negative, as accountants and some meters write it
         text = re.sub(r"^\((.*)\)$|^(.*)-$", r"-\1\2", text)
     if _GROUPED[decimal].fullmatch(text):

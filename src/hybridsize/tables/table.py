@@ -54,7 +54,10 @@ class Table:
 
     def sample(self, column: int) -> list[str]:
         """A few of a column's cells, by which to tell what it holds."""
-        return [row[column] if column < len(row) else "" for row in self.typical_rows[::3]]
+        return [
+            row[column][: cells.MAX_VALUE_LENGTH] if column < len(row) else ""
+            for row in self.typical_rows[::3]
+        ]
 
     def with_empty_rows(self) -> "Table":
         return replace(self, rows=np.arange(self.rows[0], self.rows[-1] + 1))
@@ -138,9 +141,9 @@ def _finite(values: Floats) -> Floats:
 
 
 def parse(text: str) -> Table:
-    lines = text.split("\n")
+    lines = text.rstrip(" \t\n,;").split("\n")  # a spreadsheet may leave a million rows of bare separators
     middle = lines[len(lines) // 2]
-    if re.fullmatch(r'"[^"]*([,;][^",;]*){2,}"', middle):
+    if re.fullmatch(r'"[^"]*"', middle) and middle.count(",") + middle.count(";") > 1:
         # A spreadsheet that took each line for one cell saves it in quotes.
         lines = [line[1:-1].replace('""', '"') if line.startswith('"') else line for line in lines]
     found = layout.find(lines)

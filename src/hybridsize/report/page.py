@@ -14,6 +14,7 @@ from hybridsize.report.charts import style
 from hybridsize.report.contents import Report
 
 _ASSETS = Path(__file__).parent / "assets"
+_GLOBALS = "window.vegaEmbed = vegaEmbed;"
 _SCRIPTS = ("tables.js", "zoom.js", "figures.js", "sites.js")
 
 
@@ -47,7 +48,7 @@ def _vega(cache: Path) -> str:
     if not path.is_file():
         remove(cache)
         with atomic(path) as draft:
-            draft.write_text(vl_convert.javascript_bundle(), "utf-8")
+            draft.write_text(vl_convert.javascript_bundle(_GLOBALS), "utf-8")
     return path.read_text("utf-8")
 
 

@@ -1,18 +1,19 @@
 // Draws each figure when it comes near the screen, and again when its width changes.
 
-const MAP_AXIS_PX = 50;
 const PRINT_PX = { half: 430, wide: 900 };
 const config = JSON.parse(document.getElementById("chart-style").textContent);
 const figures = [...document.querySelectorAll("figure")];
+const maps = figures.filter((figure) => figure.dataset.name.startsWith("map-"));
 const drawings = new Map();
 const near = new Set();
 
 async function draw(figure, width = figure.querySelector(".chart").clientWidth) {
   const earlier = drawings.get(figure);
   if (!width || earlier?.width === width) return;
-  const spec = { ...dataIn(figure), width, config };
+  const stored = dataIn(figure);
+  const spec = { ...stored, width, config };
   spec.params.find((param) => param.name === "room").value = width;
-  if (spec.usermeta?.aspect) spec.height = Math.round(spec.usermeta.aspect * (width - MAP_AXIS_PX));
+  if (maps.includes(figure)) spec.height = Math.round((stored.height * width) / stored.width);
   // With `ast`, Vega interprets its expressions, since the page's policy forbids it to compile them.
   const options = { mode: "vega-lite", actions: false, ast: true, renderer: spec.usermeta?.renderer ?? "svg" };
   const drawn = (async () => {
@@ -33,6 +34,8 @@ const watcher = new IntersectionObserver(
   { rootMargin: "1200px" },
 );
 figures.forEach((figure) => watcher.observe(figure));
+// Printing does not wait for a map's picture to load, so maps are drawn at once and printed as they are.
+maps.forEach((figure) => draw(figure));
 
 let resizing;
 addEventListener("resize", () => {
@@ -40,6 +43,8 @@ addEventListener("resize", () => {
   resizing = setTimeout(drawNear, 150);
 });
 addEventListener("beforeprint", () => {
-  for (const figure of figures) draw(figure, PRINT_PX[figure.matches(".wide") ? "wide" : "half"]);
+  for (const figure of figures) {
+    if (!maps.includes(figure)) draw(figure, PRINT_PX[figure.matches(".wide") ? "wide" : "half"]);
+  }
 });
 addEventListener("afterprint", drawNear);

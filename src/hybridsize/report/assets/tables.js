@@ -2,6 +2,7 @@
 "use strict";
 
 const PAGE_ROWS = 20;
+const PRINTED_ROWS = 200;
 const MOST_UNFILTERED = 12;
 const MOST_IN_MENU = 40;
 const collator = new Intl.Collator("en", { numeric: true });
@@ -83,12 +84,12 @@ function makeTable(holder) {
     return [line, element("tr", { className: "note" }, text)];
   }
 
-  function show() {
+  function show(most = shown) {
     const kept = rows.filter((row) => filters.every((filter) => filter.keeps(row)));
-    body.replaceChildren(...kept.slice(0, shown).flatMap(lines));
-    const [inView, inAll] = [Math.min(shown, kept.length), kept.length].map((n) => n.toLocaleString("en-US"));
+    body.replaceChildren(...kept.slice(0, most).flatMap(lines));
+    const [inView, inAll] = [Math.min(most, kept.length), kept.length].map((n) => n.toLocaleString("en-US"));
     count.textContent = kept.length ? `Showing ${inView} of ${inAll}.` : "No row matches.";
-    more.hidden = shown >= kept.length;
+    more.hidden = most >= kept.length;
   }
 
   const headings = columns.map((column) => {
@@ -109,10 +110,14 @@ function makeTable(holder) {
     show();
   };
 
+  addEventListener("beforeprint", () => show(Math.max(shown, PRINTED_ROWS)));
+  addEventListener("afterprint", () => show());
+
   const table = element("table", {}, element("thead", {}, element("tr", {}, ...headings)), body);
   const scroller = element("div", { className: "scroller" }, table);
   if (filters.length) {
-    const controls = element("div", { className: "filters", oninput: show }, ...filters.map((f) => f.control));
+    const controls = element("div", { className: "filters" }, ...filters.map((filter) => filter.control));
+    controls.oninput = () => show();
     holder.append(controls, scroller, element("p", { className: "count" }, count, more));
   } else {
     holder.append(scroller);

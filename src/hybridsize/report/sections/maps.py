@@ -117,7 +117,7 @@ def _chart(points: pd.DataFrame, frame: Spec, keys: Spec) -> Spec:
             "x": _degrees("x", "((datum.value + 540) % 360 - 180)", "W", "E"),
             "y": _degrees("y", "datum.value", "S", "N"),
         },
-        usermeta={"aspect": frame["aspect"], "renderer": "svg" if len(points) <= _MOST_IN_SVG else "canvas"},
+        usermeta={"renderer": "svg" if len(points) <= _MOST_IN_SVG else "canvas"},
     )
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from hybridsize.report import hourly, wording
-from hybridsize.report.blocks import Block, Facts, Figure, Section
+from hybridsize.report.blocks import Block, Facts, Figure, Section, Spec
 from hybridsize.report.charts import parts, style, timeline
 from hybridsize.report.sections import dispatch
 from hybridsize.report.site import Site
@@ -74,7 +74,7 @@ def _shares(energy: pd.Series) -> Figure:
     x = parts.quantity("share", "Share (%)") | {"scale": {"domain": [0, 100]}}
     colour = parts.by_component("source", table["part"])
     ink = {"condition": {"test": "datum.part == 'diesel'", "value": "white"}, "value": "black"}
-    layers = [
+    layers: list[Spec] = [
         {
             "mark": {"type": "bar", "size": 24, "stroke": "white", "strokeWidth": 1},
             "encoding": {"x": x, "color": colour, "order": {"field": "order"}},
@@ -141,7 +141,7 @@ def _monthly(flows: pd.DataFrame) -> Figure:
         for month, row in months.iterrows()
         for k, (part, kwh) in enumerate(row.items())
     )
-    layers = [
+    layers: list[Spec] = [
         {
             "transform": [{"filter": "datum.source != 'Load'"}],
             "mark": {"type": "bar", "width": {"band": 0.75}},
@@ -229,7 +229,7 @@ def _years(site: Site) -> Iterator[Figure]:
     table = pd.DataFrame({"year": years["year"], "unmet": 100 * years["lpsp"], "tip": tips})
     y = parts.quantity("unmet", "Unmet (% of load)")
     x = {"field": "year", "type": "ordinal", "title": None}
-    layers = [
+    layers: list[Spec] = [
         {
             "data": parts.records(table),
             "mark": {"type": "bar", "color": style.COLOURS["unmet"], "width": {"band": 0.4}},

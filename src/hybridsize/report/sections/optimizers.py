@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.report import choice, columns, wording
-from hybridsize.report.blocks import Block, Figure, Section, Table, numbers, words
+from hybridsize.report.blocks import Block, Figure, Section, Spec, Table, numbers, words
 from hybridsize.report.charts import parts, style
 from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
@@ -100,7 +100,7 @@ def _convergence(site: Site, system: str, runs: pd.DataFrame) -> Iterator[Figure
     y["scale"] = {"domain": [low - 0.05 * height, low + height], "nice": False, "zero": False}
     colour = parts.keyed("optimizer", _colours(site, table["optimizer"]))
     lines = {"x": parts.quantity("tried", "Designs tried"), "y": y, "color": colour}
-    layers = [
+    layers: list[Spec] = [
         {
             "mark": {"type": "line", "interpolate": "step-after", "strokeWidth": 1.8, "clip": True},
             "encoding": lines,
@@ -140,7 +140,7 @@ def _spread(site: Site, system: str, runs: pd.DataFrame) -> Figure:
     colours = _colours(site, runs["optimizer"])
     x = parts.quantity("cost", wording.cost_title(site.objective, site.currency), tickCount=4)
     x["scale"] = {"zero": False, "padding": 12, "nice": False}
-    layers = [
+    layers: list[Spec] = [
         {
             "data": parts.records(bound),
             "mark": {"type": "rule", "color": style.INK, "strokeDash": [5, 4], "strokeWidth": 1.5},

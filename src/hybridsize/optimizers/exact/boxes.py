@@ -30,6 +30,10 @@ class Boxes:
             np.concatenate([lo, hi, np.zeros_like(lo[:1]), np.full((1 + limits, lo.shape[1]), UNKNOWN)])
         )
 
+    @classmethod
+    def joined(cls, *parts: "Boxes") -> Self:
+        return cls(np.concatenate([part.data for part in parts], axis=1))
+
     def __len__(self) -> int:
         return self.data.shape[1]
 
@@ -38,9 +42,6 @@ class Boxes:
         return Boxes(
             self.data.compress(which, axis=1) if which.dtype == bool else self.data.take(which, axis=1)
         )
-
-    def __add__(self, other: "Boxes") -> "Boxes":
-        return Boxes(np.concatenate([self.data, other.data], axis=1))
 
     def corner(self) -> np.ndarray:
         """A number that changes when the high corner does, since that only ever falls."""
@@ -81,4 +82,4 @@ def split(boxes: Boxes, problem: Problem, unit_prices: np.ndarray) -> Boxes:
     lower.hi[axis, each] = middle = np.minimum(np.maximum(middle, start), end - 1)
     upper.lo[axis, each] = middle + 1
     lower.simulated[urgent] = upper.simulated[urgent] = UNKNOWN
-    return Boxes(np.concatenate([boxes[~wide].data, lower.data, upper.data], axis=1))
+    return Boxes.joined(boxes[~wide], lower, upper)

@@ -1,6 +1,6 @@
 """Why no design is feasible, in words."""
 
-from functools import cached_property
+from functools import cache
 
 import numpy as np
 
@@ -9,11 +9,11 @@ from hybridsize.model.problem import LIMITS, NO_BOUND, TOLERANCE, Problem
 from hybridsize.optimizers.exact.search import Outcome, solve
 from hybridsize.study.components import SIZED
 
-_EVALUATIONS = 3000  # for each question: an explanation should cost less than a proof
-_FIGURES = {
-    "max_fuel_cost": "The fuel cost a year",
-    "min_renewable_fraction": "The renewable fraction",
-    "max_capex": "The first cost",
+_EVALUATIONS = 3000  # for each question: an explanation should cost no more than a proof
+_WORDS = {  # for each limit, and for its figure
+    "max_fuel_cost": ("the fuel limit", "The fuel cost a year"),
+    "min_renewable_fraction": ("the least renewable fraction", "The renewable fraction"),
+    "max_capex": ("the budget", "The first cost"),
 }
 
 
@@ -24,74 +24,73 @@ def broken_limits(problem: Problem, counts: np.ndarray, figures: Figures, max_lp
         if not excess[0]:
             continue
         if key == "max_lpsp":
+            cause = f": {_weak_grid(problem)}" if problem.parts == {"grid"} else ""
             sentences.append(
-                f"The LPSP is {_percent(figures['lpsp'][0])}, and max_lpsp is {_percent(max_lpsp)}."
+                f"The LPSP is {_percent(figures['lpsp'][0])}, and {key} is {_percent(max_lpsp)}{cause}."
             )
         elif key in LIMITS:
             figure = figures[LIMITS[key][0]][0]
-            sentences.append(f"{_FIGURES[key]} is {figure:.7g}, and {key} is {problem.limits[key]:.10g}.")
+            sentences.append(f"{_WORDS[key][1]} is {figure:.7g}, and {key} is {problem.limits[key]:.10g}.")
         else:
             sentences.append(f"The swing rule gives {counts[BATTERY, 0]:.0f} batteries, which breaks {key}.")
     return " ".join(sentences)
 
 
 class Obstacles:
-    """Finds what is in the way by lifting each bound and limit in turn, and seeking the lowest LPSP."""
+    """Finds what is in the way by lifting bounds and limits, and seeking the lowest LPSP without them."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         self.restrictions = _restrictions(problem)
+        self.lowest_lpsp = cache(self._lowest_lpsp)  # each limit asks the same questions
 
     def explain(self, max_lpsp: float) -> str:
         """The note for a limit that is proven out of reach."""
-        return f"No design meets max_lpsp {_percent(max_lpsp)}: {self._cause(max_lpsp)}. {self._within_reach}"
+        return (
+            f"No design meets max_lpsp {_percent(max_lpsp)}: {self._cause(max_lpsp)}. {self._within_reach()}"
+        )
 
     def _cause(self, max_lpsp: float) -> str:
-        alone = [name for name, lpsp in self._each_lifted.items() if lpsp <= max_lpsp + TOLERANCE]
-        if len(alone) == 1:
-            return f"{alone[0]} is in the way"
-        if alone:
-            return f"{' and '.join(alone)} are in the way, and easing any one of them is enough"
-        if self._all_lifted <= max_lpsp + TOLERANCE:
-            return f"{' and '.join(self.restrictions)} are in the way together"
-        return _nature(self.problem)
+        def enough(*lifted: str) -> bool:
+            return self.lowest_lpsp(*lifted).objective <= max_lpsp + TOLERANCE
 
-    @cached_property
-    def _each_lifted(self) -> dict[str, float]:
-        return {name: self._lowest_lpsp([name]).objective for name in self.restrictions}
+        needed = list(self.restrictions)
+        if alone := [name for name in needed if enough(name)]:
+            several = "are in the way, and easing any one of them is enough"
+            return f"{' and '.join(alone)} {several if len(alone) > 1 else 'is in the way'}"
+        if not enough(*needed):
+            return _nature(self.problem)
+        for name in self.restrictions:
+            if enough(*(rest := [other for other in needed if other != name])):
+                needed = rest
+        return f"{' and '.join(needed)} are in the way together"
 
-    @cached_property
-    def _all_lifted(self) -> float:
-        return self._lowest_lpsp(list(self.restrictions)).objective if len(self.restrictions) > 1 else np.inf
-
-    @cached_property
     def _within_reach(self) -> str:
-        best = self._lowest_lpsp([])
-        if best.counts is None:
-            return "No LPSP is within reach." if best.proven else "No LPSP was found within reach."
-        found = "" if best.objective - best.lower_bound <= 1e-4 * best.objective else " that was found"
-        return f"The lowest LPSP{found} within reach is {_percent(best.objective)}."
+        best = self.lowest_lpsp()
+        if best.objective >= 1 - TOLERANCE:
+            return "No design within reach serves any load." if best.proven else "None was found at any LPSP."
+        settled = best.objective - best.lower_bound <= 1e-4 * best.objective
+        return f"The best LPSP within reach is {'' if settled else 'at most '}{_percent(best.objective)}."
 
-    def _lowest_lpsp(self, lifted: list[str]) -> Outcome:
+    def _lowest_lpsp(self, *lifted: str) -> Outcome:
         problem = self.problem
         least, most, limits = problem.least.copy(), problem.most.copy(), dict(problem.limits)
-        for name in lifted:
-            key, axis = self.restrictions[name]
-            if axis is None:
-                del limits[key]
-                continue
-            least[axis] *= key == "max_count"
-            most[axis] = most[axis] if key == "min_count" else NO_BOUND
-        eased = problem.but(objective="lpsp", least=least, most=most, limits=limits)
-        return solve(eased, [1.0], _EVALUATIONS)[0]
+        for key, axis in map(self.restrictions.__getitem__, lifted):
+            limits.pop(key, None)
+            if key in ("count", "min_count"):
+                least[axis] = 0
+            if key in ("count", "max_count"):
+                most[axis] = NO_BOUND
+        return solve(problem.but(objective="lpsp", least=least, most=most, limits=limits), [1], _EVALUATIONS)[
+            0
+        ]
 
 
 def _restrictions(problem: Problem) -> dict[str, tuple[str, int | None]]:
-    """The key and axis of each bound and limit that the study sets, by the words that name it."""
-    found: dict[str, tuple[str, int | None]] = {}
-    for key, limit in problem.limits.items():
-        words = "the fuel limit, " if key == "max_fuel_cost" else ""
-        found[f"{words}{key} = {limit:.10g}{words[-2:-1]}"] = key, None
+    """The key and axis of each limit and bound that the study sets, by the words that name it."""
+    found: dict[str, tuple[str, int | None]] = {
+        f"{_WORDS[key][0]} ({key} = {limit:.10g})": (key, None) for key, limit in problem.limits.items()
+    }
     for axis, (part, least, most) in enumerate(zip(SIZED, problem.least, problem.most, strict=True)):
         if part not in problem.parts:
             continue
@@ -100,7 +99,7 @@ def _restrictions(problem: Problem) -> dict[str, tuple[str, int | None]]:
             continue
         if most < NO_BOUND:
             found[f"components.{part}.max_count = {most:.0f}"] = "max_count", axis
-        if least and (problem.limits or problem.derives_batteries):
+        if least:
             found[f"components.{part}.min_count = {least:.0f}"] = "min_count", axis
     return found
 
@@ -109,20 +108,32 @@ def _nature(problem: Problem) -> str:
     """What no number of units can mend."""
     parts, steps = problem.parts, problem.dispatch.steps
     if "grid" in parts:
-        reasons = ["components.grid.outages"] * (not steps["up"].all())
-        reasons += ["components.grid.import_limit_kw"] * (problem.components.grid.import_limit_kw is not None)
-        return f"the rest of the system cannot cover what the grid leaves short under {' and '.join(reasons)}"
-    sources = [{"pv": "sun", "wind": "wind"}[part] for part in ("pv", "wind") if part in parts]
+        return _weak_grid(problem)
+    sources = " or ".join(word for part, word in (("pv", "sun"), ("wind", "wind")) if part in parts)
     if not sources:
         return "the system has no source of energy. Add pv, wind, diesel or grid"
     if not (steps["pv"].any() or steps["wind"].any()):
-        return f"there is no usable {' or '.join(sources)} all year. Check the weather, or add another source"
+        return f"there is no usable {sources} all year. Check the weather, or add another source"
     if "battery" not in parts:
-        when = "the night" if sources == ["sun"] else f"the hours with no {' or '.join(sources)}"
+        when = "the night" if sources == "sun" else f"the hours with no {sources}"
         return f"there is no storage for {when}. Add battery or diesel to the system"
     if problem.derives_batteries:
         return "no bank that the swing rule gives is enough. Set components.battery.sizing to search"
-    return f"no bank lasts through the hours with no {' or '.join(sources)}. Check its initial_soc and losses"
+    return f"no bank carries the hours with no {sources}. Check components.battery.initial_soc and its losses"
+
+
+def _weak_grid(problem: Problem) -> str:
+    limit_kw, reasons = problem.components.grid.import_limit_kw, []
+    if not problem.dispatch.steps["up"].all():
+        reasons.append("is down in components.grid.outages")
+    if limit_kw is not None and limit_kw < problem.costs.peak_kw:
+        reasons.append(f"gives less than the peak load under components.grid.import_limit_kw = {limit_kw:g}")
+    remedy = "Add battery or diesel to the system"
+    if "battery" in problem.parts and problem.components.battery.use == "backup":
+        remedy = "A backup battery discharges only in outages: try diesel, or use: daily"
+    elif "battery" in problem.parts:
+        remedy = "A battery in daily use never charges from the grid: try diesel, or use: backup"
+    return f"the grid {' and '.join(reasons)}, and nothing covers the rest. {remedy}"
 
 
 def _percent(share: float) -> str:

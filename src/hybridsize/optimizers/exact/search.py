@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridsize.model import DIESEL
+from hybridsize.model import BATTERY, DIESEL
 from hybridsize.model.kernel import LANES, MOST_FURTHER
 from hybridsize.model.problem import Problem
 from hybridsize.optimizers.exact import bounds
@@ -14,7 +14,7 @@ from hybridsize.optimizers.exact.boxes import Boxes, split
 from hybridsize.optimizers.ladder import ladder
 from hybridsize.optimizers.prices import Prices
 
-_FEWEST, _MOST = 2 * LANES, 64 * LANES  # boxes in a batch
+_FEWEST, _MOST = 2 * LANES, 32 * LANES  # boxes in one call of the kernel
 _PROBES = 4  # corners tried as designs after each batch, for each limit
 
 
@@ -54,26 +54,32 @@ class _Search:
         chosen = self.next_batch()
         if not chosen.any():
             return False
-        boxes = self.open[chosen]
+        at = np.flatnonzero(chosen)
+        at = at[np.lexsort(self.open.hi[:BATTERY, at])]  # like designs run faster together
+        parts = [self.branch(self.open[at[first : first + _MOST]]) for first in range(0, len(at), _MOST)]
+        self.open = self.spread(Boxes.joined(self.open[~chosen], *parts))
+        return True
+
+    def next_batch(self) -> np.ndarray:
+        """Single designs and the more promising half of the boxes, for limits that have evaluations left."""
+        room = (self.max_evaluations - self.spent) // bounds.most_simulations(self.problem, self.prices)
+        room[room < self.max_evaluations // 500] = 0  # ever smaller batches would each sort all the boxes
+        best = self.best.objective
+        promise = self.lower_bound(self.open) / np.where((best < np.inf) & (best != 0), abs(best), 1)
+        promise = (promise - np.sign(best))[room > 0].min(axis=0, initial=np.inf)
+        chosen = promise < np.inf
+        promise[chosen & ~self.open.open_sides(self.problem).any(axis=0)] = -np.inf
+        size = room[room > 0].min(initial=max(len(promise) // 2 // LANES * LANES, _FEWEST))
+        chosen[np.argsort(promise, kind="stable")[size:]] = False
+        return chosen
+
+    def branch(self, boxes: Boxes) -> Boxes:
+        """The smaller boxes that take the place of these."""
         probes = self.examine(boxes)
         halves = self.narrowed(self.split(self.narrowed(boxes)))
         # A half that kept the simulated corner would learn next to nothing from simulating it again.
         again = (halves.simulated == halves.corner()) & (not self.problem.derives_batteries)
-        self.open = self.spread(self.open[~chosen] + halves[~again] + self.split(halves[again]) + probes)
-        return True
-
-    def next_batch(self) -> np.ndarray:
-        """Single designs and then the most promising boxes, for the limits that have evaluations left."""
-        room = (self.max_evaluations - self.spent) // bounds.most_simulations(self.problem, self.prices)
-        best = self.best.objective
-        known = (best < np.inf) & (best != 0)
-        promise = self.lower_bound(self.open) / np.where(known, abs(best), 1) - np.sign(best)
-        promise = promise[room > 0].min(axis=0, initial=np.inf)
-        wanted = promise < np.inf
-        promise[wanted & ~self.open.open_sides(self.problem).any(axis=0)] = -np.inf
-        size = min(max(len(promise) // 2 // LANES * LANES, _FEWEST), room[room > 0].min(initial=_MOST))
-        wanted[np.argsort(promise, kind="stable")[size:]] = False
-        return wanted
+        return Boxes.joined(halves[~again], self.split(halves[again]), probes)
 
     def examine(self, boxes: Boxes) -> Boxes:
         """Simulate the boxes and tighten them in place. Returns the corners that may beat the best."""

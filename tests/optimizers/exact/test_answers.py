@@ -1,0 +1,133 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from hybridsize import InputError
+from hybridsize.optimizers.exact import optimize
+from tests.model.made_up import problem_of, random_case, some_hours
+from tests.optimizers.exact.enumeration import every_design
+
+CALM = replace(some_hours(), wind=np.zeros(240))
+GENEROUS_GRID = {"buy_price": 0.3, "sell_price": 0.25}
+
+
+def answer(problem, limit=0.0):
+    return optimize(problem, [limit], 10**6)[0]
+
+
+@pytest.mark.parametrize(
+    ("system", "keys", "named", "not_named"),
+    [
+        ("pv-battery", {"pv": {"max_count": 5}, "battery": {"max_count": 900}}, "pv.max_count = 5 is", "900"),
+        ("pv-battery", {"battery": {"min_count": 1, "max_count": 1}}, "battery.count = 1 is", "pv"),
+        ("pv-diesel", {"diesel": {"max_count": 0}}, "diesel.max_count = 0 is", "night"),
+        (
+            "diesel",
+            {"goal": {"max_fuel_cost": 900}, "diesel": {"min_count": 1}},
+            "the fuel limit",
+            "min_count",
+        ),
+        ("pv-battery", {"goal": {"max_capex": 20000}}, "max_capex = 20000", "max_count"),
+        ("pv-diesel", {"goal": {"min_renewable_fraction": 0.9}}, "min_renewable_fraction = 0.9", "night"),
+        ("pv-wind-battery", {"pv": {"max_count": 2}, "wind": {"max_count": 0}}, "easing any one", "battery"),
+        (
+            "pv-battery",
+            {"pv": {"max_count": 2}, "battery": {"max_count": 1}, "goal": {"max_capex": 1e15}},
+            "pv.max_count = 2 and components.battery.max_count = 1 are",
+            "max_capex",
+        ),
+        ("pv", {"pv": {"max_count": 500}}, "no storage for the night", "max_count"),
+        ("wind-battery", {"hours": CALM}, "no usable wind all year", "storage"),
+        ("battery", {}, "no source of energy", "storage"),
+        ("pv-grid", {"grid": {"buy_price": 0.2, "outages": [22]}}, "grid.outages", "import_limit_kw"),
+        ("pv-grid", {"grid": {"buy_price": 0.2, "import_limit_kw": 3}}, "import_limit_kw = 3", "outages"),
+    ],
+)
+def test_an_infeasible_problem_names_its_cause(system, keys, named, not_named):
+    result = answer(problem_of(system, **keys), 0.01)
+    assert (result.status, result.counts) == ("infeasible", None)
+    assert named in result.note
+    assert not_named not in result.note
+
+
+def test_the_best_lpsp_within_reach_is_the_least_of_all_designs():
+    problem = problem_of("pv-battery", pv={"max_count": 40}, battery={"max_count": 30})
+    least = problem.score(every_design(problem))["lpsp"].min()
+    assert f"The best LPSP within reach is {100 * least:.4g}%." in answer(problem).note
+
+
+def test_a_given_design_is_returned_with_the_limits_that_it_breaks():
+    hours = replace(some_hours(), load_kw=np.full(240, 12.5))
+    problem = problem_of("diesel", hours, {"max_capex": 4000}, diesel={"min_count": 1, "max_count": 1})
+    (strict,) = optimize(problem, [0.05], 1)
+    assert (strict.status, list(strict.counts)) == ("infeasible", [0, 0, 0, 1])
+    assert (
+        strict.note == "The LPSP is 20%, and max_lpsp is 5%. The first cost is 5000, and max_capex is 4000."
+    )
+    assert optimize(problem.but(limits={}), [0.2], 1)[0].status == "optimal"
+
+
+def test_with_no_wind_no_turbine_is_bought():
+    with_turbines, without = (
+        answer(problem_of(system, CALM)) for system in ("pv-wind-battery", "pv-battery")
+    )
+    assert with_turbines.status == "optimal"
+    assert list(with_turbines.counts) == list(without.counts)
+
+
+def test_selling_that_pays_without_limit_is_refused():
+    with pytest.raises(InputError, match=r"earns more from the grid.*components\.pv\.max_count"):
+        answer(problem_of("pv-grid", grid=GENEROUS_GRID))
+
+
+def test_a_free_unit_without_a_bound_is_refused():
+    with pytest.raises(InputError, match=r"costs nothing.*components\.battery\.max_count"):
+        answer(problem_of("pv-battery", battery={"capex": 0, "om_per_year": 0}))
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"grid": GENEROUS_GRID, "pv": {"max_count": 700}},
+        {"grid": GENEROUS_GRID | {"export_limit_kw": 40}},
+        {"grid": GENEROUS_GRID, "goal": {"max_capex": 300000}},
+    ],
+)
+def test_each_remedy_for_such_selling_gives_the_best_design(keys):
+    problem = problem_of("pv-grid", **keys)
+    designs = every_design(problem, most=np.minimum(problem.most, 3000))
+    figures = problem.score(designs)
+    tac = np.where(figures["capex"] <= problem.limits.get("max_capex", np.inf), figures["tac"], np.inf)
+    assert list(answer(problem).counts) == list(designs[:, tac.argmin()])
+
+
+@pytest.mark.parametrize("seed", range(2000, 2060))
+def test_with_no_max_count_the_answer_is_at_least_as_good_as_any_small_design(seed):
+    problem = random_case(seed).problem
+    figures = problem.score(every_design(problem))
+    least = figures[problem.objective][figures["lpsp"] <= 0.05 + 1e-9].min(initial=np.inf)
+    paid = np.array([problem.costs.per_unit(part) > 1 for part in ("pv", "wind", "battery", "diesel")])
+    lifted = paid & problem.searched & ("grid" not in problem.parts or [False, False, True, True])
+    result = answer(problem.but(most=np.where(lifted, 10**9, problem.most)), 0.05)
+    assert result.status == "optimal" or (result.status == "infeasible" and least == np.inf)
+    if result.status == "optimal":
+        own = problem.score(result.counts[:, None])
+        assert own["lpsp"] <= 0.05 + 1e-9
+        assert own[problem.objective][0] == result.lower_bound <= least + 1e-10 * abs(least)
+
+
+def test_a_tie_goes_to_the_lower_lpsp():
+    """Panels are free, so any number that meets the limit costs the same."""
+    result = answer(problem_of("pv", pv={"capex": 0, "om_per_year": 0, "max_count": 40}), 0.9)
+    assert result.counts[0] == 40
+
+
+def test_limits_give_the_same_objectives_together_as_alone():
+    problem, limits = (
+        problem_of("pv-wind-diesel-battery", diesel={"rated_kw": 1, "capex": 600}),
+        [0.1, 0, 0.02],
+    )
+    together = [result.lower_bound for result in optimize(problem, limits, 10**6)]
+    assert together == approx([answer(problem, limit).lower_bound for limit in limits], rel=1e-12)

@@ -107,11 +107,20 @@ def test_each_layer_overrides_the_one_before(write_study):
     assert setup_of(path, "other", "dusty").load_scale == 2
 
 
-def test_a_count_overrides_a_presets_bounds_and_bounds_override_a_count(write_study):
-    freed = {"components": {"pv": {"min_count": 0, "max_count": 9}}}
-    path = write_study(preset="khan2020", components={"pv": {"count": 400}}, scenarios={"free": freed})
-    fixed, free = (setup_of(path, scenario=name).components.pv for name in ("base", "free"))
-    assert (fixed.min_count, fixed.max_count, free.min_count, free.max_count) == (400, 400, 0, 9)
+@pytest.mark.parametrize(
+    ("keys", "bounds"),
+    [
+        ({"capex": 1}, (400, 400)),
+        ({"count": None}, (0, None)),
+        ({"max_count": 9}, (0, 9)),
+        ({"count": 2}, (2, 2)),
+    ],
+)
+def test_a_count_overrides_a_presets_bounds_and_a_scenario_may_free_it(write_study, keys, bounds):
+    scenarios = {"other": {"components": {"pv": keys}}}
+    path = write_study(preset="khan2020", components={"pv": {"count": 400}}, scenarios=scenarios)
+    pv = setup_of(path, scenario="other").components.pv
+    assert (pv.min_count, pv.max_count) == bounds
 
 
 def test_each_sensitivity_value_is_a_scenario(write_study):

@@ -35,7 +35,7 @@ class Priced(Closed):
 
 class Sized(Priced):
     count: Count | None = None
-    """A fixed number of units: sets both `min_count` and `max_count`."""
+    """A fixed number of units: sets both `min_count` and `max_count`. In a scenario, null frees it."""
     min_count: Count = 0
     """The fewest units allowed."""
     max_count: Count | None = None

@@ -5,6 +5,7 @@ from typing import Any
 from hybridsize.errors import InputError, suggest
 from hybridsize.files import SHIPPED
 from hybridsize.study import document
+from hybridsize.study.components import SIZED
 
 Layer = dict[str, Any]
 PRESETS = SHIPPED / "resources" / "presets"
@@ -31,8 +32,21 @@ def override(under: Layer, over: Layer) -> Layer:
     """Lay one layer's keys on another's, component by component."""
     merged = under | over
     merged["economics"] = merge(under.get("economics", {}), over.get("economics"), 1)
-    merged["components"] = merge(under.get("components", {}), spelt_out(over.get("components")), 2)
+    components = spelt_out(over.get("components"))
+    merged["components"] = merge(_freed(under.get("components", {}), components), components, 2)
     return merged
+
+
+def _freed(under: Any, over: Any) -> Any:
+    """A fixed count sets both bounds, so a layer that changes the count or either bound lifts both."""
+    if not isinstance(under, dict) or not isinstance(over, dict):
+        return under
+    return under | {
+        part: keys | {"min_count": 0, "max_count": None}
+        for part, keys in under.items()
+        if part in SIZED and isinstance(keys, dict) and keys.get("count") is not None
+        if isinstance(over.get(part), dict) and "count" in over[part]
+    }
 
 
 def spelt_out(components: Any) -> Any:
@@ -47,9 +61,9 @@ def spelt_out(components: Any) -> Any:
 
 
 def _implied(part: str, keys: Layer) -> Layer:
-    if part not in ("inverter", "grid") and (count := keys.get("count")) is not None:
+    if part in SIZED and (count := keys.get("count")) is not None:
         keys = keys | {"min_count": count, "max_count": count}
-    elif part not in ("inverter", "grid") and keys.keys() & {"min_count", "max_count"}:
+    elif part in SIZED and keys.keys() & {"min_count", "max_count"}:
         keys = keys | {"count": None}
     if part == "wind" and keys.get("curve", "cubic") not in ("cubic", "linear"):
         keys = dict.fromkeys(_WIND_SPEEDS) | keys

@@ -11,6 +11,6 @@ rule archive:
     localrule: True
     params:
         results=RUN.results,
-        job=lambda wildcards: RUN.archive_job(),
+        job=lambda wildcards: plan().archive_job(),
     script:
         "../scripts/archive.py"

@@ -1,8 +1,12 @@
-def summarized(wildcards):
-    """The folder of this study's tables. Its name depends on the weather, so it waits for any download."""
+def plan():
+    """The plan hashes the weather files, so it waits for any download."""
     if RUN.download["sites"]:
         checkpoints.download_weather.get()
-    return RUN.plan.summary
+    return RUN.plan
+
+
+def summarized(wildcards):
+    return plan().summary
 
 
 rule summarize:
@@ -34,6 +38,6 @@ rule publish:
     localrule: True
     params:
         results=RUN.results,
-        jobs=lambda wildcards: list(RUN.plan.jobs),
+        jobs=lambda wildcards: list(plan().jobs),
     script:
         "../scripts/publish.py"

@@ -11,7 +11,7 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def test_the_reference_is_what_the_schema_gives():
-    page = runpy.run_path(ROOT / "docs/make_reference.py")["page"]()
+    page = runpy.run_path(str(ROOT / "docs/make_reference.py"))["page"]()
     assert (ROOT / "docs/reference.md").read_text("utf-8") == page, "run `make reference`"
 
 

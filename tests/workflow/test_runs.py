@@ -100,10 +100,10 @@ def test_snakemake_itself_runs_a_study_whose_files_agree_with_each_other(write_s
 
     hours = xr.load_dataset(results / "sites/home/dispatch.nc").isel(design=0)
     assert (hours.n_pv, hours.sizes["time"]) == (row.n_pv, 3 * 8760 + 24)
-    assert float(hours.unmet.sum() / hours.load.sum()) == pytest.approx(row.lpsp)
+    assert float(hours.unmet.sum() / hours["load"].sum()) == pytest.approx(row.lpsp)
     on_the_bus = hours.pv + hours.wind + hours.discharged - hours.charged - hours.dumped
-    assert abs(0.96 * on_the_bus + hours.diesel + hours.unmet - hours.load).max() < 1e-9
-    by_year = hours.unmet.groupby("time.year").sum() / hours.load.groupby("time.year").sum()
+    assert abs(0.96 * on_the_bus + hours.diesel + hours.unmet - hours["load"]).max() < 1e-9
+    by_year = hours.unmet.groupby("time.year").sum() / hours["load"].groupby("time.year").sum()
     assert list(years["year"]) == [2019, 2020, 2021]
     assert list(years["lpsp"]) == pytest.approx(by_year.values)
     assert f"worst of 3 years is {int(by_year.idxmax())}" in row.note

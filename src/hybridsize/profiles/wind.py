@@ -15,7 +15,7 @@ from hybridsize.study.components import Wind
 
 STANDARD_HEIGHT_M = 10
 EXPONENTS = {"linear": 1, "cubic": 3}
-_POINTS = 1001  # straight lines between this many points follow a cubic to 1e-6 of rated power
+_POINTS = 30_001  # straight lines between this many points follow a cubic to 1e-9 of rated power
 
 
 def at_hub(weather: xr.Dataset, unit: Wind) -> np.ndarray:

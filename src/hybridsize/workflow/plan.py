@@ -134,6 +134,13 @@ class Plan:
             "summarize", "tables", view, [folder for folder in self.jobs if folder != self.kernel]
         )
 
+    def archive_job(self) -> dict[str, Any]:
+        stored = {path: f"inputs/{digest[:16]}/{path.name}" for path, digest in self.hashes.items()}
+        return {
+            "study": views.map_files(self.resolved, stored.get),
+            "inputs": {stored[path]: [str(path), digest] for path, digest in self.hashes.items()},
+        }
+
     def progress(self) -> tuple[int, int]:
         """How many sites have their weather read, and how many are sized."""
         read = sum(len(batch["sites"]) for batch in self.batches if os.path.isdir(batch["weather"]))  # noqa: PTH112

@@ -14,7 +14,6 @@ from hybridsize.files import SHIPPED
 from hybridsize.optimizers.metaheuristics import registry
 from hybridsize.results.columns import FILES
 from hybridsize.stages import download
-from hybridsize.study import views
 from hybridsize.study.resolve import read_study
 from hybridsize.workflow import console, fingerprints
 from hybridsize.workflow.plan import Plan
@@ -63,14 +62,6 @@ class Run:
 
     def job(self, rule: str, name: str) -> dict[str, Any]:
         return self.plan.job(f"{self.cache}/{rule}/{name}")
-
-    def archive_job(self) -> dict[str, Any]:
-        plan = self.plan
-        stored = {path: f"inputs/{digest[:16]}/{path.name}" for path, digest in plan.hashes.items()}
-        return {
-            "study": views.map_files(plan.resolved, stored.get),
-            "inputs": {stored[path]: [str(path), digest] for path, digest in plan.hashes.items()},
-        }
 
     def start(self) -> None:
         self._lock()

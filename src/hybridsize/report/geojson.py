@@ -21,7 +21,8 @@ _RESOURCES = [
 
 def write(path: Path, results: Results, answers: pd.DataFrame) -> None:
     """A site with no known position has a null geometry, as RFC 7946 allows."""
-    table = answers.join(results.sites[_RESOURCES], lsuffix=".label").replace([np.inf, -np.inf], np.nan)
+    table = answers.rename(columns={name: f"site.{name}" for name in _RESOURCES})  # a label of the same name
+    table = table.join(results.sites[_RESOURCES]).replace([np.inf, -np.inf], np.nan)
     rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
     places = results.sites.loc[answers.index, ["longitude", "latitude"]].to_numpy(dtype=float)
     features = [

@@ -1,5 +1,6 @@
 """How a site's answer moves with the scenarios and the sensitivity."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -57,9 +58,10 @@ def _keys(layer: dict[str, Any]) -> Iterator[Key]:
 def _number(value: Any) -> float | None:
     text = str(value).strip()
     try:
-        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+        number = float(text[:-1]) / 100 if text.endswith("%") else float(text)
     except ValueError:
         return None
+    return number if math.isfinite(number) else None
 
 
 def _sensitivity(site: Site, rows: pd.DataFrame, key: Key, values: dict[str, float]) -> Iterator[Figure]:

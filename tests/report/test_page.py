@@ -1,0 +1,208 @@
+"""The page in a real browser. Expected numbers are read from the result files, without the package."""
+
+import re
+
+import pytest
+import xarray as xr
+import yaml
+from playwright.sync_api import expect
+
+from hybridsize import report
+from tests.report import campaign, study
+
+expect.set_options(timeout=60_000)
+CELLS = """table => {
+    const labels = [...table.querySelectorAll("th button")].map(button => button.textContent);
+    return [...table.querySelectorAll("tbody tr:not(.note)")].map(line => ({
+        ...Object.fromEntries(labels.map((label, k) => [label, line.cells[k].textContent])),
+        note: line.nextSibling?.matches(".note") ? line.nextSibling.textContent : "",
+    }));
+}"""
+
+
+def number(text):
+    return float(text.replace(",", "").replace("−", "-"))
+
+
+def cells(page, name):
+    return page.locator(f".table[data-name={name}]").evaluate(CELLS)
+
+
+def card(page, site):
+    return page.locator(".card").nth(study.NAMES.index(site))
+
+
+def drawn(figure):
+    figure.scroll_into_view_if_needed()
+    expect(figure).to_have_attribute("data-drawn", re.compile(r"\d+"))
+    return figure
+
+
+def draw_all_in_view(page):
+    """The names of the figures, each of which must have drawn marks and be no wider than its panel."""
+    names = []
+    for figure in page.locator("figure:visible").all():
+        names.append(drawn(figure).get_attribute("data-name"))
+        assert figure.locator("canvas, .role-mark > *").count(), names[-1]
+        assert figure.locator("svg, canvas").bounding_box()["width"] <= figure.bounding_box()["width"]
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    return names
+
+
+def test_every_figure_is_drawn_for_every_kind_of_site(results, visit):
+    page = visit(results)
+    names = {}
+    for index, site in enumerate(study.NAMES):
+        page.locator(".site-bar select").select_option(index=index)
+        names[site] = set(draw_all_in_view(page))
+    assert names[study.KOREAN] >= {
+        *("cost-reliability", "cost-components", "sensitivity-diesel-fuel-price", "scenarios", "shares"),
+        *("monthly-energy", "unmet", "battery-charge", "first-days", "worst-week", "irradiance"),
+        *("temperature", "wind", "weibull", "load", "convergence-pv-battery-grid", "runs-pv-battery-grid"),
+    }
+    assert "pv-profile" in names[study.GIVEN_PROFILES] and "irradiance" not in names[study.GIVEN_PROFILES]
+    assert {"worst-week", "unmet"} <= names[study.GIVEN_DESIGN]
+    assert names[study.FAILED] == {"map-cost", "map-system"}
+
+
+def test_the_cards_give_each_site_s_cheapest_row(results, visit):
+    page = visit(results)
+    for site in (study.KOREAN, study.PERSIAN, study.MARKUP):
+        row, shown = study.answer(results, site), card(page, site)
+        capex, tac, lcoe, served = map(number, shown.locator(".key-figures b").all_inner_texts())
+        assert [capex, tac] == pytest.approx([float(row["capex"]), float(row["tac"])], rel=5e-4)
+        assert lcoe == pytest.approx(float(row["lcoe"]), abs=5e-4)
+        assert served == pytest.approx(100 - 100 * float(row["lpsp"]), abs=0.05)
+        assert f"{row['n_pv']} PV panels" in shown.inner_text()
+        assert shown.locator(".badge").inner_text() == "Proven"
+
+
+def test_the_table_holds_the_numbers_and_reasons_of_the_summary(results, visit):
+    page = visit(results)
+    while (more := page.locator("#results .more")).is_visible():
+        more.click()
+    rows = study.rows(results, "summary")
+    assert {row["status"] for row in rows} == {"optimal", "feasible", "infeasible", "failed"}
+    columns = {
+        "Yearly cost": ("tac", 1, 0.5),
+        "Cost per kWh": ("lcoe", 1, 5e-4),
+        "Unmet": ("lpsp", 100, 0.01),
+    }
+    for shown, row in zip(cells(page, "summary"), rows, strict=True):
+        assert [shown[name] for name in ("Site", "Scenario", "Optimizer", "note")] == [
+            row[name] for name in ("site", "scenario", "optimizer", "note")
+        ]
+        assert (shown["Result"] == "Proven") == (row["status"] == "optimal")
+        for label, (name, factor, rounding) in columns.items():
+            if row[name]:
+                expected = pytest.approx(factor * float(row[name]), abs=rounding)
+                assert number(shown[label].removeprefix("< ")) == expected
+            else:
+                assert shown[label] == "–"
+
+
+def test_what_is_not_a_proven_design_says_so_and_why(results, visit):
+    page = visit(results)
+    expected = {study.GIVEN_PROFILES: "Not proven", study.GIVEN_DESIGN: "Infeasible", study.FAILED: "Failed"}
+    for site, verdict in expected.items():
+        row = study.rows(results, "summary", site=site)[0]
+        assert card(page, site).locator(".badge").inner_text() == verdict
+        assert row["note"] and row["note"] in card(page, site).inner_text()
+    assert "10 PV panels" in card(page, study.GIVEN_DESIGN).inner_text()
+
+
+def test_a_user_s_words_stay_text(results, visit):
+    page = visit(results)
+    assert page.locator(".card h3").all_inner_texts() == study.NAMES
+    assert page.locator(".site-bar option").all_inner_texts() == study.NAMES
+    figure = drawn(page.locator("#site-1 figure[data-name=scenarios]"))
+    assert {study.SCENARIO, f"Yearly cost ({study.CURRENCY})"} <= set(
+        figure.locator("text").all_text_contents()
+    )
+    figure.locator(".role-mark path").last.hover()
+    expect(page.locator("#vg-tooltip-element")).to_contain_text(study.SCENARIO)
+    assert page.locator("u, r, i:not(.swatch), b:not(.key-figures b)").count() == 0
+    stored = study.provenance(results)
+    assert yaml.safe_load(page.locator("#origin pre").first.text_content()) == stored["study"]
+    assert all(file["sha256"] in page.locator("#origin").text_content() for file in stored["inputs"])
+
+
+def test_the_dispatch_zooms_and_tells_the_stored_values_in_local_time(results, visit):
+    figure = drawn(visit(results).locator("#site-1 figure[data-name=first-days]"))
+    evening = figure.locator(".pointer_marks path").nth(3 * 24 + 19)
+    width = evening.bounding_box()["width"]
+    figure.get_by_label("Zoom in").click()
+    expect(figure.get_by_text("12:00").first).to_be_visible()
+    assert evening.bounding_box()["width"] == pytest.approx(2 * width, rel=0.05)
+
+    evening.hover()
+    tooltip = figure.page.locator("#vg-tooltip-element")
+    expect(tooltip).to_contain_text("4 January, 19:00")
+    shown = dict(zip(*(tooltip.locator(cell).all_inner_texts() for cell in (".key", ".value")), strict=True))
+    folder = study.rows(results, "sites", site=study.KOREAN)[0]["folder"]
+    with xr.open_dataset(results / folder / "dispatch.nc") as stored:
+        key = {"system": study.answer(results, study.KOREAN)["system"], "scenario": "base", "max_lpsp": 0.01}
+        design = stored.set_xindex([*key, "optimizer"]).sel(key | {"optimizer": "exact"})
+        hour = design.sel(time="1990-01-05 04:00")  # Alaska is nine hours behind UTC
+        for label, name in {
+            "Load (kW)": "load",
+            "Diesel (kW)": "diesel",
+            "In battery (kWh)": "stored",
+        }.items():
+            assert number(shown[label]) == pytest.approx(hour[name].item(), abs=0.06)
+
+
+def test_printing_draws_every_site_s_figures(copy, visit):
+    study.configure(copy, detailed=[study.GIVEN_DESIGN, study.GIVEN_PROFILES])
+    report.build(copy)
+    page = visit(copy)
+    assert page.locator("#site-2 svg").count() == 0
+    page.pdf()
+    assert page.locator("#site-2 svg").count() == page.locator("#site-2 figure").count() > 0
+
+
+def test_a_thousand_sites_sort_and_filter_on_a_phone(copy, visit):
+    campaign.multiply(copy, 1000)
+    study.configure(copy, detailed=[study.KOREAN])
+    report.build(copy)
+    assert (copy / "report.html").stat().st_size < 15e6
+    page = visit(copy, width=390)
+    assert draw_all_in_view(page)[:2] == ["map-cost", "map-system"]
+
+    rows = study.rows(copy, "summary", scenario="base", max_lpsp="0.01", optimizer="exact", status="optimal")
+    cheapest = {row["site"]: float(row["tac"]) for row in sorted(rows, key=lambda row: -float(row["tac"]))}
+    table = page.locator(".table[data-name=sites]")
+    table.get_by_label("Result").select_option("Proven")
+    proven = {site: cost for site, cost in cheapest.items() if model_of(site) != study.GIVEN_PROFILES}
+    expect(table.locator(".count")).to_contain_text(f"20 of {len(proven)}.")
+    for descending in (False, True):
+        table.get_by_role("button", name="Yearly cost").click()
+        expected = sorted(proven.values(), reverse=descending)[:20]
+        assert [number(row["Yearly cost"]) for row in cells(page, "sites")] == pytest.approx(
+            expected, abs=0.5
+        )
+
+    table.get_by_label("Result").select_option(index=0)
+    table.get_by_label("Search").fill("VILLAGE 995")
+    (found,) = cells(page, "sites")
+    assert found["Result"] == "Failed" and "junk.csv" in found["note"]
+
+
+def model_of(site):
+    return site if site in study.NAMES else study.NAMES[int(site.split()[1]) % len(study.NAMES)]
+
+
+@pytest.mark.parametrize("status", ["infeasible", "failed"])
+def test_a_study_with_no_design_still_has_its_report(copy, visit, status):
+    kept = ("site", "system", "scenario", "max_lpsp", "optimizer")
+    outcome = {"status": status, "note": "There is no sun."}
+    study.edit(copy, "summary", lambda rows: ({name: row[name] for name in kept} | outcome for row in rows))
+    for table in ("costs", "energy", "years", "runs", "convergence", "comparison", "ranking", "significance"):
+        study.edit(copy, table, lambda rows: [])
+    for path in copy.glob("sites/*/dispatch.nc"):
+        path.unlink()
+    report.build(copy)
+    page = visit(copy, width=390)
+    assert page.locator(".card .badge").all_inner_texts() == [status.title()] * 6
+    assert page.locator(".card .warning").all_inner_texts() == ["There is no sun."] * 6
+    assert {"irradiance", "load", "map-system"} <= set(draw_all_in_view(page))

@@ -114,6 +114,12 @@ def test_of_repeated_stamps_the_first_is_kept(table, month):
         read_weather(table(pd.concat([frame, known.table(month + 1)])), partial=True)
 
 
+def test_a_variable_that_only_a_repeated_row_holds_is_absent(table, month):
+    frame = pd.concat([known.table(month.assign(temp_air=np.nan)), known.table(month[:1])])
+    with pytest.raises(InputError, match="rows that were left off"):
+        require(read_weather(table(frame), utc_offset=0, partial=True), "temp_air")
+
+
 def test_a_logger_that_changed_its_step(table, month):
     steps = pd.concat([month[:500], synthetic.finer(month[500:], 10)])
     assert_same(read_weather(table(known.table(steps)), utc_offset=0, partial=True), month)

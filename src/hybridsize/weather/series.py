@@ -41,6 +41,9 @@ def from_record(name: str, record: Record, options: WeatherOptions, site: Place)
     table = np.array(list(converted.values())).reshape(len(converted), len(steps.starts)).T
     means = hourly.means(replace(steps, starts=steps.starts - round(offset * HOUR)), table, remarks)
     values = dict(zip(converted, means.to_numpy().T, strict=True))
+    for key in [key for key, each in values.items() if np.isnan(each).all()]:
+        empty[key.variable] = f"{origins[key]} has values only in rows that were left off"
+        del values[key]
     for key in values:
         if key.variable in ESSENTIALS and abs(place.latitude or 0) < POLAR_CIRCLE:
             checks.not_stuck(values[key], means.index, str(key), remarks)

@@ -60,6 +60,11 @@ def test_a_spreadsheets_million_empty_rows():
     assert len(parse("a,b\n1,2\n3,4\n" + ",\n" * 1_000_000)) == 2
 
 
+def test_a_stray_quote_does_not_shift_the_columns():
+    with pytest.raises(InputError, match="quote"):
+        parse('a,b,c\n1,2,"3\n4",5,6\n' + "7,8,9\n" * 9)
+
+
 def test_a_cell_too_many_is_refused_by_its_line():
     with pytest.raises(InputError, match="line 3 has more cells"):
         parse("a,b\n1,2\n2,3,5\n3,4\n4,5\n5,6\n6,7\n")

@@ -28,8 +28,8 @@ class Grid:
             raise InputError(
                 f"a row has {self.width} cells, and most have {width}. Look for rows run together."
             )
-        header = self._mark.join(map(str, range(self.width)))
-        self._data = "\n".join([header, *lines]).encode()
+        # A first row of full width makes pandas refuse a wider one, where it would shift the columns.
+        self._data = "\n".join([self._mark.join("0" * self.width), *lines]).encode()
         self._typed = self._read(decimal=decimal or ".", na_values=[""], low_memory=False)
         self._texts: dict[int, Texts] = {}
 
@@ -38,31 +38,32 @@ class Grid:
 
     def numbers(self, column: int) -> NDArray[Any] | None:
         """A column of nothing but plain numbers and blanks. None for any other."""
-        values = self._typed[str(column)]
+        values = self._typed[column]
         return values.to_numpy() if values.dtype.kind in "iuf" else None
 
     def texts(self, column: int) -> Texts:
         if column not in self._texts:
-            values = self._typed[str(column)]
+            values = self._typed[column]
             if not isinstance(values.dtype, pd.StringDtype):
-                values = self._read(usecols=[column], dtype=object)[str(column)]
+                values = self._read(usecols=[column], dtype=object)[column]
             self._texts[column] = values.to_numpy(object, na_value="")
         return self._texts[column]
 
     def held(self, column: int) -> NDArray[np.bool_]:
         """Which of a column's cells are not empty."""
-        return self._typed[str(column)].notna().to_numpy()
+        return self._typed[column].notna().to_numpy()
 
     def _read(self, **options: Any) -> pd.DataFrame:
         try:
             return pd.read_csv(
                 io.BytesIO(self._data),
                 sep=self._mark,
+                header=None,
                 keep_default_na=False,
                 skip_blank_lines=False,
                 skipinitialspace=self._mark != cells.SPACES,
                 **options,
-            )
+            ).iloc[1:]
         except pd.errors.ParserError:
             raise InputError(
                 "a quote is opened and never closed. Remove it, or save the file again."

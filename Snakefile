@@ -35,7 +35,6 @@ include: "rules/archive.smk"
 rule all:
     default_target: True
     input:
-        summarized,
         rules.publish.output,
         rules.report.output,
 

@@ -1,7 +1,6 @@
 rule archive:
     """The resolved study, its inputs and its results in one file, which `hybridsize verify` runs again."""
     input:
-        summarized,
         rules.publish.output,
         rules.report.output,
     output:

@@ -5,10 +5,6 @@ def plan():
     return RUN.plan
 
 
-def summarized(wildcards):
-    return plan().summary
-
-
 rule summarize:
     """Join the batches' rows into the result tables."""
     input:
@@ -29,10 +25,11 @@ rule summarize:
 rule publish:
     """Put the tables and datasets in place. `update` keeps the earlier ones until the new ones are whole."""
     input:
-        summarized,
+        lambda wildcards: plan().summary,
+        lambda wildcards: RUN.news,
     output:
         [update(report(path, category="Tables")) for path in RUN.tables],
-        touch(f"{RUN.results}/sites/.published"),
+        mark=RUN.published_mark,
     log:
         f"{RUN.logs}/publish.log",
     localrule: True

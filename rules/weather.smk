@@ -1,5 +1,7 @@
 checkpoint download_weather:
     """Fetch what the cache lacks from NASA POWER. It is one job, on this machine, to keep the pace polite."""
+    input:
+        lambda wildcards: RUN.news,
     output:
         RUN.download_mark,
     log:

@@ -5,4 +5,4 @@ rerun-incomplete: true
 nolock: true
 
 # A job's folder is named by its parameters and code, so Snakemake need not compare them.
-rerun-triggers: [mtime, input]
+rerun-triggers: [mtime]

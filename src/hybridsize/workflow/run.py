@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from hybridsize.errors import InputError, about
-from hybridsize.files import SHIPPED
+from hybridsize.files import SHIPPED, atomic
 from hybridsize.optimizers.metaheuristics import registry
 from hybridsize.results.columns import FILES
 from hybridsize.stages import download
@@ -37,6 +37,7 @@ class Run:
         self.results = f"results/{self.study.settings.name}"
         self.cache, self.logs = f"{self.results}/.cache", f"{self.results}/logs"
         self.tables = [f"{self.results}/{name}" for name in FILES]
+        self.published_mark = f"{self.results}/sites/.published"  # holds the name of the tables' folder
         self.report_mark = f"{self.cache}/report/{fingerprints.of_code('report')}"
         self.download = {
             "sites": download.wanted(self.study),
@@ -62,6 +63,20 @@ class Run:
 
     def job(self, rule: str, name: str) -> dict[str, Any]:
         return self.plan.job(f"{self.cache}/{rule}/{name}")
+
+    @cached_property
+    def news(self) -> list[str]:
+        """A file written just now, unless the published tables are this study's.
+
+        Snakemake makes a missing input only for a job that has to run. This newer one tells it that the
+        download and `publish` have to.
+        """
+        mark = Path(self.published_mark)
+        if not self.download["sites"] and mark.is_file() and mark.read_text("utf-8") == self.plan.summary:
+            return []
+        with atomic(path := Path(".snakemake", "hybridsize-news", self.study.settings.name)) as draft:
+            draft.write_text(str(time.time_ns()))
+        return [str(path)]
 
     def start(self) -> None:
         self._lock()

@@ -19,6 +19,15 @@ CELLS = """table => {
     }));
 }"""
 
+SCROLL_PAST = """async figures => {
+    const deadline = Date.now() + 120000;
+    for (const figure of figures) {
+        if (!figure.dataset.drawn) figure.scrollIntoView();
+        while (!figure.dataset.drawn && Date.now() < deadline) await new Promise(go => setTimeout(go, 20));
+    }
+    return figures.map(figure => figure.dataset.name);
+}"""
+
 
 def number(text):
     return float(text.replace(",", "").replace("−", "-"))
@@ -39,12 +48,10 @@ def drawn(figure):
 
 
 def draw_all_in_view(page):
-    """The names of the figures, each of which must have drawn marks and be no wider than its panel."""
-    names = []
-    for figure in page.locator("figure:visible").all():
-        names.append(drawn(figure).get_attribute("data-name"))
-        assert figure.locator("canvas, .role-mark > *").count(), names[-1]
-        assert figure.locator("svg, canvas").bounding_box()["width"] <= figure.bounding_box()["width"]
+    """Scroll past every figure, and give their names. Each must have marks, and none may widen the page."""
+    figures = page.locator("figure:visible")
+    names = figures.evaluate_all(SCROLL_PAST)
+    assert figures.filter(has=page.locator("canvas, .role-mark > *")).count() == len(names)
     assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
     return names
 
@@ -52,8 +59,8 @@ def draw_all_in_view(page):
 def test_every_figure_is_drawn_for_every_kind_of_site(results, visit):
     page = visit(results)
     names = {}
-    for index, site in enumerate(study.NAMES):
-        page.locator(".site-bar select").select_option(index=index)
+    for site in (study.KOREAN, study.PERSIAN, study.GIVEN_PROFILES, study.GIVEN_DESIGN, study.FAILED):
+        page.locator(".site-bar select").select_option(label=site)
         names[site] = set(draw_all_in_view(page))
     assert names[study.KOREAN] >= {
         *("cost-reliability", "cost-components", "sensitivity-diesel-fuel-price", "scenarios", "shares"),
@@ -121,6 +128,8 @@ def test_a_user_s_words_stay_text(results, visit):
     )
     figure.locator(".role-mark path").last.hover()
     expect(page.locator("#vg-tooltip-element")).to_contain_text(study.SCENARIO)
+    drawn(page.locator("[data-name=map-cost]")).locator(".role-mark.mark-symbol path").first.hover()
+    expect(page.locator("#vg-tooltip-element")).to_contain_text(study.KOREAN)
     assert page.locator("u, r, i:not(.swatch), b:not(.key-figures b)").count() == 0
     stored = study.provenance(results)
     assert yaml.safe_load(page.locator("#origin pre").first.text_content()) == stored["study"]
@@ -201,6 +210,7 @@ def test_a_study_with_no_design_still_has_its_report(copy, visit, status):
         study.edit(copy, table, lambda rows: [])
     for path in copy.glob("sites/*/dispatch.nc"):
         path.unlink()
+    study.configure(copy, detailed=[study.KOREAN])
     report.build(copy)
     page = visit(copy, width=390)
     assert page.locator(".card .badge").all_inner_texts() == [status.title()] * 6

@@ -24,9 +24,12 @@ def result(verdicts: pd.Series) -> Column:
 
 
 def status(rows: pd.DataFrame) -> Column:
-    """A metaheuristic that finds no design does not prove that there is none."""
-    searched_in_vain = (rows["status"] == "infeasible") & (rows["optimizer"] != "exact")
-    return result(rows["status"].mask(searched_in_vain, "not-found"))
+    """A metaheuristic cannot prove that there is no design, but a gap of 0 proves that it found the best."""
+    cases = [
+        ((rows["status"] == "infeasible") & (rows["optimizer"] != "exact"), "not-found"),
+        ((rows["status"] == "feasible") & (rows["gap"] == 0), "at-optimum"),
+    ]
+    return result(rows["status"].case_when(cases))
 
 
 def design(rows: pd.DataFrame, currency: str) -> list[Column]:

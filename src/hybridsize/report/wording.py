@@ -19,6 +19,7 @@ COMPONENTS = {
 FLOWS = COMPONENTS | {"unmet": "Unmet", "load": "Load"}
 VERDICTS = {
     "optimal": "Proven",
+    "at-optimum": "At optimum",
     "feasible": "Not proven",
     "infeasible": "Infeasible",
     "not-found": "None found",

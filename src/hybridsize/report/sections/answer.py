@@ -91,6 +91,8 @@ def _running(site: Site) -> Iterator[str]:
         yield f"It burns {wording.amount(row['fuel_litres'])} litres of fuel a year."
     if row["export_kwh"]:
         yield f"It sells {wording.amount(row['export_kwh'])} kWh a year to the grid."
+    if row["tac"] < 0:
+        yield "Its sales bring in more than it costs."
     if pd.notna(row["npv"]):
         years = row["payback_years"]
         payback = (

@@ -30,8 +30,10 @@ def section(site: Site) -> Section:
         [columns.system(rows), columns.status(rows), *columns.design(rows, site.currency)],
         columns.notes(rows),
     )
-    blocks: list[Block] = [*_against_reliability(site), *_by_component(site), systems, *_present_cost(site)]
-    return Section("costs", "Costs", "", blocks)
+    blocks: list[Block] = [*_by_component(site), systems, *_present_cost(site)]
+    if len(site.results.study["max_lpsp"]) > 1:
+        return Section("costs", "Costs", "", [*_against_reliability(site), *blocks])
+    return Section("costs", "Costs", "To see what reliability costs, give the study several limits.", blocks)
 
 
 def points(site: Site, rows: pd.DataFrame, cases: pd.Series) -> pd.DataFrame:

@@ -139,7 +139,9 @@ def _spread(site: Site, system: str, runs: pd.DataFrame) -> Figure:
     )
     colours = _colours(site, runs["optimizer"])
     x = parts.quantity("cost", wording.cost_title(site.objective, site.currency), tickCount=4)
-    x["scale"] = {"zero": False, "padding": 12, "nice": False}
+    low = min([table["cost"].min(), *bound["cost"]])
+    high = max(table["cost"].max(), low + 0.01 * abs(low))  # where every run is the optimum too
+    x["scale"] = {"domain": [low, high], "zero": False, "padding": 12, "nice": False}
     layers: list[Spec] = [
         {
             "data": parts.records(bound),

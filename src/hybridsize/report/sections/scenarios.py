@@ -29,8 +29,8 @@ def section(site: Site) -> Section:
     rows = site.designs[site.designs["max_lpsp"] == site.results.limit]
     blocks: list[Block] = []
     if site.results.study["scenarios"]:
-        sweeps = _sweeps(site.results.study["scenarios"])
-        swept = {name for values in sweeps.values() for name in values}
+        sweeps = dict(_sweeps(site))
+        swept = {name for values in sweeps.values() for name in values} - {"base"}
         for key, values in sweeps.items():
             blocks += _sensitivity(site, rows, key, values)
         blocks += _scenarios(site, rows[~rows["scenario"].isin(swept)])
@@ -39,15 +39,19 @@ def section(site: Site) -> Section:
     return Section("scenarios", "Scenarios", lead, blocks)
 
 
-def _sweeps(scenarios: dict[str, Any]) -> dict[Key, dict[str, float]]:
-    """For each key that the sensitivity gives numbers, the number in each of its scenarios."""
+def _sweeps(site: Site) -> Iterator[tuple[Key, dict[str, float]]]:
+    """Each key that takes several numbers in the sensitivity, and its number by scenario."""
     sweeps: dict[Key, dict[str, float]] = defaultdict(dict)
-    for name, scenario in scenarios.items():
+    for name, scenario in site.results.study["scenarios"].items():
         written, _, value = name.partition("=")
         for key in _keys(scenario):
             if f".{'.'.join(key)}".endswith(f".{written}") and (number := _number(value)) is not None:
                 sweeps[key][name] = number
-    return sweeps
+    for key, values in sweeps.items():
+        if (base := _number(site.setting(*key))) is not None:
+            values["base"] = base
+        if len(set(values.values())) > 1:
+            yield key, values
 
 
 def _keys(layer: dict[str, Any]) -> Iterator[Key]:
@@ -65,8 +69,6 @@ def _number(value: Any) -> float | None:
 
 
 def _sensitivity(site: Site, rows: pd.DataFrame, key: Key, values: dict[str, float]) -> Iterator[Figure]:
-    base = _number(site.setting(*key))
-    values = values if base is None else values | {"base": base}
     rows = rows[rows["scenario"].isin(values)]
     table = costs.points(site, rows, rows["scenario"])
     if table.empty:
@@ -77,12 +79,12 @@ def _sensitivity(site: Site, rows: pd.DataFrame, key: Key, values: dict[str, flo
     table["value"] = rows["scenario"].map(shown)
     title = name[0].upper() + name[1:] + (f" ({unit})" if unit else "")
     spec = costs.curves(site, table, parts.cases("value", title, shown))
-    if base is not None:
+    if "base" in values:
         rule = {"type": "rule", "color": style.MUTED, "strokeDash": [3, 3]}
         spec["layer"].insert(
             0, {"data": {"values": [{"value": shown["base"]}]}, "mark": rule, "encoding": {"y": None}}
         )
-    caption = "" if base is None else "The dashed line is the base case."
+    caption = "The dashed line is the base case." if "base" in values else ""
     yield Figure(
         f"sensitivity-{slug(name.lower().replace(' ', '-'))}", f"Sensitivity to {name}", caption, spec
     )

@@ -6,21 +6,23 @@
 set -euo pipefail
 
 if [ "${1:-}" != --inside ]; then
-    exec unshare --net --mount --pid --fork --mount-proc --kill-child bash "$0" --inside
+    exec unshare --net --uts --mount --pid --fork --mount-proc --kill-child bash "$0" --inside
 fi
 
 root=$(cd "$(dirname "$0")/.." && pwd)
 export PATH="$root/.venv/bin:$PATH"
 work=$(mktemp -d)
 mkdir "$work"/{state,spool,local,cluster}
+hostname localhost
 ip link set lo up
+ip address add 127.0.0.2/8 dev lo  # with 127.0.0.1 alone, getaddrinfo takes it that there is no IPv4
 
 # The executor plugin drops SLURM_CONF, so the settings must be where SLURM looks by default.
 mount -t tmpfs none /etc/slurm
 mount -t tmpfs -o mode=755 none /run
 cat >/etc/slurm/slurm.conf <<CONF
 ClusterName=loopback
-SlurmctldHost=$(hostname -s)(127.0.0.1)
+SlurmctldHost=localhost(127.0.0.1)
 SlurmUser=root
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 ProctrackType=proctrack/linuxproc
@@ -33,7 +35,7 @@ StateSaveLocation=$work/state
 SlurmdSpoolDir=$work/spool
 SlurmctldLogFile=$work/slurmctld.log
 SlurmdLogFile=$work/slurmd.log
-NodeName=$(hostname -s) NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=8000
+NodeName=localhost NodeAddr=127.0.0.1 CPUs=$(nproc) RealMemory=8000
 PartitionName=all Nodes=ALL Default=YES MaxTime=INFINITE State=UP
 CONF
 
@@ -42,7 +44,8 @@ mungekey --create --keyfile "$work/munge.key"
 munged --force --key-file "$work/munge.key" --log-file "$work/munged.log" --seed-file "$work/munge.seed"
 slurmctld
 slurmd
-timeout 60 bash -c 'until sinfo --noheader 2>/dev/null | grep -q idle; do sleep 1; done'
+timeout 60 bash -c 'until sinfo --noheader 2>/dev/null | grep -q idle; do sleep 1; done' ||
+    { echo "SLURM did not start. Its logs are in $work."; exit 1; }
 
 snakemake --snakefile "$root/Snakefile" --directory "$work/local" --cores all --quiet all
 # With no accounting daemon, jobs have no account and are followed through squeue.

@@ -91,7 +91,7 @@ def steps(
         found = _unstamped(values, source, remarks)
         _check_unread_times(rows.table, found.length, remarks)
         return found
-    found = clock.steps(rows.stamps, source, remarks)
+    found = clock.steps(rows.stamps, source.stamp, source.timezone, remarks)
     if source.step and _seconds(source.step) != found.length:
         raise InputError(
             f"its stamps are {found.length / 60:g} minutes apart, not {source.step}. Remove `step`."

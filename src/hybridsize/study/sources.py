@@ -8,10 +8,10 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from hybridsize.study.base import Closed, Count, Fraction, InputFile, NonNegative, Positive, UtcOffset, listed
+from hybridsize.tables import MAX_YEARS
 
 # Fixed, not counted back from today, so that a study gives the same result next year.
 DOWNLOAD_YEARS = (2020, 2021, 2022, 2023, 2024)
-MAX_YEARS = 50
 # Each names a module of weather/formats. They are tried on a file in this order.
 Format = Literal["era5", "epw", "nasa", "nsrdb", "pvgis", "tmy3", "tmy2", "kma", "mast", "satba", "table"]
 

@@ -6,4 +6,6 @@ Only what needs no pandas is imported here, since every workflow job decodes a s
 from hybridsize.tables.encoding import decode
 from hybridsize.tables.records import read_records
 
-__all__ = ["decode", "read_records"]
+MAX_YEARS = 50  # of one site's records
+
+__all__ = ["MAX_YEARS", "decode", "read_records"]

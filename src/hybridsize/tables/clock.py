@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.errors import InputError
-from hybridsize.study.sources import Clock
 from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.stamps import Stamps
 
@@ -32,8 +31,12 @@ def spell(offset: float) -> str:
     )
 
 
-def steps(stamps: Stamps, options: Clock, remarks: Remarks, steady: bool = False) -> Steps:
-    """Where each row's step starts. A `steady` clock is known to keep no summer time."""
+def steps(
+    stamps: Stamps, stamp: str | None, timezone: str | None, remarks: Remarks, steady: bool = False
+) -> Steps:
+    """Where each row's step starts. `stamp` and `timezone` are the user's keys, and a `steady` clock is
+    known to keep no summer time.
+    """
     seconds = stamps.times.as_unit("s").asi8.copy()
     backwards = (np.diff(seconds) < 0).sum() > (np.diff(seconds) > 0).sum()
     turn = slice(None, None, -1 if backwards else 1)
@@ -41,7 +44,7 @@ def steps(stamps: Stamps, options: Clock, remarks: Remarks, steady: bool = False
     length = _length(seconds)
     closing = _closing_midnights(seconds, length)
     seconds[closing] += DAY
-    if (marks := options.stamp or stamps.marks) is None:
+    if (marks := stamp or stamps.marks) is None:
         first, last = seconds.min() % DAY, seconds.max() % DAY
         marks = "end" if closing.any() or (first, last) == (length, 0) else "start"
         remarks.notes.append(f"a timestamp is taken as the {marks} of its step; `stamp` says otherwise.")
@@ -49,8 +52,8 @@ def steps(stamps: Stamps, options: Clock, remarks: Remarks, steady: bool = False
     if stamps.offsets is not None:
         offset = float(stamps.offsets.min())
         seconds -= np.round((stamps.offsets[turn] - offset) * HOUR).astype(int)
-    elif options.timezone:
-        seconds, offset = _from_zone(seconds, options.timezone)
+    elif timezone:
+        seconds, offset = _from_zone(seconds, timezone)
     elif not steady:
         seconds -= HOUR * _summer(seconds, length, remarks)
     lengths = _lengths(seconds, length, marks, remarks)

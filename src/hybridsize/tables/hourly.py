@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.errors import InputError
-from hybridsize.study.sources import MAX_YEARS
+from hybridsize.tables import MAX_YEARS
 from hybridsize.tables.clock import HOUR, Steps
 from hybridsize.tables.grid import Floats
 from hybridsize.tables.remarks import Remarks

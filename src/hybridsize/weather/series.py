@@ -33,7 +33,13 @@ class Series:
 
 def from_record(name: str, record: Record, options: WeatherOptions, site: Place) -> Series:
     remarks = record.remarks
-    steps = clock.steps(record.stamps, options, remarks, steady=record.steady and record.clock is not None)
+    steps = clock.steps(
+        record.stamps,
+        options.stamp,
+        options.timezone,
+        remarks,
+        steady=record.steady and record.clock is not None,
+    )
     offset, place = _clocks(record, steps, options, site)
     _compare_positions(site, record.place, remarks)
 

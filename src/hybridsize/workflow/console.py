@@ -1,5 +1,6 @@
 """How the workflow speaks to the user, so that `hybridsize run` can pick its words out of Snakemake's."""
 
+import os
 import re
 import sys
 from collections.abc import Iterator
@@ -15,7 +16,10 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # a site's name must no
 
 def say(text: str) -> None:
     encoding = sys.stdout.encoding or "utf-8"
-    print(_CONTROL.sub(" ", text).encode(encoding, "replace").decode(encoding), flush=True)
+    try:
+        print(_CONTROL.sub(" ", text).encode(encoding, "replace").decode(encoding), flush=True)
+    except BrokenPipeError:  # as under `| head`: nobody is reading, which is no reason to stop
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def complain(mistake: object) -> None:

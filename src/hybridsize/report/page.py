@@ -15,6 +15,7 @@ from hybridsize.report.contents import Report
 
 _ASSETS = Path(__file__).parent / "assets"
 _GLOBALS = "window.vegaEmbed = vegaEmbed;"
+# Joined into one module, so each may use what those before it define.
 _SCRIPTS = ("tables.js", "zoom.js", "figures.js", "sites.js")
 
 

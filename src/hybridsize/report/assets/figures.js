@@ -37,6 +37,11 @@ figures.forEach((figure) => watcher.observe(figure));
 // Printing does not wait for a map's picture to load, so maps are drawn at once and printed as they are.
 maps.forEach((figure) => draw(figure));
 
+// A finger does not hover, so a tap stands for it.
+for (const chart of document.querySelectorAll(".chart")) {
+  chart.onclick = (event) => event.target.dispatchEvent(new PointerEvent("pointermove", event));
+}
+
 let resizing;
 addEventListener("resize", () => {
   clearTimeout(resizing);

@@ -1,5 +1,4 @@
 // Tables that sort and filter. Only the rows in view are in the document, so ten thousand sites stay quick.
-"use strict";
 
 const PAGE_ROWS = 20;
 const PRINTED_ROWS = 200;

@@ -81,9 +81,8 @@ def _sensitivity(site: Site, rows: pd.DataFrame, key: Key, values: dict[str, flo
     spec = costs.curves(site, table, parts.cases("value", title, shown))
     if "base" in values:
         rule = {"type": "rule", "color": style.MUTED, "strokeDash": [3, 3]}
-        spec["layer"].insert(
-            0, {"data": {"values": [{"value": shown["base"]}]}, "mark": rule, "encoding": {"y": None}}
-        )
+        at_base = {"data": {"values": [{"value": shown["base"]}]}, "mark": rule, "encoding": {"y": None}}
+        spec["layer"].insert(0, at_base)
     caption = "The dashed line is the base case." if "base" in values else ""
     yield Figure(
         f"sensitivity-{slug(name.lower().replace(' ', '-'))}", f"Sensitivity to {name}", caption, spec

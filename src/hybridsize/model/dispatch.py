@@ -102,23 +102,26 @@ class Dispatch:
         totals = self._run(counts, bank, 0, self._whole_run)[0, 1:] * self.per_year
         return dict(zip(kernel.TOTALS, totals, strict=True))
 
-    def yearly_with_sets(self, counts: np.ndarray, bank: Bank, further: np.ndarray) -> Figures:
-        """The same for each design with 0, 1, … `further` more diesel sets, from one simulation of it.
+    def yearly_with_sets(
+        self, counts: np.ndarray, bank: Bank, design: np.ndarray, added: np.ndarray
+    ) -> Figures:
+        """The same for each `design`, a column of `counts`, with `added` more diesel sets.
 
-        A design's entries follow one another. Its `unmet_hours` are those with no further set.
+        A column is simulated once, however often it is named. `unmet_hours` are those with no set added.
         """
-        rows = self._run(counts, bank, further, self._whole_run)[0, 1:] * self.per_year
-        own, added = rows[: len(kernel.TOTALS)], rows[len(kernel.TOTALS) :]
-        totals = dict(zip(kernel.TOTALS, own.repeat(further + 1, axis=1), strict=True))
-        if not len(added):
-            return totals
-        design, sets = np.nonzero(np.arange(further.max()) < further[:, None])
-        at = np.arange(len(design)) + design + 1
-        unmet, hours, dumped = added.reshape(-1, 3, len(further))[sets, :, design].T
-        totals["diesel"][at] += totals["unmet"][at] - unmet
-        totals["unmet"][at] = unmet
-        totals["diesel_hours"][at] += hours
-        totals["diesel_dumped"][at] += dumped
+        further = np.zeros(counts.shape[1], int)
+        np.maximum.at(further, design, added)
+        rows = self._run(counts, bank, further, self._whole_run)[0, 1:]
+        own = rows[: len(kernel.TOTALS)] * self.per_year
+        totals = dict(zip(kernel.TOTALS, own.take(design, axis=1), strict=True))
+        if further.any():
+            totals["diesel"] += totals["unmet"]
+            for k, name in enumerate(kernel.FURTHER):
+                row = np.where(
+                    added, len(own) + len(kernel.FURTHER) * (added - 1) + k, kernel.TOTALS.index(name)
+                )
+                totals[name] = rows.take(row * len(further) + design) * self.per_year
+            totals["diesel"] -= totals["unmet"]
         return totals
 
     def swing(self, least: np.ndarray, most: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

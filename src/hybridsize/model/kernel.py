@@ -34,7 +34,7 @@ TOTALS = (
     *("bought", "sold", "purchases", "sales"),
     *("diesel", "diesel_hours", "diesel_dumped"),
 )
-# With each further diesel set: what is still unmet, the hours that it runs, and the dump that it adds.
+# These totals are also kept for up to MOST_FURTHER more diesel sets than a design has.
 FURTHER = ("unmet", "diesel_hours", "diesel_dumped")
 MOST_FURTHER = 31
 _LEVEL = len(INPUTS)
@@ -202,19 +202,28 @@ def _further_sets(b: Any, plant: Any, further: int) -> None:
     """What each further set would do with the load still unmet. The bank runs the same with any number."""
     set_kw, least_kw = plant.set_kw, plant.min_load * plant.set_kw
     for k in range(further):
-        left = 0
+        left, before, after = 0, k * set_kw, (k + 1) * set_kw
         for j in range(LANES):
-            short = b.short[j]
-            running = 1.0 if short > NEGLIGIBLE_KW else 0.0
-            b.short[j] = max(short - set_kw, 0.0)
-            b.further[k, 0, j] += b.short[j]
-            b.further[k, 1, j] += running
-            if least_kw:
-                others = (b.n_diesel[j] + k) * (set_kw - least_kw)  # what they can shed to load this one
-                b.further[k, 2, j] += running * max(least_kw - short - others, 0.0)
-            left |= _bits(b.short[j])
+            unmet = max(b.short[j] - after, 0.0)
+            b.further[k, 0, j] += unmet
+            b.further[k, 1, j] += 1.0 if b.short[j] > before + NEGLIGIBLE_KW else 0.0
+            left |= _bits(unmet)
+        if least_kw:
+            for j in range(LANES):
+                power, least = b.n_diesel[j] * set_kw + b.short[j], (b.n_diesel[j] + (k + 1)) * least_kw
+                b.further[k, 2, j] += max(least - power, 0.0) if b.short[j] > before + NEGLIGIBLE_KW else 0.0
         if not left:
             return
+
+
+@_inlined
+def _add_up_sets(b: Any, further: int) -> None:
+    """From each further set's own hours and dump, to those of all the sets up to it."""
+    for j in range(LANES):
+        hours, dumped = b.diesel_hours[j], b.diesel_dumped[j]
+        for k in range(further):
+            hours, dumped = hours + b.further[k, 1, j], dumped + b.further[k, 2, j]
+            b.further[k, 1, j], b.further[k, 2, j] = hours, dumped
 
 
 @_inlined
@@ -265,7 +274,7 @@ def _settle(b: Any, steps: Any, plant: Any) -> None:
     lowest start and from the highest, that is the answer to the bit, and the rest need not be run.
     """
     lowest = np.empty(LANES)
-    for hours in (len(steps) // 48, len(steps) // 8):
+    for hours in (len(steps) // 120, len(steps) // 32, len(steps) // 8):
         for j in range(LANES):
             b.level[j] = -b.leak[j] * len(steps)
         _advance(b, steps[len(steps) - hours :], plant, 0)
@@ -311,10 +320,7 @@ def _run(
                 for j in range(LANES):
                     rows[row, j] = 0.0
             _advance(b, steps[edges[period] : edges[period + 1]], plant, most_further)
-            for k in range(1, most_further):
-                for j in range(LANES):
-                    b.further[k, 1, j] += b.further[k - 1, 1, j]
-                    b.further[k, 2, j] += b.further[k - 1, 2, j]
+            _add_up_sets(b, most_further)
             for row in range(_LEVEL, end):
                 for j in range(size):
                     result[period, row - _LEVEL, order[first + j]] = rows[row, j]

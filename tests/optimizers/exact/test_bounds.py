@@ -15,7 +15,7 @@ def test_no_design_in_a_box_beats_its_bounds(seed):
     figures, limit = problem.score(designs), rng.choice([0, 0.05, 0.3, 0.9])
     lo = random_designs(problem, rng, 24)
     hi = np.minimum(lo + rng.choice([0, 0, 1, 2, 5, 100], lo.shape), problem.most[:, None])
-    slices = bounds.simulate(problem, prices, lo, hi, np.full(24, limit))
+    slices = bounds.simulate(problem, prices, lo, hi, np.zeros(24, int), np.full(24, limit))
     for k in range(24):
         inside = ((lo[:, [k]] <= designs) & (designs <= hi[:, [k]])).all(axis=0)
         chosen = np.flatnonzero(inside & (figures["lpsp"] <= limit + 1e-9))

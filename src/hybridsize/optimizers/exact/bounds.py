@@ -29,29 +29,42 @@ class Slices(NamedTuple):
     simulations: np.ndarray  # spent on each box
 
 
+def most_sets(problem: Problem) -> float:
+    """With this many, the peak is covered and no set wears out early. Any more only add their price."""
+    diesel = problem.components.diesel
+    running = np.ceil(problem.dispatch.load_kw / diesel.rated_kw)
+    years = min(diesel.life_years or np.inf, problem.costs.economics.years)
+    for_wear = running.sum() * problem.dispatch.per_year * years / (diesel.life_hours or np.inf)
+    return min(max(running.max(), np.ceil(for_wear), problem.least[DIESEL]), problem.most[DIESEL])
+
+
 def most_simulations(problem: Problem, prices: Prices) -> int:
     """The most that one box can take."""
     return 1 + _bounds_sales(problem, prices) + _bounds_wear(problem)
 
 
 def simulate(
-    problem: Problem, prices: Prices, lo: np.ndarray, hi: np.ndarray, max_lpsp: np.ndarray
+    problem: Problem, prices: Prices, lo: np.ndarray, hi: np.ndarray, closed: np.ndarray, max_lpsp: np.ndarray
 ) -> Slices:
-    """Bound the designs in each box that meet its `max_lpsp`."""
+    """Bound the designs in each box that meet its `max_lpsp`.
+
+    Bit k of `closed` leaves out the slice with k sets more than the fewest. Bit 0 is never set.
+    """
     if problem.derives_batteries:
         fewest, most = problem.dispatch.swing(lo, hi)
         lo, hi = lo.copy(), hi.copy()
         lo[BATTERY], hi[BATTERY] = np.maximum(lo[BATTERY], fewest), np.minimum(hi[BATTERY], most)
     small, large = lo[BATTERY], hi[BATTERY]
     corner = np.concatenate([hi[:DIESEL], lo[DIESEL:]])
-    further = np.minimum(hi[DIESEL] - lo[DIESEL], MOST_FURTHER).astype(int)
-    box, first = np.arange(len(further)).repeat(further + 1), (further + 1).cumsum() - further - 1
+    added = np.arange(min((hi - lo)[DIESEL].max(), MOST_FURTHER) + 1, dtype=int)
+    box, added = np.nonzero((added <= (hi - lo)[DIESEL, :, None]) & (closed[:, None] >> added & 1 == 0))
+    first = np.flatnonzero(added == 0)
 
     # The bank with the most in store gives the least shortfall in every hour.
     totals = problem.dispatch.yearly_with_sets(
-        corner, Bank(large, small, large, small, large, large), further
+        corner, Bank(large, small, large, small, large, large), box, added
     )
-    simulations = np.ones(len(further), int)
+    simulations = np.ones(len(first), int)
     if "battery" in problem.parts:
         wide = (lo < hi)[:DIESEL].any(axis=0)
         richest = {name: values[first] for name, values in totals.items()}
@@ -62,9 +75,9 @@ def simulate(
             name: richest[name][box] for name in ("charged", "discharged", "sales", "bought", "purchases")
         }
 
-    lo, hi, sets = lo.take(box, axis=1), hi.take(box, axis=1), np.arange(len(box)) - first[box]
-    lo[DIESEL] += sets
-    hi[DIESEL] = np.where(sets < MOST_FURTHER, lo[DIESEL], hi[DIESEL])
+    lo, hi = lo.take(box, axis=1), hi.take(box, axis=1)
+    lo[DIESEL] += added
+    hi[DIESEL] = np.where(added < MOST_FURTHER, lo[DIESEL], hi[DIESEL])
     totals["unmet"] = totals["unmet"] * (lo[DIESEL] == hi[DIESEL])  # the rest of the sets may serve it all
     use = problem.operation(hi, totals)
     money = problem.costs.totals(lo, use, problem.costs.wear(hi, use))

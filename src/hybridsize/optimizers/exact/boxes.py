@@ -20,15 +20,14 @@ class Boxes:
         self.lo, self.hi = data[:4], data[4:8]
         self.lpsp = data[8]  # no design in the box has less
         self.simulated = data[9]  # the `corner` that the bounds come from
+        self.closed = data[10]  # bit k is set if k sets more than the fewest are ruled out
         # A row for each LPSP limit. A design that may be that limit's best costs at least this and
         # `Prices.of` it. Infinity closes the box for that limit.
-        self.running = data[10:]
+        self.running = data[11:]
 
     @classmethod
-    def between(cls, lo: np.ndarray, hi: np.ndarray, limits: int) -> Self:
-        return cls(
-            np.concatenate([lo, hi, np.zeros_like(lo[:1]), np.full((1 + limits, lo.shape[1]), UNKNOWN)])
-        )
+    def root(cls, lo: np.ndarray, hi: np.ndarray, limits: int) -> Self:
+        return cls(np.array([[*lo, *hi, 0, UNKNOWN, 0, *[UNKNOWN] * limits]]).T.copy())
 
     @classmethod
     def joined(cls, *parts: "Boxes") -> Self:
@@ -53,6 +52,9 @@ class Boxes:
         self.lo[:], self.hi[:] = slices.lo.take(first, axis=1), slices.hi.take(first, axis=1)
         self.lo[DIESEL] = np.minimum.reduceat(np.where(kept, slices.lo[DIESEL], NO_BOUND), first)
         self.hi[DIESEL] = np.maximum.reduceat(slices.hi[DIESEL] * kept, first)
+        bits = kept << np.where(kept, slices.lo[DIESEL] - self.lo[DIESEL, slices.box], 0).astype(int)
+        last = np.maximum.reduceat(bits, first)
+        self.closed[:] = np.maximum(last - 1, 0) & ~np.add.reduceat(bits, first)
         self.lpsp[:] = np.minimum.reduceat(np.where(kept, slices.figures["lpsp"], 1), first)
         self.running[:] = np.maximum(self.running, np.minimum.reduceat(running, first, axis=1))
         self.simulated[:] = self.corner()
@@ -81,5 +83,6 @@ def split(boxes: Boxes, problem: Problem, unit_prices: np.ndarray) -> Boxes:
     middle = np.floor(np.where(vast, np.sqrt((start + 1) * (end + 1)) - 1, (start + end) / 2))
     lower.hi[axis, each] = middle = np.minimum(np.maximum(middle, start), end - 1)
     upper.lo[axis, each] = middle + 1
+    upper.closed[axis == DIESEL] = 0
     lower.simulated[urgent] = upper.simulated[urgent] = UNKNOWN
     return Boxes.joined(boxes[~wide], lower, upper)

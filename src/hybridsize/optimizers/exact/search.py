@@ -7,7 +7,7 @@ import numpy as np
 
 from hybridsize.model import BATTERY, DIESEL
 from hybridsize.model.kernel import LANES, MOST_FURTHER
-from hybridsize.model.problem import Problem
+from hybridsize.model.problem import TOLERANCE, Problem
 from hybridsize.optimizers.exact import bounds
 from hybridsize.optimizers.exact.best import Best
 from hybridsize.optimizers.exact.boxes import Boxes, split
@@ -41,7 +41,9 @@ class _Search:
         self.problem, self.prices, self.best = problem, Prices(problem), Best(len(limits))
         self.limits = np.array(limits, dtype=float)[:, None]
         self.spent, self.max_evaluations = np.zeros(len(limits), int), max_evaluations
-        root = Boxes.between(problem.least[:, None], problem.most[:, None], len(limits))
+        root = Boxes.root(
+            problem.least, np.append(problem.most[:DIESEL], bounds.most_sets(problem)), len(limits)
+        )
         designs = ladder(problem, min(max_evaluations, LANES))
         first = self.corners(root[np.zeros(designs.shape[1], int)], designs)
         first.hi[DIESEL] = designs[DIESEL]
@@ -75,39 +77,40 @@ class _Search:
 
     def branch(self, boxes: Boxes) -> Boxes:
         """The smaller boxes that take the place of these."""
-        probes = self.examine(boxes)
-        halves = self.narrowed(self.split(self.narrowed(boxes)))
+        self.examine(boxes)
+        boxes = self.narrowed(boxes)
+        halves = self.narrowed(self.split(boxes))
         # A half that kept the simulated corner would learn next to nothing from simulating it again.
         again = (halves.simulated == halves.corner()) & (not self.problem.derives_batteries)
-        return Boxes.joined(halves[~again], self.split(halves[again]), probes)
+        return Boxes.joined(halves[~again], self.split(halves[again]), self.probes(boxes))
 
-    def examine(self, boxes: Boxes) -> Boxes:
-        """Simulate the boxes and tighten them in place. Returns the corners that may beat the best."""
+    def examine(self, boxes: Boxes) -> None:
+        """Simulate the boxes and tighten them in place. Single designs among them may become the best."""
         problem, prices, limits = self.problem, self.prices, self.limits
         is_open = boxes.running < np.inf
-        slices = bounds.simulate(problem, prices, boxes.lo, boxes.hi, (limits * is_open).max(axis=0))
-        box, first, lo, hi, figures, simulations = slices
-        charged = self.spent + (simulations * is_open).sum(axis=1)
-        self.spent = np.minimum(charged, self.max_evaluations)
+        loosest, closed = (limits * is_open).max(axis=0), boxes.closed.astype(int)
+        slices = bounds.simulate(problem, prices, boxes.lo, boxes.hi, closed, loosest)
+        box, _, lo, hi, figures, simulations = slices
+        self.spent = np.minimum(self.spent + (simulations * is_open).sum(axis=1), self.max_evaluations)
 
         tac, lpsp, single = figures["tac"], figures["lpsp"], (lo == hi).all(axis=0)
+        past_others = problem.violation(lo, figures, np.inf)
         if single.any():
-            feasible = single & (problem.violation(lo, figures, limits) == 0)
+            feasible = single & (past_others == 0) & (lpsp - limits <= TOLERANCE)
             self.best.offer(lo, figures[problem.objective], lpsp, feasible)
 
-        to_beat = self.best.to_beat(lpsp)
-        possible = problem.violation(lo, figures, limits + bounds.MARGIN) <= bounds.MARGIN
-        ahead = is_open.take(box, axis=1) & possible & (prices.to_objective(tac, lpsp, limits) <= to_beat)
-        ahead &= ~single & (lo <= hi).all(axis=0)
-        running = np.where(ahead, tac - prices.of(lo), np.inf)
-        boxes.shrink_to(slices, running)
+        ahead = is_open.take(box, axis=1) & (lpsp <= limits + TOLERANCE + bounds.MARGIN)
+        ahead &= ~single & (lo <= hi).all(axis=0) & (past_others <= bounds.MARGIN)
+        ahead &= prices.to_objective(tac, lpsp, limits) <= self.best.to_beat(lpsp)
+        boxes.shrink_to(slices, np.where(ahead, tac - prices.of(lo), np.inf))
 
-        at_corner = prices.to_objective(running + prices.of(hi), lpsp, limits)
-        at_corner = np.minimum.reduceat(
-            np.where(ahead & (at_corner <= to_beat), at_corner, np.inf), first, axis=1
-        )
-        nearest = np.argsort(at_corner, kind="stable")[:, :_PROBES]
-        probed = boxes[np.unique(nearest[np.take_along_axis(at_corner, nearest, 1) < np.inf])]
+    def probes(self, boxes: Boxes) -> Boxes:
+        """The few high corners that seem likeliest to beat each limit's best."""
+        tac = boxes.running + self.prices.of(boxes.hi)
+        estimate = self.prices.to_objective(tac, boxes.lpsp, self.limits)
+        hopeful = (tac < np.inf) & (estimate <= self.best.to_beat(boxes.lpsp))
+        nearest = np.argsort(np.where(hopeful, estimate, np.inf), kind="stable")[:, :_PROBES]
+        probed = boxes[np.unique(nearest[np.take_along_axis(hopeful, nearest, axis=1)])]
         return self.corners(probed, probed.hi)
 
     def corners(self, boxes: Boxes, designs: np.ndarray) -> Boxes:

@@ -12,7 +12,8 @@ from pathlib import Path
 
 import hybridsize
 from benchmarks.commands import CORES, HYBRIDSIZE, measure
-from hybridsize.optimizers import exact
+from hybridsize.results import rows
+from hybridsize.study.schema import Search
 from tests.weather import synthetic
 
 SIZES = [int(size) for size in os.environ.get("SITES", "1000 10000").split()]
@@ -61,8 +62,8 @@ def run() -> Iterator[tuple[str, str, str, bool]]:
 
 def _write_study(folder: Path, sites: int) -> Path:
     with ProcessPoolExecutor() as pool:
-        rows = list(pool.map(_write_site, [folder] * sites, range(sites), chunksize=50))
-    (folder / "sites.csv").write_text("\n".join(["site,weather,load.daily_kwh", *rows]))
+        lines = list(pool.map(_write_site, [folder] * sites, range(sites), chunksize=50))
+    (folder / "sites.csv").write_text("\n".join(["site,weather,load.daily_kwh", *lines]))
     (folder / "campaign.yaml").write_text(STUDY)
     return folder / "campaign.yaml"
 
@@ -76,12 +77,12 @@ def _write_site(folder: Path, k: int) -> str:
 
 
 def _bare_s(path: Path) -> float:
-    """Reading, profiles and proofs for every site, in this process, with imports and compilation done."""
+    """Reading, profiles, proofs and figures for every site, in this process, with all imported and compiled."""
     study = hybridsize.load_study(path)
 
     def size(site: str) -> None:
         for system in study.systems:
-            exact.optimize(study.problem(site, system)._problem, LIMITS, 10**7)
+            rows.size(study.problem(site, system)._problem, LIMITS, Search(), {}, [])
 
     size(study.sites[-1])
     start = time.perf_counter()

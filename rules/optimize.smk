@@ -16,7 +16,7 @@ rule compile_kernel:
 
 
 rule optimize:
-    """Size one system at each site of a batch."""
+    """Size the systems at each site of a batch."""
     input:
         job_inputs("optimize"),
     output:

@@ -19,7 +19,7 @@ from hybridsize.workflow.plan import Plan
 from tests.commands import ROOT
 
 SYSTEMS = ["pv-battery", "wind-diesel"]
-SIZING = {"optimize": 2, "dispatch": 1, "summarize": 1}
+SIZING = {"optimize": 1, "dispatch": 1, "summarize": 1}
 EVERYTHING = {"read_weather": 1, "read_load": 1, "make_profiles": 1} | SIZING
 
 
@@ -44,8 +44,9 @@ def by_rule(folders):
         ({"seed": 5}, {"summarize": 1}),
         ({"economics": {"currency": "EUR"}}, {"summarize": 1}),
         ({"sites": {"home": {"labels": {"district": "North"}}}}, {"summarize": 1}),
-        ({"components": {"battery": {"capex": 1000}}}, SIZING | {"optimize": 1}),
-        ({"systems": [*SYSTEMS, "diesel"]}, SIZING | {"optimize": 1}),
+        ({"components": {"grid": {"buy_price": 1}}}, {"summarize": 1}),
+        ({"components": {"battery": {"capex": 1000}}}, SIZING),
+        ({"systems": [*SYSTEMS, "diesel"]}, SIZING),
         ({"economics": {"discount_rate": 0.03}}, SIZING),
         ({"max_lpsp": 0.02}, SIZING),
         ({"sensitivity": {"pv.capex": [300]}}, SIZING),
@@ -58,6 +59,12 @@ def by_rule(folders):
 def test_a_change_reruns_what_it_touches(write_study, change, reruns):
     before = jobs(write_study(systems=SYSTEMS))
     assert by_rule(jobs(write_study(**{"systems": SYSTEMS} | change)) - before) == reruns
+
+
+def test_metaheuristics_rerun_only_for_the_systems_that_a_price_touches(write_study):
+    before = jobs(write_study(systems=SYSTEMS, optimizers="pso"))
+    after = jobs(write_study(systems=SYSTEMS, optimizers="pso", components={"battery": {"capex": 1000}}))
+    assert (by_rule(before)["optimize"], by_rule(after - before)) == (2, SIZING)
 
 
 @pytest.mark.parametrize("site", ["site-7", "a new one"])

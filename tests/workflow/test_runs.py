@@ -73,7 +73,7 @@ def test_a_new_users_first_runs(tmp_path):
     study.write_text(text)
     run(study, cwd=tmp_path)
     assert (results / "summary.csv").read_bytes() == first[results / "summary.csv"]
-    assert len(list(results.glob(".cache/optimize/*"))) == 2
+    assert len(list(results.glob(".cache/optimize/*"))) == 1
 
 
 def test_snakemake_itself_runs_a_study_whose_files_agree_with_each_other(write_study, tmp_path):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy  # which loads scipy.stats on first use: a study with no runs is spared the wait
 
 PROBLEM = ["site", "system", "scenario", "max_lpsp"]
 SIGNIFICANT = 0.05
@@ -99,7 +99,7 @@ def _friedman(gaps: pd.DataFrame) -> dict[str, Any]:
         return row | {"note": "needs three optimizers or more"}
     if untestable := _without_differences(gaps):
         return row | untestable
-    result = stats.friedmanchisquare(*gaps.to_numpy().T)
+    result = scipy.stats.friedmanchisquare(*gaps.to_numpy().T)
     return row | {"statistic": result.statistic, "p_value": result.pvalue}
 
 
@@ -108,8 +108,8 @@ def _wilcoxon(one: pd.Series, other: pd.Series) -> dict[str, Any]:
     if untestable := _without_differences(pd.concat([one, other], axis=1)):
         return row | untestable
     differences = (one - other)[one != other].to_numpy()
-    result = stats.wilcoxon(differences)
-    one_leads = (np.sign(differences) * stats.rankdata(np.abs(differences))).sum() < 0
+    result = scipy.stats.wilcoxon(differences)
+    one_leads = (np.sign(differences) * scipy.stats.rankdata(np.abs(differences))).sum() < 0
     ties = len(one) - len(differences)
     return row | {
         "statistic": result.statistic,

@@ -28,19 +28,20 @@ def size(problem: Problem, limits: Sequence[float], search: Search, key: Row, wa
     chosen = []
     for limit, proof in zip(limits, exact.optimize(problem, limits, search.max_evaluations), strict=True):
         answers = {"exact": proof}
-        if search.optimizers.keys() - {"exact"}:
+        if search.metaheuristics:
             answers |= _metaheuristics(problem, search, key | {"max_lpsp": limit}, proof, tables)
         chosen += [
             (key | {"max_lpsp": limit, "optimizer": name}, answers[name]) for name in search.optimizers
         ]
     designs = [answer.counts for _, answer in chosen if answer.counts is not None]
     described = iter(_described(problem, np.array(designs).T) if designs else [])
+    calendar = problem.dispatch.hours.years()
     for row_key, answer in chosen:
         row = row_key | {"status": answer.status, "gap": answer.gap, "evaluations": answer.evaluations}
         remarks = [answer.note]
         if answer.counts is not None:
             figures, costs = next(described)
-            energy, years = _operation(problem, answer.counts)
+            energy, years = _operation(problem, answer.counts, *calendar)
             row |= figures
             remarks += [*notes.on_design(problem, answer.counts), *_worst_year(years)]
             for table, rows in {"costs": costs, "energy": [energy], "years": years}.items():
@@ -105,9 +106,10 @@ def _described(problem: Problem, counts: np.ndarray) -> Iterator[tuple[Row, list
         )
 
 
-def _operation(problem: Problem, counts: np.ndarray) -> tuple[Row, list[Row]]:
+def _operation(
+    problem: Problem, counts: np.ndarray, years: list[int], edges: np.ndarray
+) -> tuple[Row, list[Row]]:
     """A mean year's energy flows, and the reliability in each year of the run."""
-    years, edges = problem.dispatch.hours.years()
     flows = hourly.flows(problem.dispatch, counts.astype(float), edges)
     lpsp = flows["unmet"] / flows["load"]
     return {f"{name}_kwh": flows[name].sum() * problem.dispatch.per_year for name in hourly.FLOWS}, [

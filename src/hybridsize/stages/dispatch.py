@@ -18,21 +18,21 @@ _VARIABLES = {name: ("kW", meaning) for name, meaning in FLOWS.items()} | {
 
 
 def run(job: Job, out: Path) -> None:
-    by_system = [facts_in(folder) for folder in job["optimize"]]
+    by_job = [facts_in(folder) for folder in job["optimize"]]
 
-    def work(site: str, setups: dict[str, Any]) -> Facts:
-        if not (designs := [design for facts in by_system for design in facts[site].get("designs", [])]):
+    def work(site: str, cases: list[dict[str, Any]]) -> Facts:
+        if not (designs := [design for facts in by_job for design in facts[site].get("designs", [])]):
             return {}
         load, profiles = problems.stored(job, site)
+        setups = {(case["system"], case["scenario"]): Setup(**case["setup"]) for case in cases}
         with netCDF4.Dataset(dataset_of(site, out), "w") as file:
             file.setncatts({"site": site, "utc_offset": load.utc_offset})
             netcdf.add_time(file, load.indexes["time"])
             _add_designs(file, designs)
             # One design at a time: a comparison of optimizers over many years would not fit in memory whole.
             for k, design in enumerate(designs):
-                problem = problems.pose(
-                    load, profiles, Setup(**setups[design["scenario"]]), design["system"], Goal()
-                )
+                system = design["system"]
+                problem = problems.pose(load, profiles, setups[system, design["scenario"]], system, Goal())
                 counts = np.array([design[name] for name in COUNTS], dtype=float)
                 for name, values in hourly(problem.dispatch, counts).items():
                     file[name][k] = values

@@ -15,5 +15,4 @@ from hybridsize.study.schema import Goal, Setup
 def run(job: Job, out: Path) -> None:
     day = np.linspace(0, 1, 24)
     hours = Hours(pd.date_range("2001", periods=24, freq="h"), 0, 20 * day, day, day)
-    for system in job["systems"]:
-        exact.optimize(Problem(hours, Setup(), system, Goal()), [0.01], max_evaluations=2000)
+    exact.optimize(Problem(hours, Setup(), "pv-wind-diesel-battery", Goal()), [0.01], max_evaluations=2000)

@@ -10,20 +10,17 @@ from hybridsize.optimizers import comparison
 from hybridsize.results import columns, digest, files, sites
 from hybridsize.stages.batch import Facts, Job, dataset_of, facts_in, stop_for_failures
 
+Case = tuple[str, str, str]  # site, system, scenario
 _HOURLY = ("weather", "load", "profiles")
 
 
 def run(job: Job, out: Path) -> None:
     study = job["provenance"]["study"]
-    facts, sized = _outcomes(job)
-    if job["stops"]:
-        stop_for_failures(facts)
-        for by_site in sized.values():
-            stop_for_failures(by_site)
+    facts, refused = _outcomes(job)
     files.write(out / "sites.csv", columns.SITES, files.lines(facts.values(), columns.SITES))
     labels = _label_columns(study)
     header = [*columns.TABLES["summary"], *labels.values()]
-    files.write(out / "summary.csv", header, _summary(job, facts, sized, list(labels)))
+    files.write(out / "summary.csv", header, _summary(job, facts, refused, list(labels)))
     for table in columns.TABLES.keys() - {"summary"}:
         body = (line for _, lines in _in_order(job, table) for line in lines)
         files.write(out / f"{table}.csv", columns.TABLES[table], body)
@@ -33,41 +30,42 @@ def run(job: Job, out: Path) -> None:
     (out / "datasets.json").write_text(json.dumps(dict(_datasets(job, facts))))
 
 
-def _outcomes(job: Job) -> tuple[dict[str, Facts], dict[str, dict[str, Facts]]]:
-    """Each site's row of sites.csv, and by system what went wrong in sizing each site."""
-    study = job["provenance"]["study"]
+def _outcomes(job: Job) -> tuple[dict[str, Facts], dict[Case, str]]:
+    """Each site's row of sites.csv, and the reason for each case that could not be sized at a good site."""
     found: dict[str, list[Facts]] = {site: [{"failure": why}] for site, why in job["failures"].items()}
-    sized: dict[str, dict[str, Facts]] = {system: {} for system in study["systems"]}
+    failed: dict[str, Facts] = {}
+    refused = {}
     for batch in job["batches"]:
         stages = [facts_in(batch[stage]) for stage in _HOURLY]
         found |= {site: [stage[site] for stage in stages] for site in batch["sites"]}
-        for system, folder in zip(sized, batch["optimize"], strict=True):
-            sized[system] |= {site: facts for site, facts in facts_in(folder).items() if "failure" in facts}
-    rows = {
-        site: sites.row(site, keys, found[site], job["units"].get(site))
-        for site, keys in study["sites"].items()
-    }
-    return rows, sized
+        for site, facts in (item for folder in batch["optimize"] for item in facts_in(folder).items()):
+            if "failure" in facts:
+                failed[site] = facts
+                refused |= {
+                    (site, system, scenario): why for system, scenario, why in facts.get("refused", [])
+                }
+    if job["stops"]:  # the jobs may have run while bad sites were skipped
+        stop_for_failures(failed)
+    keys = job["provenance"]["study"]["sites"]
+    return {site: sites.row(site, keys[site], found[site], job["units"].get(site)) for site in keys}, refused
 
 
-def _in_order(job: Job, table: str) -> Iterator[tuple[tuple[str, str, str], list[str]]]:
-    """A table's lines for each site, system and scenario."""
-    study = job["provenance"]["study"]
-    lines: dict[str, dict[str, Any]] = {system: {} for system in study["systems"]}
-    for batch in job["batches"]:
-        for system, folder in zip(lines, batch["optimize"], strict=True):
-            lines[system] |= json.loads(Path(folder, f"{table}.json").read_bytes())
-    for site, system, scenario in product(study["sites"], lines, ["base", *study["scenarios"]]):
-        yield (site, system, scenario), lines[system].get(site, {}).get(scenario, [])
+def _in_order(job: Job, table: str) -> Iterator[tuple[Case, list[str]]]:
+    """A table's lines for each case."""
+    study, lines = job["provenance"]["study"], {}
+    for folder in (folder for batch in job["batches"] for folder in batch["optimize"]):
+        lines |= {
+            tuple(entry[:3]): entry[3] for entry in json.loads(Path(folder, f"{table}.json").read_bytes())
+        }
+    for case in product(study["sites"], study["systems"], ["base", *study["scenarios"]]):
+        yield case, lines.get(case, [])
 
 
-def _summary(
-    job: Job, facts: dict[str, Facts], sized: dict[str, dict[str, Facts]], labels: list[str]
-) -> Iterator[str]:
+def _summary(job: Job, facts: dict[str, Facts], refused: dict[Case, str], labels: list[str]) -> Iterator[str]:
     study = job["provenance"]["study"]
     for (site, system, scenario), lines in _in_order(job, "summary"):
         if not lines:
-            note = facts[site].get("failure") or sized[system][site]["failed_scenarios"][scenario]
+            note = facts[site].get("failure") or refused[site, system, scenario]
             keys = product([site], [system], [scenario], study["max_lpsp"], study["optimizers"])
             failed = {"status": "failed", "note": " ".join(note.split())}
             rows = [dict(zip(columns.KEY, key, strict=True)) | failed for key in keys]

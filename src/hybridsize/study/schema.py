@@ -230,6 +230,10 @@ class Search(Closed):
     max_evaluations: Annotated[Count, Field(ge=1)] = 5_000_000
     """Where the exact search stops, for each limit, and reports its gap."""
 
+    @property
+    def metaheuristics(self) -> list[str]:
+        return [name for name in self.optimizers if name != "exact"]
+
     @field_validator("optimizers", mode="before")
     @classmethod
     def _by_name(cls, value: Any) -> Any:

@@ -1,11 +1,12 @@
 """What each stage needs of a site, as plain data, and no more: a stage reruns when its view changes."""
 
 from collections.abc import Callable, Collection
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from hybridsize.study.components import GENERATORS, Components
-from hybridsize.study.schema import Setup, Site
+from hybridsize.study.schema import Setup, Site, parts_of
 
 View = dict[str, Any]
 
@@ -28,10 +29,14 @@ def profiles(site: Site, setups: Collection[Setup]) -> View:
     return view
 
 
-def setup(setup: Setup, parts: Collection[str]) -> View:
-    """Less the components that the system lacks, and the currency, which is only a label."""
-    absent = Components.model_fields.keys() - {*parts, "inverter"}
-    return setup.model_dump(exclude={"components": absent, "economics": {"currency"}})
+def cases(setups: dict[str, Setup], systems: list[str]) -> list[View]:
+    """Each system's setup in each scenario, less the components that it lacks and the currency's label."""
+    found = []
+    for system, (scenario, setup) in product(systems, setups.items()):
+        absent = Components.model_fields.keys() - {*parts_of(system), "inverter"}
+        keys = setup.model_dump(exclude={"components": absent, "economics": {"currency"}})
+        found.append({"system": system, "scenario": scenario, "setup": keys})
+    return found
 
 
 def first_estimates(setup: Setup) -> View:

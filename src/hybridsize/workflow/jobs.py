@@ -1,5 +1,6 @@
 """Running one job: a log, a folder written whole or not at all, and no traceback for a mistake."""
 
+import gc
 import logging
 import sys
 import time
@@ -31,6 +32,7 @@ def logged(log_file: str) -> Iterator[None]:
     except Exception:
         log.exception("This is a fault in hybridsize. Please report it with this log.")
         raise
+    gc.freeze()  # spares the job's exit a last sweep over all that it imported
     log.info("Finished in %.2f s", time.perf_counter() - start)
 
 

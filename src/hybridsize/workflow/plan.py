@@ -5,7 +5,6 @@ its code, and the names of the folders that it reads. So a job has to run exactl
 whatever the files' times say and whether or not Snakemake remembers the last run.
 """
 
-import os
 import platform
 from collections.abc import Sequence
 from importlib.metadata import version
@@ -17,7 +16,7 @@ from hybridsize.stages import download
 from hybridsize.study import views
 from hybridsize.study.base import as_written
 from hybridsize.study.resolve import Resolved
-from hybridsize.study.schema import Goal, Search, Site, parts_of
+from hybridsize.study.schema import Goal, Search, Site
 from hybridsize.workflow import batches, fingerprints
 
 RESULTS_FORMAT = 1
@@ -40,12 +39,12 @@ class Plan:
         self.hashes = fingerprints.of_files(views.files_in(self.resolved))
         self.jobs: dict[str, dict[str, Any]] = {}  # by the folder that each writes
         self.inputs: dict[str, list[str]] = {}
-        self._setups: dict[tuple[int, str], views.View] = {}
+        self._cases: dict[tuple[object, ...], list[views.View]] = {}
 
         self.detailed = self.settings.report.sites
         if self.detailed is None:
             self.detailed = list(self.sites)[: None if len(self.sites) <= ALL_IN_DETAIL else FIRST_IN_DETAIL]
-        self.kernel = self._add("compile_kernel", "kernel", {"systems": ["pv-wind-diesel-battery"]})
+        self.kernel = self._add("compile_kernel", "kernel", {})
         size = self.settings.batch_size or batches.usual_size(len(self.sites))
         self.batches = [self._batch(names) for names in batches.batches(self.sites, size)]
         self.summary = self._summary()
@@ -78,35 +77,33 @@ class Plan:
             "load": self._add("read_load", label, {"sites": loads, "weather": weather}, [weather]),
             "profiles": self._add("make_profiles", label, {"sites": units, "weather": weather}, [weather]),
         }
-        optimize = [self._optimize(label, names, system, hours) for system in self.settings.systems]
+        # A proof takes less time than starting a job, so only metaheuristics get a job for each system.
+        systems = self.settings.systems
+        groups = [[system] for system in systems] if self.settings.metaheuristics else [systems]
+        optimize = [self._optimize(label, names, group, hours) for group in groups]
         batch = {"sites": names, "weather": weather, **hours, "optimize": optimize}
         every = self.settings.report.dispatch == "all" or len(self.sites) <= ALL_DISPATCHED
         if dispatched := [name for name in names if every or name in (self.detailed or ())]:
-            setups = {name: self._setups_of(name, "-".join(self.settings.systems)) for name in dispatched}
-            view = {"sites": setups, **hours, "optimize": optimize}
+            cases = {name: self._cases_of(name, systems) for name in dispatched}
+            view = {"sites": cases, **hours, "optimize": optimize}
             batch["dispatch"] = self._add("dispatch", label, view, [*hours.values(), *optimize])
         return batch
 
-    def _optimize(self, label: str, names: list[str], system: str, hours: dict[str, str]) -> str:
-        search = set(Search.model_fields)
-        if list(self.settings.optimizers) == ["exact"]:
-            search -= {"runs", "seed", "budget"}
+    def _optimize(self, label: str, names: list[str], systems: list[str], hours: dict[str, str]) -> str:
+        unused = set() if self.settings.metaheuristics else {"runs", "seed", "budget"}
         view = {
-            "sites": {name: self._setups_of(name, system) for name in names},
-            "system": system,
+            "sites": {name: self._cases_of(name, systems) for name in names},
             "max_lpsp": self.settings.max_lpsp,
             "goal": self.settings.model_dump(include=set(Goal.model_fields)),
-            "search": self.settings.model_dump(include=search),
+            "search": self.settings.model_dump(include=Search.model_fields.keys() - unused),
         }
-        label = "-".join([label, *sorted(parts_of(system))])
         return self._add("optimize", label, view | hours, [*hours.values(), self.kernel])
 
-    def _setups_of(self, site: str, system: str) -> views.View:
+    def _cases_of(self, site: str, systems: list[str]) -> list[views.View]:
         setups = self.study.sites[site].setups  # sites with the same overrides share one object
-        if (key := (id(setups), system)) not in self._setups:
-            parts = {part.strip() for part in system.lower().split("-")}
-            self._setups[key] = {scenario: views.setup(setup, parts) for scenario, setup in setups.items()}
-        return self._setups[key]
+        if (key := (id(setups), *systems)) not in self._cases:
+            self._cases[key] = views.cases(setups, systems)
+        return self._cases[key]
 
     def _summary(self) -> str:
         written = {path: as_written(path, self.study.folder) for path in self.hashes}
@@ -143,6 +140,6 @@ class Plan:
 
     def progress(self) -> tuple[int, int]:
         """How many sites have their weather read, and how many are sized."""
-        read = sum(len(batch["sites"]) for batch in self.batches if os.path.isdir(batch["weather"]))  # noqa: PTH112
-        sized = sum(len(b["sites"]) * sum(map(os.path.isdir, b["optimize"])) for b in self.batches)
-        return read, sized // len(self.settings.systems)
+        read = [batch for batch in self.batches if Path(batch["weather"]).is_dir()]
+        sized = [batch for batch in read if all(Path(folder).is_dir() for folder in batch["optimize"])]
+        return sum(len(batch["sites"]) for batch in read), sum(len(batch["sites"]) for batch in sized)

@@ -61,6 +61,7 @@ class Dispatch:
             "set_kw": c.diesel.rated_kw,
             "min_load": c.diesel.min_load,
             "battery": "battery" in parts,
+            "rates": bool(c.battery.max_charge_rate or c.battery.max_discharge_rate),
             "cyclic": c.battery.initial_soc == "cyclic",
             "backup": c.battery.use == "backup",
             "diesel": "diesel" in parts,

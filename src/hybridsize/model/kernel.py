@@ -21,7 +21,7 @@ STEP = np.dtype([(name, "f8") for name in ("pv", "wind", "demand", "up", "buy_pr
 PLANT = np.dtype(
     [(name, "f8") for name in ("keep", "eta_in", "eta_out", "eta", "import_kw", "export_kw")]
     + [(name, "f8") for name in ("set_kw", "min_load")]
-    + [(name, "?") for name in ("battery", "cyclic", "backup", "diesel")]
+    + [(name, "?") for name in ("battery", "rates", "cyclic", "backup", "diesel")]
 )
 
 # A bank is measured in the kWh that it can give to the bus. Its `level` is the energy above the floor. It
@@ -50,6 +50,8 @@ _BLOCK = np.dtype(
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"nnan", "ninf", "nsz", "contract"}}
 _inner = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
 _inlined = njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
+# numba compiles a function again for each literal that it is called with, but only once for these.
+_YES, _NO, _NONE = np.True_, np.False_, np.int64(0)
 
 
 def run(
@@ -102,10 +104,10 @@ def _no_battery(b: Any, step: Any) -> None:
 
 
 @_inlined
-def _battery(b: Any, step: Any, plant: Any, any_surplus: bool, any_need: bool) -> bool:
+def _battery(b: Any, step: Any, plant: Any, any_surplus: bool, any_need: bool, has_rates: bool) -> bool:
     """Store the surplus or cover the need, and say whether any design is left short.
 
-    Callers pass constants for the two flags, so that each compiled copy has only the half that it needs.
+    Callers pass constants for the flags, so that each compiled copy has only the part that it needs.
     """
     pv, wind, demand = step.pv, step.wind, step.demand
     keep, round_trip = plant.keep, plant.eta_in * plant.eta_out
@@ -117,7 +119,7 @@ def _battery(b: Any, step: Any, plant: Any, any_surplus: bool, any_need: bool) -
         surplus = 0.0
         if any_surplus:
             surplus = max(net, 0.0) if any_need else net
-            offered = min(surplus, b.fill_kw[j])
+            offered = min(surplus, b.fill_kw[j]) if has_rates else surplus
             charge = min(offered, (b.top[j] - level) * per_trip)
             level = min(level + offered * round_trip, b.top[j])
             b.charged[j] += charge
@@ -126,8 +128,8 @@ def _battery(b: Any, step: Any, plant: Any, any_surplus: bool, any_need: bool) -
         if any_need:
             need = surplus - net
             in_reach = min(need, max(level, 0.0))
-            discharge = min(in_reach, b.discharge_kw[j])
-            level -= min(in_reach, b.drain_kw[j])
+            discharge = min(in_reach, b.discharge_kw[j]) if has_rates else in_reach
+            level -= min(in_reach, b.drain_kw[j]) if has_rates else in_reach
             b.discharged[j] += discharge
             b.short[j] = need - discharge
             short |= _bits(need - discharge)
@@ -248,11 +250,15 @@ def _advance(b: Any, steps: Any, plant: Any, further: int) -> None:
         elif plant.backup and step.up:
             _standby_battery(b, step, plant)
         elif surplus and short:
-            short = _battery(b, step, plant, True, True)
+            short = _battery(b, step, plant, _YES, _YES, _YES)
+        elif short and plant.rates:
+            short = _battery(b, step, plant, _NO, _YES, _YES)
         elif short:
-            short = _battery(b, step, plant, False, True)
+            short = _battery(b, step, plant, _NO, _YES, _NO)
+        elif plant.rates:
+            _battery(b, step, plant, _YES, _NO, _YES)
         else:
-            _battery(b, step, plant, True, False)
+            _battery(b, step, plant, _YES, _NO, _NO)
         if surplus and step.up:
             _sell(b, step, plant)
         if not short:
@@ -261,7 +267,7 @@ def _advance(b: Any, steps: Any, plant: Any, further: int) -> None:
             _buy(b, step, plant)
         if not plant.diesel:
             _go_without(b, plant.eta)
-        elif _diesel(b, plant, True) if plant.min_load > 0 else _diesel(b, plant, False):
+        elif _diesel(b, plant, _YES) if plant.min_load > 0 else _diesel(b, plant, _NO):
             _go_without(b, 1.0)
             _further_sets(b, plant, further)
 
@@ -277,10 +283,10 @@ def _settle(b: Any, steps: Any, plant: Any) -> None:
     for hours in (len(steps) // 120, len(steps) // 32, len(steps) // 8):
         for j in range(LANES):
             b.level[j] = -b.leak[j] * len(steps)
-        _advance(b, steps[len(steps) - hours :], plant, 0)
+        _advance(b, steps[len(steps) - hours :], plant, _NONE)
         for j in range(LANES):
             lowest[j], b.level[j] = b.level[j], b.top[j]
-        _advance(b, steps[len(steps) - hours :], plant, 0)
+        _advance(b, steps[len(steps) - hours :], plant, _NONE)
         apart = 0
         for j in range(LANES):
             apart += lowest[j] != b.level[j]
@@ -288,7 +294,7 @@ def _settle(b: Any, steps: Any, plant: Any) -> None:
             return
     for j in range(LANES):
         b.level[j] = 0.0
-    _advance(b, steps, plant, 0)
+    _advance(b, steps, plant, _NONE)
 
 
 @njit(cache=True, **OPTIONS)
@@ -306,7 +312,7 @@ def _run(
     """`block` and `rows` are the same memory, by field and by number."""
     b, plant = block[0], plants[0]
     for first in range(0, len(order), LANES):
-        size, most_further = min(LANES, len(order) - first), 0
+        size, most_further = min(LANES, len(order) - first), _NONE
         for j in range(LANES):
             design = order[first + min(j, size - 1)]
             most_further = max(most_further, further[design])

@@ -13,7 +13,7 @@ example: $(READY)
 	@$(BIN)/hybridsize run config/config.yaml
 
 test: lint
-	$(BIN)/pytest -n auto --dist worksteal
+	$(BIN)/pytest -n auto --dist loadfile
 
 lint: $(READY)
 	$(BIN)/ruff check

@@ -15,7 +15,7 @@ STUDIES = {"one site, two systems": "config/template.yaml", "the example": "conf
 def run() -> Iterator[tuple[str, str, str, bool]]:
     with tempfile.TemporaryDirectory() as temporary:
         root = Path(temporary)
-        cache = {"NUMBA_CACHE_DIR": str(root / "numba")}
+        cache = {"NUMBA_CACHE_DIR": str(root / "numba"), "XDG_CACHE_HOME": str(root / "cache")}
         for k, (name, study) in enumerate(
             [("first run ever, one site", STUDIES["one site, two systems"]), *STUDIES.items()]
         ):
@@ -25,6 +25,8 @@ def run() -> Iterator[tuple[str, str, str, bool]]:
             yield f"{name}, on {CORES} cores", f"{usage.wall_s:.1f} s", "", True
             yield "  in its jobs, once started", _work(folder), "", True
             yield "  largest process", f"{usage.peak_mb:.0f} MB", "under 500 MB", usage.peak_mb < 500
+        report_mb = (folder / "results/example/report.html").stat().st_size / 1e6
+        yield "the example's report", f"{report_mb:.1f} MB", "under 8 MB", report_mb < 8
         yield (
             "the example again, with nothing to do",
             f"{measure(*command, folder=folder).wall_s:.1f} s",

@@ -21,7 +21,6 @@ def copy(results, tmp_path):
     """The same results, to edit."""
     folder = tmp_path / "results" / results.name
     shutil.copytree(results, folder, ignore=shutil.ignore_patterns(".cache", "logs"))
-    shutil.copytree(results / ".cache" / "vega", folder / ".cache" / "vega")
     return folder
 
 

@@ -2,13 +2,15 @@
 
 import base64
 import hashlib
+from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
 import jinja2
+import platformdirs
 import vl_convert
 
-from hybridsize.files import atomic, remove
+from hybridsize.files import atomic
 from hybridsize.report import wording
 from hybridsize.report.charts import style
 from hybridsize.report.contents import Report
@@ -33,7 +35,7 @@ def write(path: Path, report: Report) -> None:
         "allow_nan": False,
     }
     scripts = [
-        _vega(path.parent / ".cache" / "vega"),
+        _vega(),
         "\n".join((_ASSETS / n).read_text("utf-8") for n in _SCRIPTS),
     ]
     html = environment.get_template("page.html").render(
@@ -43,14 +45,15 @@ def write(path: Path, report: Report) -> None:
         draft.write_text(html, "utf-8", newline="")
 
 
-def _vega(cache: Path) -> str:
-    """Vega, Vega-Lite and Vega-Embed as one script. It is kept, since bundling it takes seconds."""
-    path = cache / f"{version('vl-convert-python')}.js"
-    if not path.is_file():
-        remove(cache)
-        with atomic(path) as draft:
-            draft.write_text(vl_convert.javascript_bundle(_GLOBALS), "utf-8")
-    return path.read_text("utf-8")
+def _vega() -> str:
+    """Vega, Vega-Lite and Vega-Embed as one script. Bundling takes seconds, so the user's cache keeps it."""
+    path = platformdirs.user_cache_path("hybridsize") / f"vega-{version('vl-convert-python')}.js"
+    if path.is_file():
+        return path.read_text("utf-8")
+    script = vl_convert.javascript_bundle(_GLOBALS)
+    with suppress(OSError), atomic(path) as draft:
+        draft.write_text(script, "utf-8")
+    return script
 
 
 def _policy(scripts: list[str]) -> str:

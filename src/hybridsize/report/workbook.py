@@ -12,8 +12,8 @@ from hybridsize.files import atomic
 from hybridsize.report.stored import Results
 from hybridsize.results import files
 
-# Writing is slow, so a table whose CSV is larger stays out. Both are far below a sheet's million rows.
-MOST_SUMMARY_BYTES, MOST_OTHER_BYTES = 6_000_000, 600_000
+# Writing is slow, so a table whose CSV is larger stays out. Both are well below a sheet's million rows.
+MOST_SUMMARY_BYTES, MOST_OTHER_BYTES = 60_000_000, 600_000
 _MEANINGS = {
     "summary": "A row for each site, system, scenario, limit and optimizer.",
     "answer": "Each site's cheapest system in the base scenario, at the report's limit.",

@@ -16,7 +16,7 @@ from hybridsize.files import PACKAGE, SHIPPED, atomic, sha256
 
 LIBRARIES = (
     *("numpy", "pandas", "xarray", "netCDF4", "pvlib", "windpowerlib", "numba", "scipy", "pydantic"),
-    *("python-calamine", "jdatetime", "tzdata"),
+    *("python-calamine", "jdatetime", "tzdata", "vl-convert-python"),
 )
 _IMPORT = re.compile(r"^ *from (hybridsize[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _MEMO = Path(".snakemake", "hybridsize-hashes.json")

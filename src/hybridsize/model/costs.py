@@ -104,7 +104,14 @@ class Costs:
     def totals(self, counts: np.ndarray, use: Figures, wear: Figures) -> Figures:
         first, later, yearly = (sum(items.values()) for items in self._items(counts, use, wear))
         npc = first + later + self.worth * yearly
-        return {"capex": first, "yearly_cost": yearly, "npc": npc, "tac": self.crf * npc}
+        tac = self.crf * npc
+        return {
+            "capex": first,
+            "yearly_cost": yearly,
+            "npc": npc,
+            "tac": tac,
+            "lcoe": tac / use["served_kwh"],
+        }
 
     def breakdown(self, counts: np.ndarray, use: Figures) -> Items:
         """The present cost of each component and kind. They add up to the NPC."""

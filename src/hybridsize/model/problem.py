@@ -87,8 +87,7 @@ class Problem:
     def score(self, counts: np.ndarray) -> Figures:
         """What an optimizer needs of each design: its operation and its cost."""
         use = self.operation(counts, self.dispatch.yearly(counts))
-        money = self.costs.totals(counts, use, self.costs.wear(counts, use))
-        return use | money | {"lcoe": money["tac"] / use["served_kwh"]}
+        return use | self.costs.totals(counts, use, self.costs.wear(counts, use))
 
     def figures(self, counts: np.ndarray) -> Figures:
         """All that is reported of each design."""

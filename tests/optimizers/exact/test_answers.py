@@ -131,3 +131,13 @@ def test_limits_give_the_same_objectives_together_as_alone():
     )
     together = [result.lower_bound for result in optimize(problem, limits, 10**6)]
     assert together == approx([answer(problem, limit).lower_bound for limit in limits], rel=1e-12)
+
+
+def test_sets_without_a_bound_do_not_prolong_a_proof_of_infeasibility():
+    """The first bound allows this renewable fraction, and no design reaches it."""
+    leaky = {"max_count": 60, "depth_of_discharge": 0.2, "self_discharge_per_hour": 0.02}
+    problem = problem_of("pv-diesel-battery", pv={"max_count": 90}, battery=leaky)
+    figures = problem.score(every_design(problem, most=[90, 0, 60, 3]))
+    most = figures["renewable_fraction"][figures["lpsp"] == 0].max()
+    result = optimize(problem.but(limits={"min_renewable_fraction": most + 1e-4}), [0], 20000)[0]
+    assert result.status == "infeasible"

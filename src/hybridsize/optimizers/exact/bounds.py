@@ -54,16 +54,13 @@ def simulate(
         fewest, most = problem.dispatch.swing(lo, hi)
         lo, hi = lo.copy(), hi.copy()
         lo[BATTERY], hi[BATTERY] = np.maximum(lo[BATTERY], fewest), np.minimum(hi[BATTERY], most)
-    small, large = lo[BATTERY], hi[BATTERY]
-    corner = np.concatenate([hi[:DIESEL], lo[DIESEL:]])
-    added = np.arange(min((hi - lo)[DIESEL].max(), MOST_FURTHER) + 1, dtype=int)
-    box, added = np.nonzero((added <= (hi - lo)[DIESEL, :, None]) & (closed[:, None] >> added & 1 == 0))
+    box, added = _open_slices(hi[DIESEL] - lo[DIESEL], closed)
     first = np.flatnonzero(added == 0)
 
-    # The bank with the most in store gives the least shortfall in every hour.
-    totals = problem.dispatch.yearly_with_sets(
-        corner, Bank(large, small, large, small, large, large), box, added
-    )
+    # The richest bank has the most in store, and so the least shortfall, in every hour.
+    small, large, corner = lo[BATTERY], hi[BATTERY], np.concatenate([hi[:DIESEL], lo[DIESEL:]])
+    bank = Bank(capacity=large, leak=small, fill=large, drain=small, charge=large, discharge=large)
+    totals = problem.dispatch.yearly_with_sets(corner, bank, box, added)
     simulations = np.ones(len(first), int)
     if "battery" in problem.parts:
         wide = (lo < hi)[:DIESEL].any(axis=0)
@@ -71,9 +68,8 @@ def simulate(
         simulations += _least_cycling(problem, lo, hi, richest, wide, max_lpsp)
         if _bounds_sales(problem, prices):
             simulations += _most_sold(problem, corner, small, richest)
-        totals |= {
-            name: richest[name][box] for name in ("charged", "discharged", "sales", "bought", "purchases")
-        }
+        for name in ("charged", "discharged", "sales", "bought", "purchases"):
+            totals[name] = richest[name][box]
 
     lo, hi = lo.take(box, axis=1), hi.take(box, axis=1)
     lo[DIESEL] += added
@@ -81,7 +77,13 @@ def simulate(
     totals["unmet"] = totals["unmet"] * (lo[DIESEL] == hi[DIESEL])  # the rest of the sets may serve it all
     use = problem.operation(hi, totals)
     money = problem.costs.totals(lo, use, problem.costs.wear(hi, use))
-    return Slices(box, first, lo, hi, use | money | {"lcoe": money["tac"] / use["served_kwh"]}, simulations)
+    return Slices(box, first, lo, hi, use | money, simulations)
+
+
+def _open_slices(further: np.ndarray, closed: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Each slice's box, and how many sets it has beyond that box's fewest."""
+    added = np.arange(min(int(further.max()), MOST_FURTHER) + 1)
+    return np.nonzero((added <= further[:, None]) & ((closed[:, None] >> added) & 1 == 0))
 
 
 def _is_backup(problem: Problem) -> bool:
@@ -109,7 +111,8 @@ def _most_sold(problem: Problem, corner: np.ndarray, small: np.ndarray, totals: 
     """
     differs = small < corner[BATTERY]
     small, corner = small[differs], corner[:, differs]
-    fullest = problem.dispatch.yearly(corner, Bank(small, small, corner[BATTERY], small, small, small))
+    bank = Bank(capacity=small, leak=small, fill=corner[BATTERY], drain=small, charge=small, discharge=small)
+    fullest = problem.dispatch.yearly(corner, bank)
     for name in ("sales", "bought", "purchases") if _is_backup(problem) else ("sales",):
         totals[name][differs] = fullest[name]
     return differs
@@ -135,7 +138,8 @@ def _least_cycling(
         wears = wide & (totals["charged"] + totals["discharged"] > 2 * capacity * outlasted)
     if wears.any():
         small, large = lo[BATTERY, wears], hi[BATTERY, wears]
-        poorest = problem.dispatch.yearly(lo[:, wears], Bank(small, large, small, large, small, small))
+        bank = Bank(capacity=small, leak=large, fill=small, drain=large, charge=small, discharge=small)
+        poorest = problem.dispatch.yearly(lo[:, wears], bank)
         given[wears] = needed[wears] - _shortfall(problem, poorest) / eta
     given = np.maximum(given, 0)
     first_charge = capacity * problem.dispatch.first_share * problem.dispatch.per_year

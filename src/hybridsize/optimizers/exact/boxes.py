@@ -38,9 +38,7 @@ class Boxes:
 
     def __getitem__(self, which: np.ndarray) -> "Boxes":
         """By mask or by index. Unlike plain indexing, this keeps each row contiguous."""
-        return Boxes(
-            self.data.compress(which, axis=1) if which.dtype == bool else self.data.take(which, axis=1)
-        )
+        return Boxes(self.data.take(np.flatnonzero(which) if which.dtype == bool else which, axis=1))
 
     def corner(self) -> np.ndarray:
         """A number that changes when the high corner does, since that only ever falls."""
@@ -53,8 +51,8 @@ class Boxes:
         self.lo[DIESEL] = np.minimum.reduceat(np.where(kept, slices.lo[DIESEL], NO_BOUND), first)
         self.hi[DIESEL] = np.maximum.reduceat(slices.hi[DIESEL] * kept, first)
         bits = kept << np.where(kept, slices.lo[DIESEL] - self.lo[DIESEL, slices.box], 0).astype(int)
-        last = np.maximum.reduceat(bits, first)
-        self.closed[:] = np.maximum(last - 1, 0) & ~np.add.reduceat(bits, first)
+        below_last = np.maximum(np.maximum.reduceat(bits, first) - 1, 0)  # the last may stand for more
+        self.closed[:] = below_last & ~np.add.reduceat(bits, first)
         self.lpsp[:] = np.minimum.reduceat(np.where(kept, slices.figures["lpsp"], 1), first)
         self.running[:] = np.maximum(self.running, np.minimum.reduceat(running, first, axis=1))
         self.simulated[:] = self.corner()
@@ -70,6 +68,7 @@ def split(boxes: Boxes, problem: Problem, unit_prices: np.ndarray) -> Boxes:
     wide = sides.any(axis=0)
     lower, upper = boxes[wide], boxes[wide]
     lo, hi, each = lower.lo, lower.hi, np.arange(len(lower))
+    # Money spanned. A free unit gets a little weight, so that its side is split in the end.
     weight = (hi - lo) * (unit_prices[:, None] + 1e-3 * unit_prices.max() + 1e-9)
     weight[DIESEL] = np.inf
     battery = problem.components.battery
@@ -79,7 +78,7 @@ def split(boxes: Boxes, problem: Problem, unit_prices: np.ndarray) -> Boxes:
         weight[BATTERY, slow & (hi[BATTERY] > 2 * lo[BATTERY])] = np.inf
     axis = np.where(sides.compress(wide, axis=1), weight, -np.inf).argmax(axis=0)
     start, end, urgent = lo[axis, each], hi[axis, each], np.isinf(weight[axis, each])
-    vast = (end > 1e5 * (start + 1)) | urgent
+    vast = (end > 1e5 * (start + 1)) | urgent  # these are halved by ratio, not by length
     middle = np.floor(np.where(vast, np.sqrt((start + 1) * (end + 1)) - 1, (start + end) / 2))
     lower.hi[axis, each] = middle = np.minimum(np.maximum(middle, start), end - 1)
     upper.lo[axis, each] = middle + 1

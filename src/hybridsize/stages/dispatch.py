@@ -20,11 +20,11 @@ _VARIABLES = {name: ("kW", meaning) for name, meaning in FLOWS.items()} | {
 def run(job: Job, out: Path) -> None:
     by_job = [facts_in(folder) for folder in job["optimize"]]
 
-    def work(site: str, cases: list[dict[str, Any]]) -> Facts:
+    def work(site: str, cases: int) -> Facts:
         if not (designs := [design for facts in by_job for design in facts[site].get("designs", [])]):
             return {}
         load, profiles = problems.stored(job, site)
-        setups = {(case["system"], case["scenario"]): Setup(**case["setup"]) for case in cases}
+        setups = {(case["system"], case["scenario"]): Setup(**case["setup"]) for case in job["cases"][cases]}
         with netCDF4.Dataset(dataset_of(site, out), "w") as file:
             file.setncatts({"site": site, "utc_offset": load.utc_offset})
             netcdf.add_time(file, load.indexes["time"])

@@ -22,10 +22,10 @@ def run(job: Job, out: Path) -> None:
     limits, goal, search = job["max_lpsp"], Goal(**job["goal"]), Search(**job["search"])
     entries: dict[str, list[Any]] = defaultdict(list)
 
-    def work(site: str, cases: list[dict[str, Any]]) -> Facts:
+    def work(site: str, cases: int) -> Facts:
         load, profiles = problems.stored(job, site)
         facts: Facts = {"designs": [], "refused": []}
-        for case in cases:
+        for case in job["cases"][cases]:
             system, scenario = case["system"], case["scenario"]
             key = {"site": site, "system": system, "scenario": scenario}
             try:

@@ -39,7 +39,6 @@ class Plan:
         self.hashes = fingerprints.of_files(views.files_in(self.resolved))
         self.jobs: dict[str, dict[str, Any]] = {}  # by the folder that each writes
         self.inputs: dict[str, list[str]] = {}
-        self._cases: dict[tuple[object, ...], list[views.View]] = {}
 
         self.detailed = self.settings.report.sites
         if self.detailed is None:
@@ -84,26 +83,30 @@ class Plan:
         batch = {"sites": names, "weather": weather, **hours, "optimize": optimize}
         every = self.settings.report.dispatch == "all" or len(self.sites) <= ALL_DISPATCHED
         if dispatched := [name for name in names if every or name in (self.detailed or ())]:
-            cases = {name: self._cases_of(name, systems) for name in dispatched}
-            view = {"sites": cases, **hours, "optimize": optimize}
+            view = {**self._cases(dispatched, systems), **hours, "optimize": optimize}
             batch["dispatch"] = self._add("dispatch", label, view, [*hours.values(), *optimize])
         return batch
 
     def _optimize(self, label: str, names: list[str], systems: list[str], hours: dict[str, str]) -> str:
         unused = set() if self.settings.metaheuristics else {"runs", "seed", "budget"}
         view = {
-            "sites": {name: self._cases_of(name, systems) for name in names},
+            **self._cases(names, systems),
             "max_lpsp": self.settings.max_lpsp,
             "goal": self.settings.model_dump(include=set(Goal.model_fields)),
             "search": self.settings.model_dump(include=Search.model_fields.keys() - unused),
         }
         return self._add("optimize", label, view | hours, [*hours.values(), self.kernel])
 
-    def _cases_of(self, site: str, systems: list[str]) -> list[views.View]:
-        setups = self.study.sites[site].setups  # sites with the same overrides share one object
-        if (key := (id(setups), *systems)) not in self._cases:
-            self._cases[key] = views.cases(setups, systems)
-        return self._cases[key]
+    def _cases(self, names: list[str], systems: list[str]) -> views.View:
+        """Each distinct list of `cases` once, and the number of each site's."""
+        # Sites with the same overrides share one object.
+        setups = {name: self.study.sites[name].setups for name in names}
+        distinct = {id(each): each for each in setups.values()}
+        number = {key: k for k, key in enumerate(distinct)}
+        return {
+            "sites": {name: number[id(each)] for name, each in setups.items()},
+            "cases": [views.cases(each, systems) for each in distinct.values()],
+        }
 
     def _summary(self) -> str:
         written = {path: as_written(path, self.study.folder) for path in self.hashes}

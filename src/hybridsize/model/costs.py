@@ -102,7 +102,8 @@ class Costs:
         return first, later, yearly
 
     def totals(self, counts: np.ndarray, use: Figures, wear: Figures) -> Figures:
-        first, later, yearly = (sum(items.values()) for items in self._items(counts, use, wear))
+        zero = np.zeros(counts.shape[1])
+        first, later, yearly = (sum(items.values(), zero) for items in self._items(counts, use, wear))
         npc = first + later + self.worth * yearly
         tac = self.crf * npc
         return {

@@ -48,8 +48,9 @@ _BLOCK = np.dtype(
 
 # No reassociation: a design's result must not depend on its lane or its neighbours.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"nnan", "ninf", "nsz", "contract"}}
-_inner = njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
-_inlined = njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **OPTIONS)
+_PRIVATE = OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # less to compile
+_inner: Any = njit(**_PRIVATE)
+_inlined: Any = njit(forceinline=True, **_PRIVATE)
 # numba compiles a function again for each literal that it is called with, but only once for these.
 _YES, _NO, _NONE = np.True_, np.False_, np.int64(0)
 
@@ -68,22 +69,13 @@ def run(
     result = np.zeros((len(edges) - 1, rows, lanes.shape[1]))
     # Like designs share a block, so that most hours are all surplus or all need.
     order = np.lexsort(lanes[:2])
-    _run(
-        block.view(_BLOCK),
-        block.view("f8").reshape(-1, LANES),
-        lanes,
-        further,
-        order,
-        steps,
-        plant,
-        edges,
-        result,
-    )
+    by_field, by_number = block.view(_BLOCK), block.view("f8").reshape(-1, LANES)
+    _run((by_field, by_number), lanes, further, order, steps, plant, edges, result)
     return result
 
 
 @_inlined
-def _bits(amount: float) -> int:
+def _bits(amount: float) -> Any:
     """Zero only for zero. Joining these with `|` is the cheapest way to ask whether any lane has some."""
     return np.float64(amount).view(np.int64)
 
@@ -162,6 +154,7 @@ def _standby_battery(b: Any, step: Any, plant: Any) -> None:
 
 @_inlined
 def _sell(b: Any, step: Any, plant: Any) -> None:
+    """Sell what is spare. In a bound that includes what the bank stored beyond `charge_kw`."""
     pv, wind, demand, price = step.pv, step.wind, step.demand, step.sell_price
     eta, most = plant.eta, plant.export_kw / plant.eta
     for j in range(LANES):
@@ -175,10 +168,10 @@ def _sell(b: Any, step: Any, plant: Any) -> None:
 def _buy(b: Any, step: Any, plant: Any) -> None:
     eta, most, price = plant.eta, plant.import_kw / plant.eta, step.buy_price
     for j in range(LANES):
-        spared = min(b.short[j], most)
-        b.bought[j] += spared * eta
-        b.purchases[j] += spared * eta * price
-        b.short[j] -= spared
+        met = min(b.short[j], most)
+        b.bought[j] += met * eta
+        b.purchases[j] += met * eta * price
+        b.short[j] -= met
 
 
 @_inlined
@@ -205,7 +198,7 @@ def _further_sets(b: Any, plant: Any, further: int) -> None:
     set_kw, least_kw = plant.set_kw, plant.min_load * plant.set_kw
     for k in range(further):
         left, before, after = 0, k * set_kw, (k + 1) * set_kw
-        for j in range(LANES):
+        for j in range(LANES):  # the second index follows FURTHER
             unmet = max(b.short[j] - after, 0.0)
             b.further[k, 0, j] += unmet
             b.further[k, 1, j] += 1.0 if b.short[j] > before + NEGLIGIBLE_KW else 0.0
@@ -230,6 +223,7 @@ def _add_up_sets(b: Any, further: int) -> None:
 
 @_inlined
 def _go_without(b: Any, eta: float) -> None:
+    """Count the shortfall as unmet. `eta` takes it to the AC side, where `_diesel` has not already."""
     for j in range(LANES):
         b.unmet[j] += b.short[j] * eta
         b.unmet_hours[j] += 1.0 if b.short[j] * eta > NEGLIGIBLE_KW else 0.0
@@ -299,18 +293,9 @@ def _settle(b: Any, steps: Any, plant: Any) -> None:
 
 @njit(cache=True, **OPTIONS)
 def _run(
-    block: Any,
-    rows: Any,
-    lanes: Any,
-    further: Any,
-    order: Any,
-    steps: Any,
-    plants: Any,
-    edges: Any,
-    result: Any,
+    views: Any, lanes: Any, further: Any, order: Any, steps: Any, plants: Any, edges: Any, out: Any
 ) -> None:
-    """`block` and `rows` are the same memory, by field and by number."""
-    b, plant = block[0], plants[0]
+    b, rows, plant = views[0][0], views[1], plants[0]  # `b` and `rows` are the same memory
     for first in range(0, len(order), LANES):
         size, most_further = min(LANES, len(order) - first), _NONE
         for j in range(LANES):
@@ -329,7 +314,7 @@ def _run(
             _add_up_sets(b, most_further)
             for row in range(_LEVEL, end):
                 for j in range(size):
-                    result[period, row - _LEVEL, order[first + j]] = rows[row, j]
+                    out[period, row - _LEVEL, order[first + j]] = rows[row, j]
 
 
 @njit(cache=True, **OPTIONS)

@@ -9,7 +9,8 @@ class Best:
     def __init__(self, limits: int) -> None:
         self.counts = np.zeros((4, limits))
         # Columns, to be set against a row of designs. They are infinite until a design is found.
-        self.objective, self.lpsp, self._tied, self._below = np.full((4, limits, 1), np.inf)
+        self.objective, self.lpsp = np.full((limits, 1), np.inf), np.full((limits, 1), np.inf)
+        self._tied, self._below = self.objective.copy(), self.objective.copy()
 
     def to_beat(self, lpsp: np.ndarray) -> np.ndarray:
         """The highest objective with which a design of this LPSP would be better, as [limit, design]."""

@@ -63,7 +63,7 @@ def simulate(
     totals = problem.dispatch.yearly_with_sets(corner, bank, box, added)
     simulations = np.ones(len(first), int)
     if "battery" in problem.parts:
-        wide = (lo < hi)[:DIESEL].any(axis=0)
+        wide = (hi - lo)[:DIESEL].max(axis=0) > 0
         richest = {name: values[first] for name, values in totals.items()}
         simulations += _least_cycling(problem, lo, hi, richest, wide, max_lpsp)
         if _bounds_sales(problem, prices):

@@ -1,6 +1,6 @@
 """Boxes of designs that are still open, and how they are split."""
 
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -36,7 +36,7 @@ class Boxes:
     def __len__(self) -> int:
         return self.data.shape[1]
 
-    def __getitem__(self, which: np.ndarray) -> "Boxes":
+    def __getitem__(self, which: Any) -> "Boxes":
         """By mask or by index. Unlike plain indexing, this keeps each row contiguous."""
         return Boxes(self.data.take(np.flatnonzero(which) if which.dtype == bool else which, axis=1))
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridsize.model import BATTERY, DIESEL
+from hybridsize.model import DIESEL, PV, WIND
 from hybridsize.model.kernel import LANES, MOST_FURTHER
 from hybridsize.model.problem import TOLERANCE, Problem
 from hybridsize.optimizers.exact import bounds
@@ -41,9 +41,8 @@ class _Search:
         self.problem, self.prices, self.best = problem, Prices(problem), Best(len(limits))
         self.limits = np.array(limits, dtype=float)[:, None]
         self.spent, self.max_evaluations = np.zeros(len(limits), int), max_evaluations
-        root = Boxes.root(
-            problem.least, np.append(problem.most[:DIESEL], bounds.most_sets(problem)), len(limits)
-        )
+        most = np.append(problem.most[:DIESEL], bounds.most_sets(problem))
+        root = Boxes.root(problem.least, most, len(limits))
         designs = ladder(problem, min(max_evaluations, LANES))
         first = self.corners(root[np.zeros(designs.shape[1], int)], designs)
         first.hi[DIESEL] = designs[DIESEL]
@@ -57,7 +56,7 @@ class _Search:
         if not chosen.any():
             return False
         at = np.flatnonzero(chosen)
-        at = at[np.lexsort(self.open.hi[:BATTERY, at])]  # like designs run faster together
+        at = at[np.lexsort(self.open.hi[[PV, WIND]][:, at])]  # like designs run faster together
         parts = [self.branch(self.open[at[first : first + _MOST]]) for first in range(0, len(at), _MOST)]
         self.open = self.spread(Boxes.joined(self.open[~chosen], *parts))
         return True
@@ -142,21 +141,14 @@ class _Search:
         return split(boxes, self.problem, self.prices.units)
 
     def outcomes(self) -> list[Outcome]:
-        best, bound = self.best, self.lower_bound(self.open).min(axis=1, initial=np.inf)
-        objective = best.objective[:, 0]
-        if self.problem.searched[
-            DIESEL
-        ]:  # further sets are summed in another order, which moves the last bit
-            objective = np.where(
-                objective < np.inf, self.problem.score(best.counts)[self.problem.objective], np.inf
-            )
-        return [
-            Outcome(
-                counts if value < np.inf else None,
-                float(value),
-                float(min(least, value)),
-                least == np.inf,
-                int(spent),
-            )
-            for counts, value, least, spent in zip(best.counts.T, objective, bound, self.spent, strict=True)
+        problem, best = self.problem, self.best
+        found, objective = best.objective[:, 0] < np.inf, best.objective[:, 0]
+        if problem.searched[DIESEL]:
+            # Further sets are summed in another order, which moves the last bit.
+            objective = np.where(found, problem.score(best.counts)[problem.objective], np.inf)
+        left = self.lower_bound(self.open).min(axis=1, initial=np.inf)
+        designs = [
+            counts if any_found else None for counts, any_found in zip(best.counts.T, found, strict=True)
         ]
+        figures = objective, np.minimum(left, objective), left == np.inf, self.spent
+        return list(map(Outcome, designs, *(values.tolist() for values in figures)))

@@ -48,7 +48,7 @@ _BLOCK = np.dtype(
 
 # No reassociation: a design's result must not depend on its lane or its neighbours.
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"nnan", "ninf", "nsz", "contract"}}
-_PRIVATE = OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # less to compile
+_PRIVATE: Any = OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}  # less to compile
 _inner: Any = njit(**_PRIVATE)
 _inlined: Any = njit(forceinline=True, **_PRIVATE)
 # numba compiles a function again for each literal that it is called with, but only once for these.

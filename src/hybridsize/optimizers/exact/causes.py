@@ -68,7 +68,9 @@ class Obstacles:
     def _within_reach(self) -> str:
         best = self.lowest_lpsp()
         if best.objective >= 1 - TOLERANCE:
-            return "No design within reach serves any load." if best.proven else "None was found at any LPSP."
+            return (
+                f"Within the limits, no design {'serves' if best.proven else 'was found to serve'} any load."
+            )
         settled = best.objective - best.lower_bound <= 1e-4 * best.objective
         return f"The best LPSP within reach is {'' if settled else 'at most '}{_percent(best.objective)}."
 

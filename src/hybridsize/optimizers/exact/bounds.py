@@ -38,6 +38,13 @@ def most_sets(problem: Problem) -> float:
     return min(max(running.max(), np.ceil(for_wear), problem.least[DIESEL]), problem.most[DIESEL])
 
 
+def looseness(problem: Problem, prices: Prices) -> np.ndarray:
+    """Roughly how much one more unit along each side loosens a box's bound. It only steers the splitting."""
+    # A backup's bound buys for the smallest bank and rides out outages with the largest, which is loose.
+    weights = prices.units * [1, 1, 3 if _is_backup(problem) else 1, 1]
+    return weights + 1e-3 * weights.max() + 1e-9  # a free unit's side has to be split too, in the end
+
+
 def most_simulations(problem: Problem, prices: Prices) -> int:
     """The most that one box can take."""
     return 1 + _bounds_sales(problem, prices) + _bounds_wear(problem)

@@ -62,14 +62,13 @@ class Boxes:
         return (self.hi - self.lo > [[0], [0], [0], [MOST_FURTHER]]) & problem.searched[:, None]
 
 
-def split(boxes: Boxes, problem: Problem, unit_prices: np.ndarray) -> Boxes:
+def split(boxes: Boxes, problem: Problem, looseness: np.ndarray) -> Boxes:
     """Halve each box across the side that loosens its bound most. One with no open side stays as it is."""
     sides = boxes.open_sides(problem)
     wide = sides.any(axis=0)
     lower, upper = boxes[wide], boxes[wide]
     lo, hi, each = lower.lo, lower.hi, np.arange(len(lower))
-    # Money spanned. A free unit gets a little weight, so that its side is split in the end.
-    weight = (hi - lo) * (unit_prices[:, None] + 1e-3 * unit_prices.max() + 1e-9)
+    weight = (hi - lo) * looseness[:, None]
     weight[DIESEL] = np.inf
     battery = problem.components.battery
     if battery.max_discharge_rate:

@@ -39,6 +39,7 @@ class _Search:
 
     def __init__(self, problem: Problem, limits: Sequence[float], max_evaluations: int) -> None:
         self.problem, self.prices, self.best = problem, Prices(problem), Best(len(limits))
+        self.looseness = bounds.looseness(problem, self.prices)
         self.limits = np.array(limits, dtype=float)[:, None]
         self.spent, self.max_evaluations = np.zeros(len(limits), int), max_evaluations
         most = np.append(problem.most[:DIESEL], bounds.most_sets(problem))
@@ -138,7 +139,7 @@ class _Search:
         return self.narrowed(boxes)
 
     def split(self, boxes: Boxes) -> Boxes:
-        return split(boxes, self.problem, self.prices.units)
+        return split(boxes, self.problem, self.looseness)
 
     def outcomes(self) -> list[Outcome]:
         problem, best = self.problem, self.best

@@ -274,7 +274,7 @@ def _settle(b: Any, steps: Any, plant: Any) -> None:
     lowest start and from the highest, that is the answer to the bit, and the rest need not be run.
     """
     lowest = np.empty(LANES)
-    for hours in (len(steps) // 120, len(steps) // 32, len(steps) // 8):
+    for hours in (len(steps) // 48, len(steps) // 8):
         for j in range(LANES):
             b.level[j] = -b.leak[j] * len(steps)
         _advance(b, steps[len(steps) - hours :], plant, _NONE)

@@ -94,6 +94,14 @@ def test_notes_warn_of_a_bound_and_of_a_small_inverter(write_study):
     assert "could not carry 37.5% of the load" in note  # 3 of 8 kW
 
 
+def test_a_standard_time_far_from_the_suns_is_warned_of(write_study):
+    assert (
+        "Check the site's `utc_offset`"
+        in problem_of(write_study(sites={"home": {"utc_offset": 9}})).size().note
+    )
+    assert problem_of(write_study(sites={"home": {"utc_offset": 2}})).size().note == ""
+
+
 def test_a_given_design_is_reported_even_where_it_fails(write_study):
     best = problem_of(write_study(components={"pv": {"count": 5}, "battery": {"count": 1}})).size()
     assert (best.status, best.n_pv, best.capex) == ("infeasible", 5, 5 * 400 + 1750 + best.n_inverter * 1500)

@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
+from warnings import warn
 
 import numpy as np
 import pandas as pd
@@ -23,8 +24,11 @@ from hybridsize.study.schema import StudyFile, parts_of
 
 
 def load_study(path: str | PathLike[str]) -> "Study":
-    """Read and check a study file. A mistake in it raises InputError."""
-    return Study(read_study(Path(path)))
+    """Read and check a study file. A mistake in it raises InputError, and a likely one warns."""
+    resolved = read_study(Path(path))
+    for caution in resolved.cautions:
+        warn(caution, stacklevel=2)
+    return Study(resolved)
 
 
 class Study:

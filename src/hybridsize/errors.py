@@ -4,6 +4,17 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
+_OTHER_WORDS = {
+    **dict.fromkeys(["price", "cost"], ("capex", "buy_price")),
+    **dict.fromkeys(["solar", "panel", "panels"], ("pv",)),
+    **dict.fromkeys(["turbine", "turbines", "wt"], ("wind",)),
+    **dict.fromkeys(["generator", "genset", "dg"], ("diesel",)),
+    **dict.fromkeys(["storage", "bess"], ("battery",)),
+    **dict.fromkeys(["houses", "households", "quantity"], ("count",)),
+    "lat": ("latitude",),
+    "lon": ("longitude",),
+}
+
 
 class InputError(ValueError):
     """A mistake in a study or an input file. The message gives the cause and the remedy."""
@@ -21,7 +32,9 @@ def about(subject: str) -> Iterator[None]:
 def suggest(word: object, known: Iterable[str]) -> str:
     """A sentence that offers the known name nearest to a misspelt one, or else lists them."""
     names = list(known)
-    if nearest := get_close_matches(str(word).lower(), names, n=1):
+    word = str(word).lower()
+    meant = [name for name in _OTHER_WORDS.get(word, ()) if name in names]
+    if nearest := meant or get_close_matches(word, names, n=1):
         return f"Did you mean '{nearest[0]}'?"
     return f"Choose from: {', '.join(names[:30])}{', ...' if len(names) > 30 else ''}."
 

@@ -10,11 +10,13 @@ from typing import IO
 
 from hybridsize.errors import about
 from hybridsize.files import SHIPPED
+from hybridsize.stages import download
 from hybridsize.study import document
-from hybridsize.study.resolve import name_of
+from hybridsize.study.resolve import name_of, read_study
 from hybridsize.workflow.console import COMPLAINT, STUDY_VARIABLE, closing_words, say
 
 _SETS_JOBS = ("--profile", "--executor", "-e", "--jobs", "-j")
+_DRY_RUN = {"-n", "--dry-run", "--dryrun"}
 _LAST_LINES = 60
 
 
@@ -31,9 +33,27 @@ def workflow(study: Path, cores: str | None, options: Sequence[str] = (), target
     if options:
         if status := _snakemake(study, arguments):
             sys.exit(status)
+        if _DRY_RUN.intersection(options):
+            say(_in_short(study))
     elif "Nothing to be done" in _quietly(study, arguments):
         say("Nothing to be done: the results are up to date.")
         say(closing_words(results_of(study)))
+
+
+def _in_short(path: Path) -> str:
+    study = read_study(path)
+    skipped = [f"Skipped, {name}: {entry.failure}" for name, entry in study.sites.items() if not entry.site]
+    counts = {
+        "sites": len(study.sites),
+        "systems": len(study.settings.systems),
+        "scenarios": len(study.scenarios),
+        "limits": len(study.settings.max_lpsp),
+        "sites to download": len(download.wanted(study)),
+    }
+    sizes = ", ".join(f"{what} {count:,}" for what, count in counts.items())
+    return "\n".join(
+        [f"\nThe study is valid: {sizes}.", *skipped[:20], *(f"Check: {each}" for each in study.cautions)]
+    )
 
 
 def tables_in(folder: Path, study: Path, cores: str | None) -> Path:

@@ -49,6 +49,8 @@ def test_limits_are_fractions_or_percentages(write_study, written, limits):
         ({"preset": "khan"}, "Did you mean 'khan2020'?"),
         ({"name": "../up"}, "cannot be a folder's name"),
         ({"sites": {"home": {"weather": "gone.csv"}}}, "site 'home': there is no file"),
+        ({"sites": {"home": {"load": 120}}}, "daily_kwh: 120"),
+        ({"components": {"pv": {"price": 1}}}, "Did you mean 'capex'?"),
         ({"sites": {}}, "the study has none"),
         ({"scenarios": {"dear": {"components": {"pv": {"capex": "high"}}}}}, "scenario 'dear'"),
         ({"sensitivity": {"components.diesel.fuel_prize": [1]}}, "Did you mean 'fuel_price'?"),

@@ -99,7 +99,10 @@ def test_too_many_sites_are_refused_at_once(write_study):
         read_study(write_study(sites=None, region=region))
 
 
-@pytest.mark.parametrize(("rows", "message"), [("", "no row under"), ("a,5\nTotal,5\n", "line 3: 'Total'")])
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [("", "no row under"), ("a,5\nTotal,5\n", "line 3, site 'Total': this looks like a sum")],
+)
 def test_what_is_no_site_is_refused(write_study, tmp_path, rows, message):
     (tmp_path / "sites.csv").write_text(f"site,load.daily_kwh\n{rows}")
     with pytest.raises(InputError, match=message):

@@ -38,6 +38,9 @@ def test_a_new_users_first_runs(tmp_path):
     text = study.read_text()
     assert "exists already" in call("hybridsize", "init", "my village", cwd=tmp_path, fails=True)
 
+    assert "The study is valid: sites 1, systems 2" in run(study, "--dry-run", cwd=tmp_path)
+    assert not results.exists()
+
     said = run(study, cwd=tmp_path)
     summary = pd.read_csv(results / "summary.csv")
     assert list(summary) == SUMMARY.split()
@@ -82,10 +85,11 @@ def test_snakemake_itself_runs_a_study_whose_files_agree_with_each_other(write_s
         sites={"home": {"weather": "power.csv"}},
         systems=["battery-diesel-wind-pv"],
         max_lpsp=0.02,
-        economics={"tariff": 0.5},
+        economics={"tariff": 0.5, "currency": "EUR"},
     )
     snakemake = "snakemake", "--snakefile", ROOT / "Snakefile", "--cores", 1, "--configfile", study
-    call(*snakemake, cwd=tmp_path)
+    assert "Check: The currency is EUR" in call(*snakemake, cwd=tmp_path)
+    assert "The currency is EUR" in (tmp_path / "results/study/report.html").read_text("utf-8")
     assert "Nothing to be done" in call(*snakemake, cwd=tmp_path)
     call(*snakemake, "--report", "snakemake.html", cwd=tmp_path)
     assert "summary.csv" in (tmp_path / "snakemake.html").read_text("utf-8")

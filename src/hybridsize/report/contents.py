@@ -34,6 +34,7 @@ class Detail:
 @dataclass
 class Report:
     name: str
+    cautions: list[str]
     terms: list[str]
     cards: list[answer.Card]
     tally: list[tuple[str, str, str]]
@@ -58,6 +59,7 @@ def gather(results: Results, answers: pd.DataFrame) -> Report:
     ]
     return Report(
         name=results.study["name"],
+        cautions=results.provenance["cautions"],
         terms=list(overview.terms(results)),
         cards=list(cards.values()) if is_few else [],
         tally=[] if is_few else overview.tally(results, answers),

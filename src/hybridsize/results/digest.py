@@ -7,15 +7,45 @@ from typing import Any
 
 import pandas as pd
 
-from hybridsize.results import columns, files
+from hybridsize.results import files
 
-MOST_ROWS, MOST_NOTES = 30, 6
+MOST_ROWS, MOST_NOTES = 30, 4
 _COUNTS = {"n_pv": "panels", "n_wind": "turbines", "n_battery": "batteries", "n_diesel": "diesel"}
 
 
-def text(summary_csv: Path, study: dict[str, Any]) -> str:
-    """Every row of a one-site study. With more sites, or too many rows, the best system at each limit."""
-    summary = files.read(summary_csv)[list(columns.TABLES["summary"])]
+def text(tables: Path, provenance: dict[str, Any]) -> str:
+    study, summary = provenance["study"], files.read(tables / "summary.csv")
+    tally = ", ".join(f"{count:,} {status}" for status, count in summary["status"].value_counts().items())
+    cautions = [_wrapped(f"Check: {caution}") for caution in provenance["cautions"]]
+    parts = [*_designs(summary, study), _optimizers(files.read(tables / "runs.csv")), cautions]
+    return "".join("\n".join(lines) + "\n\n" for lines in parts if lines) + f"Rows of the summary: {tally}.\n"
+
+
+def _wrapped(text: str) -> str:
+    return textwrap.fill(text, 110, subsequent_indent="    ", break_on_hyphens=False, break_long_words=False)
+
+
+def _optimizers(runs: pd.DataFrame) -> list[str]:
+    if runs.empty:
+        return []
+    runs = runs.assign(feasible=runs["status"] == "feasible", optimal=runs["gap"] == 0)
+    means = runs.groupby("optimizer", sort=False)[["feasible", "optimal", "gap", "evaluations"]].mean()
+    cells = {
+        "optimizer": list(means.index),
+        "runs feasible": _figures(means["feasible"], ".0%"),
+        "at the optimum": _figures(means["optimal"], ".0%"),
+        "mean gap": _figures(means["gap"], ".3%"),
+        "evaluations": _figures(means["evaluations"], ",.0f"),
+    }
+    return [
+        "The metaheuristics, over all problems. comparison.csv has each problem's table:",
+        "",
+        *_aligned(cells),
+    ]
+
+
+def _designs(summary: pd.DataFrame, study: dict[str, Any]) -> tuple[list[str], list[str]]:
+    """A table and its notes: every row of a one-site study, or else the best system at each limit."""
     rows = summary[summary["optimizer"] == "exact"] if "exact" in study["optimizers"] else summary
     title = "The best design for each system and limit:"
     if len(study["sites"]) > 1 or len(rows) > MOST_ROWS:
@@ -29,29 +59,26 @@ def text(summary_csv: Path, study: dict[str, Any]) -> str:
     lines = [title, "", *_aligned(_cells(shown, notes, study["economics"]["currency"]))]
     if len(shown) < len(rows):
         lines.append(f"... and {len(rows) - len(shown):,} more")
-    lines += [""] * bool(notes)
-    lines += [
-        textwrap.fill(f"[{k}] {note}", 110, subsequent_indent="    ") for k, note in enumerate(notes, 1)
-    ]
-    tally = ", ".join(f"{count:,} {status}" for status, count in summary["status"].value_counts().items())
-    return "\n".join([*lines, "", f"Rows of the summary: {tally}.", ""])
+    footnotes = [_wrapped(f"[{k}] {note}") for k, note in enumerate(notes, 1)]
+    if set(shown["note"]) - {"", *notes}:
+        footnotes.append("[+] See the column `note` of summary.csv.")
+    return lines, footnotes
+
+
+def _figures(values: pd.Series, form: str) -> list[str]:
+    return ["-" if pd.isna(value) else format(value, form) for value in values]
 
 
 def _cells(rows: pd.DataFrame, notes: list[str], currency: str) -> dict[str, list[str]]:
-    def figures(name: str, form: str) -> list[str]:
-        return ["-" if pd.isna(value) else format(value, form) for value in rows[name]]
-
-    marks = [
-        f" [{notes.index(note) + 1}]" if note in notes else " [...]" * bool(note) for note in rows["note"]
-    ]
+    marks = [f" [{notes.index(note) + 1}]" if note in notes else " [+]" * bool(note) for note in rows["note"]]
     return {
         **{name: list(rows[name]) for name in ("site", "system")},
         **{name: list(rows[name]) for name in ("scenario", "optimizer") if rows[name].nunique() > 1},
         "limit": [f"{100 * limit:g}%" for limit in rows["max_lpsp"]],
-        **{label: figures(name, ",.0f") for name, label in _COUNTS.items() if rows[name].any()},
-        f"{currency}/year": figures("tac", ",.0f"),
-        f"{currency}/kWh": figures("lcoe", ",.3f"),
-        "unmet": figures("lpsp", ".2%"),
+        **{label: _figures(rows[name], ",.0f") for name, label in _COUNTS.items() if rows[name].any()},
+        f"{currency}/year": _figures(rows["tac"], ",.0f"),
+        f"{currency}/kWh": _figures(rows["lcoe"], ",.3f"),
+        "unmet": _figures(rows["lpsp"], ".2%"),
         "status": [status + mark for status, mark in zip(rows["status"], marks, strict=True)],
     }
 

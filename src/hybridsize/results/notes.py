@@ -39,5 +39,6 @@ def _on_inverters(problem: Problem, counts: np.ndarray) -> Iterator[str]:
     if (share := np.maximum(load_kw - rated_kw, 0).sum() / load_kw.sum()) > 1e-9:
         yield (
             f"The inverters' {rated_kw:g} kW is under the peak load of {load_kw.max():.4g} kW, and could not "
-            f"carry {100 * share:.3g}% of the load's energy. Raise components.inverter.count."
+            f"carry {100 * share:.3g}% of the load's energy. That is not counted as unmet. "
+            "Raise components.inverter.count."
         )

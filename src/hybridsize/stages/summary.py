@@ -25,7 +25,7 @@ def run(job: Job, out: Path) -> None:
         body = (line for _, lines in _in_order(job, table) for line in lines)
         files.write(out / f"{table}.csv", columns.TABLES[table], body)
     _compare_optimizers(out, study["objective"])
-    (out / "summary.txt").write_text(digest.text(out / "summary.csv", study), "utf-8")
+    (out / "summary.txt").write_text(digest.text(out, job["provenance"]), "utf-8")
     (out / "provenance.json").write_text(json.dumps(job["provenance"], ensure_ascii=False, indent=1), "utf-8")
     (out / "datasets.json").write_text(json.dumps(dict(_datasets(job, facts))))
 

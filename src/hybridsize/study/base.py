@@ -33,6 +33,10 @@ class Closed(BaseModel):
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
         if isinstance(data, dict) and (unknown := [key for key in data if key not in cls.model_fields]):
+            if str(unknown[0]).isdecimal():  # {capex: 1,200} is the keys capex and 200
+                raise ValueError(
+                    f"a number ends in ',{unknown[0]}'. Write it with a decimal point and no comma."
+                )
             raise ValueError(
                 " ".join(f"unknown key '{key}'. {suggest(key, cls.model_fields)}" for key in unknown)
             )
@@ -128,5 +132,6 @@ def _cause(detail: ErrorDetails) -> str:
         hint = f" For a percentage write {value}%."
     elif kind == "float_parsing":
         hint = " Write it with a decimal point, and no unit or thousands separator."
-    cause = detail["msg"].removeprefix("Input ").replace(", unable to parse string as a number", "")
+    cause = re.sub(r"^Input |, (unable to parse|got a number).*", "", detail["msg"])
+    cause = cause.replace("valid integer", "whole number")
     return f"{cause}, but is {given}.{hint}"

@@ -83,6 +83,10 @@ def _refuse_explosion(data: Any) -> None:
 
 
 def read(path: Path) -> dict[str, Any]:
+    if path.is_dir():
+        raise InputError(f"it is a folder. Name the study file in it, such as {path / 'study.yaml'}.")
+    if path.suffix.lower() in (".csv", ".xlsx", ".xls"):
+        raise InputError("it is a table, not a study. Name it under `sites:` in one: see `hybridsize init`.")
     if not path.is_file():
         raise InputError("there is no such study file. Check the path, or make one with `hybridsize init`.")
     if path.stat().st_size > MAX_BYTES:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from hybridsize.errors import InputError, about, listing, suggest
-from hybridsize.study import document, layers, sites
+from hybridsize.study import cautions, document, layers, sites
 from hybridsize.study.base import validate
 from hybridsize.study.components import Components
 from hybridsize.study.layers import Layer
@@ -30,6 +30,7 @@ class Resolved:
     settings: StudyFile  # `scenarios` holds the sensitivity's too, and `sites` is empty
     sites: dict[str, ResolvedSite]
     folder: Path
+    cautions: list[str]
 
     @property
     def scenarios(self) -> list[str]:
@@ -74,17 +75,23 @@ def resolve(data: Layer, folder: Path) -> Resolved:
             mistakes.append(f"{where}: {cause}. Give each site its own.")
             continue
         try:
+            sites.refuse_sum(study, name)
             resolved[name] = setups.resolve_site(keys)
         except InputError as error:
-            resolved[name] = ResolvedSite(
-                None, failure=" ".join(str(error).splitlines()), labels=_labels(keys)
-            )
+            failure = " ".join(str(error).splitlines())
+            failure = f"{where}: {failure}" if study.table else failure
+            resolved[name] = ResolvedSite(None, failure=failure, labels=_labels(keys))
             if study.on_bad_site == "stop":
                 mistakes += [f"{where}: {line}" for line in str(error).splitlines()]
     mistakes += _report_mistakes(study, resolved)
     if mistakes:
         raise InputError(listing(mistakes))
-    return Resolved(study.model_copy(update={"sites": None, "scenarios": setups.scenarios}), resolved, folder)
+    good = {name: entry.site for name, entry in resolved.items() if entry.site}
+    bases = [each["base"] for each in setups.known.values()]
+    doubts = cautions.of_study(study, data.get("components") or {}, good, bases)
+    return Resolved(
+        study.model_copy(update={"sites": None, "scenarios": setups.scenarios}), resolved, folder, doubts
+    )
 
 
 def _without_empty_headings(data: Layer) -> Layer:

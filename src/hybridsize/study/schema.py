@@ -1,6 +1,7 @@
 """The study file, as one closed schema. It gives the defaults, the validation and the reference page."""
 
 import re
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
@@ -145,6 +146,9 @@ class Site(Closed):
     def _has_weather(self) -> Self:
         if self.profiles and self.weather:
             raise ValueError("has both weather and profiles. Keep one.")
+        if self.downloads and (self.latitude is None) != (self.longitude is None):
+            lacking = "latitude" if self.latitude is None else "longitude"
+            raise ValueError(f"{lacking} is empty. Give it, to download the weather, or give a weather file.")
         if self.downloads and None in (self.latitude, self.longitude):
             raise ValueError("has no weather. Give a weather file, or latitude and longitude to download it.")
         return self
@@ -279,3 +283,8 @@ class StudyFile(Search, Goal):
     """The most sites in one job. Null is 1 up to 12 sites, 32 up to 240, and 256 beyond."""
     nasa_power: NasaPower = NasaPower()
     """Where and how fast weather is downloaded."""
+
+    @property
+    def table(self) -> Path | None:
+        """The table of sites, if they come from one."""
+        return self.sites if isinstance(self.sites, Path) and self.sites.suffix != ".json" else None

@@ -19,7 +19,7 @@ MAX_SITES = 100_000
 Entry = tuple[str, str, Any]  # a site's name, where it is written, and its keys
 
 _ALIASES = {"lat": "latitude", "lon": "longitude", "long": "longitude", "lng": "longitude"}
-_NAMES = ("site", "name", "site_name")
+_NAMES = ("site", "name", "site_name", "village", "village_name", "community")
 _TOTALS = ("total", "totals", "subtotal", "grand total", "sum", "average", "합계", "جمع")
 _FILES = ("weather", "load", "profiles", "file", "stations", "buy_price", "sell_price", "outages")
 _LOAD_KINDS = {"file", "shape", "daily_profile", "monthly_kwh", "appliances"}
@@ -31,14 +31,19 @@ def entries(study: StudyFile) -> list[Entry]:
         raise InputError("sites and region are both given. Keep one.")
     if study.region:
         found = list(_lattice(study.region))
-    elif isinstance(study.sites, Path) and study.sites.suffix != ".json":
-        found = _table(study.sites)
+    elif study.table:
+        found = _table(study.table)
     else:
         named = _mapping(study.sites) if isinstance(study.sites, Path) else study.sites or {}
         found = [(name, f"site '{name}'", keys) for name, keys in named.items()]
     if not found:
         raise InputError("sites: the study has none. Add a site, or the path of a table of them.")
     return [(name, where, _on_defaults(study.site_defaults, keys)) for name, where, keys in found]
+
+
+def refuse_sum(study: StudyFile, name: str) -> None:
+    if study.table and name.casefold().strip(": ") in _TOTALS:
+        raise InputError("this looks like a sum of the sites. Delete the row, or rename it.")
 
 
 def _refuse_too_many(count: int) -> None:
@@ -89,8 +94,6 @@ def _table(path: Path) -> list[Entry]:
                 text if keys[header][0] in ("site", "labels") else _cell(text, keys[header], path),
             )
         name = site.pop("site", "")
-        if name.casefold().strip(": ") in _TOTALS:
-            raise InputError(f"{path.name}, line {line}: '{name}' looks like a sum. Delete the row.")
         found.append((name, f"{path.name}, line {line}" + (f", site '{name}'" if name else ""), site))
     return found
 

@@ -221,6 +221,12 @@ class LoadSource(Clock):
     @model_validator(mode="before")
     @classmethod
     def _short_form(cls, data: Any) -> Any:
+        path = data.get("file") if isinstance(data, dict) else data
+        if re.fullmatch(r"[\d.,]+", str(path)):
+            raise ValueError(
+                f"{path} is a number, not a file. Write {{shape: village, daily_kwh: {path}}}, or in a table "
+                "name the column load.daily_kwh."
+            )
         return {"file": data} if isinstance(data, str | Path) else data
 
     @model_validator(mode="after")

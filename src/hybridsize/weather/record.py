@@ -31,6 +31,10 @@ class Place:
             if (value := getattr(self, name)) is not None and not abs(value) <= limit:
                 raise InputError(f"its {name} is {value:g}, which cannot be. Correct the file's header.")
 
+    def could_keep(self, utc_offset: float) -> bool:
+        """Whether this can be the place's standard time, which is nowhere over three hours from the sun's."""
+        return self.solar_offset is None or abs((utc_offset - self.solar_offset + 12) % 24 - 12) <= 3
+
     def otherwise(self, other: "Place") -> "Place":
         """This place, with what it lacks taken from another."""
         pairs = zip(vars(self).values(), vars(other).values(), strict=True)

@@ -67,9 +67,7 @@ def _clocks(record: Record, steps: Steps, options: WeatherOptions, place: Place)
         record.remarks.warnings.append(
             f"it is read on {spell(offset)} as `utc_offset` asks, though its own clock is {spell(stated)}."
         )
-    # Civil time is nowhere more than three hours from the sun's.
-    near = place.solar_offset is None or abs((offset - place.solar_offset + 12) % 24 - 12) <= 3
-    local = near and (offset != 0 or "/" in (options.timezone or "").removeprefix("Etc/"))
+    local = place.could_keep(offset) and (offset != 0 or "/" in (options.timezone or "").removeprefix("Etc/"))
     return offset, place.otherwise(Place(utc_offset=offset if local else None))
 
 

@@ -120,6 +120,7 @@ class Plan:
             },
             "inputs": [{"file": written[path], "sha256": digest} for path, digest in self.hashes.items()],
             "detailed_sites": self.detailed,
+            "cautions": self.study.cautions,
             "study": views.map_files(self.resolved, written.get),
         }
         view = {

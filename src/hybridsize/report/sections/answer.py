@@ -38,13 +38,17 @@ def card(site: Site, verdict: str) -> Card:
     if row["status"] in choice.MEETS:
         headline = site.built
         warnings = [row["note"], *_reasons(systems[systems["status"] == "failed"], name_systems=True)]
-        standing = [*_proof(site), *_runner_up(site)]
+        standing = [
+            *_proof(site),
+            *_runner_up(site),
+            *(_other_scenario(site) if row["evaluations"] == 1 else ()),
+        ]
     else:
         headline = (
             f"{site.built}, as given, misses the limits" if site.has_design else _WITHOUT_DESIGN[verdict]
         )
         warnings = list(_reasons(systems, name_systems=systems["note"].nunique() > 1))
-        standing = list(_looser_limit(site))
+        standing = [*_looser_limit(site), *_other_scenario(site)]
     running = _running(site) if site.has_design else ()
     return Card(
         site=site.name,
@@ -140,3 +144,17 @@ def _looser_limit(site: Site) -> Iterator[str]:
     for _, row in choice.best(strictest, ["site"], site.objective).iterrows():
         cost = site.cost(row[site.objective])
         yield f"With {wording.limit(row['max_lpsp'])}, {wording.system(row['system'])} would do, at {cost}."
+
+
+def _other_scenario(site: Site) -> Iterator[str]:
+    """A given design is often checked beside a scenario that frees its counts."""
+    rows = site.designs[site.designs["status"].isin(choice.MEETS) & (site.designs["evaluations"] > 1)]
+    rows = rows[(rows["max_lpsp"] == site.answer["max_lpsp"]) & (rows["scenario"] != "base")]
+    for _, row in choice.best(rows, ["site"], site.objective).iterrows():
+        units = [
+            wording.counted(row[f"n_{part}"], one, several)
+            for part, (one, several, *_) in _EQUIPMENT.items()
+            if row[f"n_{part}"]
+        ]
+        design = wording.listed(units) if units else wording.system(row["system"])
+        yield f"In the scenario “{row['scenario']}”, {design} would do, at {site.cost(row[site.objective])}."

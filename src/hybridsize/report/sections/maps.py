@@ -26,7 +26,9 @@ def figures(results: Results, answers: pd.DataFrame) -> list[Figure]:
     sized = points[points["system"] != ""]
     remarks = ["A cross is a site with no design that meets the limits."] * (len(sized) < len(points))
     if unplaced := len(answers) - len(points):
-        remarks.append(f"Not shown: {wording.counted(unplaced, 'site')} with no known position.")
+        remarks.append(
+            f"Not shown: {wording.counted(unplaced, 'site')} with no known position, or with a mistake in its keys."
+        )
     caption = " ".join(remarks)
     by_system = parts.by_system(results.study["systems"], sized["system"]) if len(sized) else {}
     maps = [Figure("map-system", "The cheapest system", caption, _chart(points, frame, by_system))]

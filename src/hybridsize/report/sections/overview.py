@@ -92,6 +92,7 @@ def sites(results: Results, answers: pd.DataFrame) -> Table:
             words("System", wording.as_built(answers), menu=True),
             columns.result(choice.verdicts(answers)),
             *_currency(results, answers),
+            numbers("Load", "kWh a day", results.sites["load_kwh"] / 365, 0),
             *columns.design(answers, results.currency),
             *(words(label, answers[label], menu=True) for label in labels),
         ],

@@ -1,0 +1,42 @@
+import pytest
+
+from hybridsize.study.resolve import read_study
+from tests.commands import ROOT
+
+PRICED = {
+    "pv": {"capex": 400, "om_per_year": 0},
+    "battery": {"capex": 9, "capacity_kwh": 1, "om_per_year": 1},
+    "inverter": {"capex": 900},
+}
+
+
+@pytest.mark.parametrize(
+    ("keys", "caution"),
+    [
+        ({"components": {"pv": {"rated_kw": 550, "capex": 420}}}, "costs 420 for 550 kW"),
+        ({"components": {"battery": {"capex": 1.75}}}, "costs 1.75 for 5 kWh"),
+        ({"components": {"wind": {"count": 2}}}, "components.wind is set, but none"),
+        (
+            {"economics": {"currency": "KRW"}, "components": PRICED | {"inverter": {}}},
+            ": inverter.capex. Set",
+        ),
+    ],
+)
+def test_a_likely_slip_gets_a_caution(write_study, keys, caution):
+    (said,) = read_study(write_study(**keys)).cautions
+    assert caution in said
+
+
+def test_a_table_says_what_it_leaves_unused_or_assumes(write_study, tmp_path):
+    (tmp_path / "sites.csv").write_text(
+        "Village,load.count,Diesel price,District\na,5,1.9,North\nb,,2,South\n"
+    )
+    unused, assumed = read_study(write_study(sites="sites.csv")).cautions
+    assert "the numbers in 'Diesel price' are only carried" in unused
+    assert "load.count is empty for b," in assumed
+
+
+def test_sound_studies_get_none(write_study):
+    studies = [write_study(economics={"currency": "EUR"}, components=PRICED), ROOT / "config/template.yaml"]
+    for study in [*studies, *ROOT.glob("config/studies/*.yaml")]:
+        assert read_study(study).cautions == []

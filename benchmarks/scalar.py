@@ -24,15 +24,15 @@ def yearly(problem: Problem, counts: np.ndarray) -> Figures:
 
 
 @njit(**kernel.OPTIONS)
-def _each(counts: Any, kwh: float, shares: Any, steps: Any, plants: Any) -> Any:
+def _each(counts: Any, kwh: float, shares: Any, steps: Any, plant: kernel.Plant) -> Any:
     totals = np.empty((12, counts.shape[1]))
     for j in range(counts.shape[1]):
         capacity = counts[BATTERY, j] * kwh
         floor, energy, most_in, most_out = shares * capacity
         design = counts[PV, j], counts[WIND, j], counts[DIESEL, j], capacity, floor, most_in, most_out
-        if plants[0].battery and plants[0].cyclic:
-            energy = _run(design, energy, steps, plants[0])[0]
-        totals[:, j] = _run(design, energy, steps, plants[0])[1]
+        if plant.battery and plant.cyclic:
+            energy = _run(design, energy, steps, plant)[0]
+        totals[:, j] = _run(design, energy, steps, plant)[1]
     return totals
 
 

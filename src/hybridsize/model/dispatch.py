@@ -21,7 +21,7 @@ class Bank(NamedTuple):
 
 
 def _or_unlimited(limit: float | None) -> float:
-    return kernel.UNLIMITED if limit is None else limit
+    return kernel.UNLIMITED if limit is None else float(limit)
 
 
 class Dispatch:
@@ -49,24 +49,24 @@ class Dispatch:
             steps["sell_price"] = hours.price(c.grid.sell_price)
         return steps
 
-    def _plant(self, parts: frozenset[str]) -> np.ndarray:
+    def _plant(self, parts: frozenset[str]) -> kernel.Plant:
+        """Every number is made a float, since an int in one place would compile the kernel anew."""
         c = self.components
-        fields = {
-            "keep": 1 - c.battery.self_discharge_per_hour,
-            "eta_in": c.battery.charge_efficiency,
-            "eta_out": c.battery.discharge_efficiency,
-            "eta": c.inverter.efficiency,
-            "import_kw": _or_unlimited(c.grid.import_limit_kw),
-            "export_kw": _or_unlimited(c.grid.export_limit_kw),
-            "set_kw": c.diesel.rated_kw,
-            "min_load": c.diesel.min_load,
-            "battery": "battery" in parts,
-            "rates": bool(c.battery.max_charge_rate or c.battery.max_discharge_rate),
-            "cyclic": c.battery.initial_soc == "cyclic",
-            "backup": c.battery.use == "backup",
-            "diesel": "diesel" in parts,
-        }
-        return np.array([tuple(fields[name] for name in kernel.PLANT.names or ())], kernel.PLANT)
+        return kernel.Plant(
+            keep=1.0 - c.battery.self_discharge_per_hour,
+            eta_in=float(c.battery.charge_efficiency),
+            eta_out=float(c.battery.discharge_efficiency),
+            eta=float(c.inverter.efficiency),
+            import_kw=_or_unlimited(c.grid.import_limit_kw),
+            export_kw=_or_unlimited(c.grid.export_limit_kw),
+            set_kw=float(c.diesel.rated_kw),
+            min_load=float(c.diesel.min_load),
+            battery="battery" in parts,
+            rates=bool(c.battery.max_charge_rate or c.battery.max_discharge_rate),
+            cyclic=c.battery.initial_soc == "cyclic",
+            backup=c.battery.use == "backup",
+            diesel="diesel" in parts,
+        )
 
     def _run(
         self, counts: np.ndarray, bank: Bank | None, further: np.ndarray | int, edges: np.ndarray

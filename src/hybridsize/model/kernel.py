@@ -6,7 +6,7 @@ a block of designs with no branch. A loop is skipped when the system or the hour
 Every compiled function is in this file, because numba's cache does not notice a change in another.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import njit
@@ -18,11 +18,24 @@ UNLIMITED = 1e30  # the kernel is compiled on the promise that nothing is infini
 # One unit's output and the load, all on the bus. The grid is up where `up` is 1.
 STEP = np.dtype([(name, "f8") for name in ("pv", "wind", "demand", "up", "buy_price", "sell_price")])
 
-PLANT = np.dtype(
-    [(name, "f8") for name in ("keep", "eta_in", "eta_out", "eta", "import_kw", "export_kw")]
-    + [(name, "f8") for name in ("set_kw", "min_load")]
-    + [(name, "?") for name in ("battery", "rates", "cyclic", "backup", "diesel")]
-)
+
+class Plant(NamedTuple):
+    """What all designs share. It is passed by value, so the compiler knows that no hour changes it."""
+
+    keep: float
+    eta_in: float
+    eta_out: float
+    eta: float
+    import_kw: float
+    export_kw: float
+    set_kw: float
+    min_load: float
+    battery: bool
+    rates: bool
+    cyclic: bool
+    backup: bool
+    diesel: bool
+
 
 # A bank is measured in the kWh that it can give to the bus. Its `level` is the energy above the floor. It
 # holds up to `top`, and the energy under the floor loses `leak` an hour. The level moves within `fill_kw`
@@ -56,7 +69,7 @@ _YES, _NO, _NONE = np.True_, np.False_, np.int64(0)
 
 
 def run(
-    lanes: np.ndarray, further: np.ndarray, steps: np.ndarray, plant: np.ndarray, edges: np.ndarray
+    lanes: np.ndarray, further: np.ndarray, steps: np.ndarray, plant: Plant, edges: np.ndarray
 ) -> np.ndarray:
     """Simulate the columns of `lanes`, whose rows are INPUTS and then the first level.
 
@@ -68,7 +81,7 @@ def run(
     rows = 1 + len(TOTALS) + len(FURTHER) * further.max(initial=0)
     result = np.zeros((len(edges) - 1, rows, lanes.shape[1]))
     # Like designs share a block, so that most hours are all surplus or all need.
-    order = np.lexsort(lanes[:2])
+    order = np.argsort(lanes[1] * 1e7 + lanes[0])
     by_field, by_number = block.view(_BLOCK), block.view("f8").reshape(-1, LANES)
     _run((by_field, by_number), lanes, further, order, steps, plant, edges, result)
     return result
@@ -96,7 +109,7 @@ def _no_battery(b: Any, step: Any) -> None:
 
 
 @_inlined
-def _battery(b: Any, step: Any, plant: Any, any_surplus: bool, any_need: bool, has_rates: bool) -> bool:
+def _battery(b: Any, step: Any, plant: Plant, any_surplus: bool, any_need: bool, has_rates: bool) -> bool:
     """Store the surplus or cover the need, and say whether any design is left short.
 
     Callers pass constants for the flags, so that each compiled copy has only the part that it needs.
@@ -130,7 +143,7 @@ def _battery(b: Any, step: Any, plant: Any, any_surplus: bool, any_need: bool, h
 
 
 @_inlined
-def _standby_battery(b: Any, step: Any, plant: Any) -> None:
+def _standby_battery(b: Any, step: Any, plant: Plant) -> None:
     """A backup battery while the grid is up: it only charges, from the surplus and then from the grid."""
     pv, wind, demand, price = step.pv, step.wind, step.demand, step.buy_price
     keep, round_trip = plant.keep, plant.eta_in * plant.eta_out
@@ -153,7 +166,7 @@ def _standby_battery(b: Any, step: Any, plant: Any) -> None:
 
 
 @_inlined
-def _sell(b: Any, step: Any, plant: Any) -> None:
+def _sell(b: Any, step: Any, plant: Plant) -> None:
     """Sell what is spare. In a bound that includes what the bank stored beyond `charge_kw`."""
     pv, wind, demand, price = step.pv, step.wind, step.demand, step.sell_price
     eta, most = plant.eta, plant.export_kw / plant.eta
@@ -165,7 +178,7 @@ def _sell(b: Any, step: Any, plant: Any) -> None:
 
 
 @_inlined
-def _buy(b: Any, step: Any, plant: Any) -> None:
+def _buy(b: Any, step: Any, plant: Plant) -> None:
     eta, most, price = plant.eta, plant.import_kw / plant.eta, step.buy_price
     for j in range(LANES):
         met = min(b.short[j], most)
@@ -175,7 +188,7 @@ def _buy(b: Any, step: Any, plant: Any) -> None:
 
 
 @_inlined
-def _diesel(b: Any, plant: Any, has_min_load: bool) -> bool:
+def _diesel(b: Any, plant: Plant, has_min_load: bool) -> bool:
     """Run as few sets as cover the shortfall, and say whether any design is still short."""
     left = 0
     eta, set_kw, per_set, least_kw = plant.eta, plant.set_kw, 1 / plant.set_kw, plant.min_load * plant.set_kw
@@ -193,7 +206,7 @@ def _diesel(b: Any, plant: Any, has_min_load: bool) -> bool:
 
 
 @_inlined
-def _further_sets(b: Any, plant: Any, further: int) -> None:
+def _further_sets(b: Any, plant: Plant, further: int) -> None:
     """What each further set would do with the load still unmet. The bank runs the same with any number."""
     set_kw, least_kw = plant.set_kw, plant.min_load * plant.set_kw
     for k in range(further):
@@ -230,7 +243,7 @@ def _go_without(b: Any, eta: float) -> None:
 
 
 @_inner
-def _advance(b: Any, steps: Any, plant: Any, further: int) -> None:
+def _advance(b: Any, steps: Any, plant: Plant, further: int) -> None:
     """Take a block through the given hours."""
     pv_lo, pv_hi, wind_lo, wind_hi = b.n_pv[0], b.n_pv[0], b.n_wind[0], b.n_wind[0]
     for j in range(LANES):
@@ -267,7 +280,7 @@ def _advance(b: Any, steps: Any, plant: Any, further: int) -> None:
 
 
 @_inner
-def _settle(b: Any, steps: Any, plant: Any) -> None:
+def _settle(b: Any, steps: Any, plant: Plant) -> None:
     """Set each level to where a run from the floor ends.
 
     A bank forgets its past once it fills or empties. So if the last hours lead to the same level from the
@@ -293,9 +306,9 @@ def _settle(b: Any, steps: Any, plant: Any) -> None:
 
 @njit(cache=True, **OPTIONS)
 def _run(
-    views: Any, lanes: Any, further: Any, order: Any, steps: Any, plants: Any, edges: Any, out: Any
+    views: Any, lanes: Any, further: Any, order: Any, steps: Any, plant: Plant, edges: Any, out: Any
 ) -> None:
-    b, rows, plant = views[0][0], views[1], plants[0]  # `b` and `rows` are the same memory
+    b, rows = views[0][0], views[1]  # `b` and `rows` are the same memory
     for first in range(0, len(order), LANES):
         size, most_further = min(LANES, len(order) - first), _NONE
         for j in range(LANES):
@@ -318,9 +331,9 @@ def _run(
 
 
 @njit(cache=True, **OPTIONS)
-def swing(n_pv: Any, n_wind: Any, steps: Any, plants: Any) -> tuple[Any, Any]:
+def swing(n_pv: Any, n_wind: Any, steps: Any, plant: Plant) -> tuple[Any, Any]:
     """The lowest and highest level of a store with no floor, ceiling or rate limit, that starts at zero."""
-    keep, eta_in, per_out = plants[0].keep, plants[0].eta_in, 1 / plants[0].eta_out
+    keep, eta_in, per_out = plant.keep, plant.eta_in, 1 / plant.eta_out
     lowest, highest = np.empty(len(n_pv)), np.empty(len(n_pv))
     for first in range(0, len(n_pv), LANES):
         size = min(LANES, len(n_pv) - first)

@@ -41,7 +41,7 @@ class Prices:
             a_kw = costs.per_unit("inverter") / c.inverter.rated_kw
             self.net[[PV, WIND]] += [a_kw * c.pv.rated_kw, a_kw * c.wind.rated_kw]
 
-        import_kw = steps["up"] * problem.dispatch.plant["import_kw"]
+        import_kw = steps["up"] * problem.dispatch.plant.import_kw
         unmet_on_grid_alone = np.maximum(problem.dispatch.load_kw - import_kw, 0).sum()
         self.worst_lpsp = float(unmet_on_grid_alone / problem.dispatch.load_kw.sum())
 

@@ -77,7 +77,7 @@ def _write_site(folder: Path, k: int) -> str:
 
 
 def _bare_s(path: Path) -> float:
-    """Reading, profiles, proofs and figures for every site, in this process, with all imported and compiled."""
+    """Reading, profiles, proofs and figures for every site, in this process, once all is loaded."""
     study = hybridsize.load_study(path)
 
     def size(site: str) -> None:

@@ -14,7 +14,7 @@ PAGE = Path(__file__).with_name("reference.md")
 INTRODUCTION = """\
 # The study file
 
-<!-- Made from the schema by `make reference`. Edit the docstrings in src/hybridsize/study/, not this page. -->
+<!-- Made from the schema by `make reference`. Edit the docstrings in the source, not this page. -->
 
 A study is one YAML file. Paths in it are relative to it, and `pvlib:NAME` is a file that comes with pvlib.
 An unknown key is refused. Any fraction may be written with a sign, as `1%`.

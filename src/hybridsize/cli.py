@@ -145,8 +145,10 @@ def _verify(args: argparse.Namespace) -> None:
             for change in compare.changed_versions(held / "results", results):
                 say(change)
             raise InputError(
-                f"{args.archive.name} does not verify. Altered files: {len(altered)}. Rows that differ: {len(differences)}."
+                f"{args.archive.name} does not verify. Altered files: {len(altered)}. "
+                f"Rows that differ: {len(differences)}."
             )
     say(
-        f"{args.archive.name} verifies: all {rows:,} rows came out again, counts exactly and figures within {compare.TOLERANCE:g}."
+        f"{args.archive.name} verifies: all {rows:,} rows came out again, "
+        f"counts exactly and figures within {compare.TOLERANCE:g}."
     )

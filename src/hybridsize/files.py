@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent
-# Where the Snakefile, rules/, scripts/ and resources/ are: the checkout if there is one, else the wheel's copy.
+# Where the Snakefile, rules/, scripts/ and resources/ are: in the wheel's copy, or else in the checkout.
 SHIPPED = PACKAGE / "shipped" if (PACKAGE / "shipped").is_dir() else PACKAGE.parents[1]
 
 

@@ -82,7 +82,7 @@ def _snakemake(study: Path, arguments: list[str]) -> int:
 
 
 def _quietly(study: Path, arguments: list[str]) -> str:
-    """Returns what Snakemake said. On failure, repeats the user's mistakes, or else Snakemake's last words."""
+    """Returns what Snakemake said. A failure exits with the user's mistakes, or else its last words."""
     with tempfile.TemporaryFile() as chatter:
         with _stderr_to(chatter):
             status = _snakemake(study, arguments)

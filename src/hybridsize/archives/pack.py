@@ -16,7 +16,7 @@ _REPORT = ("report.html", "summary.xlsx", "sites.geojson")
 
 
 def run(job: dict[str, Any], results: Path, path: Path) -> None:
-    """`job` has the `study` with its paths as in the archive, and each of the `inputs` with its source and hash."""
+    """`job` has the `study`, with paths as in the archive, and the source and hash of its `inputs`."""
     hashes = {}
     with atomic(path) as draft, zipfile.ZipFile(draft, "w") as archive:
 

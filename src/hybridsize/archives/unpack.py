@@ -1,4 +1,4 @@
-"""Opening an archive as data: it reads and writes nothing outside its folder, and fetches and runs nothing."""
+"""Opening an archive as data: it stays inside its folder, and fetches and runs nothing."""
 
 import json
 import shutil
@@ -63,7 +63,7 @@ def confined_study(folder: Path, allow_code: bool) -> Path:
     for name, optimizer in study.settings.optimizers.items():
         if optimizer.file and not allow_code:
             raise InputError(
-                f"its optimizer '{name}' is a program, {optimizer.file.relative_to(folder)}. Read it, and if you "
-                "trust it, verify with --allow-code."
+                f"its optimizer '{name}' is a program, {optimizer.file.relative_to(folder)}. Read it, and "
+                "if you trust it, verify with --allow-code."
             )
     return folder / STUDY

@@ -35,8 +35,8 @@ def cross_check(part: str, used: np.ndarray, closed_form: np.ndarray, time: pd.D
     worst = difference.argmax()
     if difference[worst] > TOLERANCE[part]:
         raise CrossCheckError(
-            f"the {part} profile fails its cross-check. At {time[worst]:%Y-%m-%d %H:%M} UTC the library gives "
-            f"{used[worst]:.9g} of rated power, and the equation {closed_form[worst]:.9g}. "
+            f"the {part} profile fails its cross-check. At {time[worst]:%Y-%m-%d %H:%M} UTC the library "
+            f"gives {used[worst]:.9g} of rated power, and the equation {closed_form[worst]:.9g}. "
             "Install the versions in envs/requirements.lock."
         )
     return float(difference[worst])

@@ -34,7 +34,7 @@ def _outcomes(job: Job) -> tuple[dict[str, Facts], dict[Case, str]]:
     """Each site's row of sites.csv, and the reason for each case that could not be sized at a good site."""
     found: dict[str, list[Facts]] = {site: [{"failure": why}] for site, why in job["failures"].items()}
     failed: dict[str, Facts] = {}
-    refused = {}
+    refused: dict[Case, str] = {}
     for batch in job["batches"]:
         stages = [facts_in(batch[stage]) for stage in _HOURLY]
         found |= {site: [stage[site] for stage in stages] for site in batch["sites"]}
@@ -52,7 +52,8 @@ def _outcomes(job: Job) -> tuple[dict[str, Facts], dict[Case, str]]:
 
 def _in_order(job: Job, table: str) -> Iterator[tuple[Case, list[str]]]:
     """A table's lines for each case."""
-    study, lines = job["provenance"]["study"], {}
+    study = job["provenance"]["study"]
+    lines: dict[tuple[str, ...], list[str]] = {}
     for folder in (folder for batch in job["batches"] for folder in batch["optimize"]):
         lines |= {
             tuple(entry[:3]): entry[3] for entry in json.loads(Path(folder, f"{table}.json").read_bytes())

@@ -128,8 +128,8 @@ def _standard_time(place: Place, remarks: Remarks) -> float:
     if place.utc_offset is not None:
         if not place.could_keep(place.utc_offset):
             remarks.warnings.append(
-                f"The load is laid on {spell(place.utc_offset)}, which is far from the sun's time at longitude "
-                f"{place.longitude:g}. Check the site's `utc_offset`."
+                f"The load is laid on {spell(place.utc_offset)}, which is far from the sun's time at "
+                f"longitude {place.longitude:g}. Check the site's `utc_offset`."
             )
         return float(place.utc_offset)
     if place.solar_offset is None:

@@ -27,7 +27,7 @@ def figures(results: Results, answers: pd.DataFrame) -> list[Figure]:
     remarks = ["A cross is a site with no design that meets the limits."] * (len(sized) < len(points))
     if unplaced := len(answers) - len(points):
         remarks.append(
-            f"Not shown: {wording.counted(unplaced, 'site')} with no known position, or with a mistake in its keys."
+            f"Not shown: {wording.counted(unplaced, 'site')} with no position, or with wrong keys."
         )
     caption = " ".join(remarks)
     by_system = parts.by_system(results.study["systems"], sized["system"]) if len(sized) else {}

@@ -1,0 +1,76 @@
+"""What is valid in a study but likely not meant. The run goes on, and says so."""
+
+import re
+from collections.abc import Iterator
+
+from hybridsize.study.components import SIZED
+from hybridsize.study.layers import Layer
+from hybridsize.study.schema import Setup, Site, StudyFile, parts_of
+
+_PRICES = ("capex", "replacement", "om_per_year", "om_per_hour", "fuel_price")
+_LEAST_PRICE = {"kW": 10, "kWh": 5}  # far below the market in any currency
+_NAMED = 5
+
+
+def of_study(study: StudyFile, own: Layer, sites: dict[str, Site], setups: list[Setup]) -> list[str]:
+    """`own` is the study's own `components`, and `setups` are the sites' in the base scenario."""
+    parts = set().union(*map(parts_of, study.systems))
+    parts |= {"inverter"} if parts & {"pv", "wind", "battery"} else set()
+    found = [
+        f"components.{part} is set, but none of the systems has it. Add it to `systems` to use it."
+        for part, keys in own.items()
+        if keys and part not in (*parts, "inverter")
+    ]
+    priced = [part for part in (*SIZED, "inverter") if part in parts]
+    for setup in setups:
+        found += [*_odd_prices(setup, priced), *_dollars(study, own, setup, priced)]
+    if study.table:
+        found += [f"{study.table.name}: {caution}" for caution in _of_table(sites)]
+    return list(dict.fromkeys(found))[:20]
+
+
+def _odd_prices(setup: Setup, parts: list[str]) -> Iterator[str]:
+    for part in parts:
+        unit = getattr(setup.components, part)
+        size, per = (unit.capacity_kwh, "kWh") if part == "battery" else (unit.rated_kw, "kW")
+        if 0 < unit.capex / size < _LEAST_PRICE[per]:
+            yield (
+                f"components.{part} costs {unit.capex:g} for {size:g} {per}, which is very little. "
+                f"Check that the size is in {per}, and that the price has no thousands separator."
+            )
+
+
+def _dollars(study: StudyFile, own: Layer, setup: Setup, parts: list[str]) -> Iterator[str]:
+    if (currency := setup.economics.currency).upper() in ("USD", "$", "US$"):
+        return
+    presets = [
+        f"{part}.{key}"
+        for part in parts
+        for key in _PRICES
+        if key not in (own.get(part) or {})
+        and (price := getattr(getattr(setup.components, part), key, None))
+        and price == getattr(getattr(study.components, part), key)
+    ]
+    if presets:
+        yield (
+            f"The currency is {currency}, but these prices are still the preset's, in US dollars, and are "
+            f"not converted: {', '.join(presets)}. Set them under `components`."
+        )
+
+
+def _of_table(sites: dict[str, Site]) -> Iterator[str]:
+    labels = dict.fromkeys(label for site in sites.values() for label in site.labels)
+    if numeric := [f"'{label}'" for label in labels if _holds_numbers(label, sites)]:
+        yield (
+            f"the numbers in {', '.join(numeric)} are only carried into the results. To size with a column, "
+            "name it after a key, such as load.count, load.daily_kwh or components.diesel.fuel_price."
+        )
+    uncounted = [name for name, site in sites.items() if "count" not in site.load.model_fields_set]
+    if 0 < len(uncounted) < len(sites):
+        more = f" and {len(uncounted) - _NAMED} more" if len(uncounted) > _NAMED else ""
+        yield f"load.count is empty for {', '.join(uncounted[:_NAMED])}{more}, and is taken as 1."
+
+
+def _holds_numbers(label: str, sites: dict[str, Site]) -> bool:
+    values = [site.labels[label] for site in sites.values() if label in site.labels]
+    return 2 * sum(bool(re.fullmatch(r"[-+]?[\d.,]+", value)) for value in values) > len(values)

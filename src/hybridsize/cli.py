@@ -7,7 +7,7 @@ import shlex
 import shutil
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -43,34 +43,24 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=version("hybridsize"))
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
-    def add(command: Any, name: str) -> argparse.ArgumentParser:
+    def add(command: Callable[[argparse.Namespace], None], name: str) -> argparse.ArgumentParser:
         sub = commands.add_parser(name, help=command.__doc__, description=command.__doc__, allow_abbrev=False)
         sub.set_defaults(command=command)
         return sub
 
     add(_init, "init").add_argument("folder", type=Path)
-    run, inspect, archive, verify = (
-        add(_run, "run"),
-        add(_inspect, "inspect"),
-        add(_archive, "archive"),
-        add(_verify, "verify"),
-    )
+    run = add(_run, "run")
+    inspect = add(_inspect, "inspect")
+    inspect.add_argument("file", type=Path)
+    inspect.add_argument("keys", nargs="*", metavar="KEY=VALUE", help="such as column=Usage or unit=kWh")
+    archive = add(_archive, "archive")
+    archive.add_argument("-o", "--output", type=Path, help="the zip file to write (default: NAME.zip)")
+    verify = add(_verify, "verify")
+    verify.add_argument("archive", type=Path)
+    verify.add_argument("--allow-code", action="store_true", help="run an optimizer that it plugs in")
     for sub in (run, archive):
         sub.add_argument("study", type=Path, help="the study file")
-        sub.epilog = (
-            "Any further options, such as --dry-run, go to Snakemake, whose own output is then shown."
-        )
-    inspect.add_argument("file", type=Path)
-    inspect.add_argument(
-        "keys", nargs="*", metavar="KEY=VALUE", help="keys of weather or load, such as unit=kWh"
-    )
-    archive.add_argument(
-        "-o", "--output", type=Path, help="the zip file to write (default: the study's name)"
-    )
-    verify.add_argument("archive", type=Path)
-    verify.add_argument(
-        "--allow-code", action="store_true", help="run an optimizer that the archive plugs in"
-    )
+        sub.epilog = "Further options, such as --dry-run, go to Snakemake, whose own output is then shown."
     for sub in (run, archive, verify):
         sub.add_argument("-c", "--cores", metavar="N", help="jobs at a time (default: all cores)")
     return parser

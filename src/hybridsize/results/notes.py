@@ -23,8 +23,8 @@ def on_design(problem: Problem, counts: np.ndarray) -> Iterator[str]:
         free_kwh = (
             counts[BATTERY] * battery.capacity_kwh * (battery.initial_soc - 1 + battery.depth_of_discharge)
         )
-        if (share := free_kwh / problem.dispatch.load_kw.sum()) > 0.01:
-            yield f"The first charge is free energy, {share:.1%} of the load: try initial_soc: cyclic."
+        if free_kwh > 0.01 * problem.dispatch.load_kw.sum():
+            yield "The battery's first charge is free energy, over 1% of the load: try initial_soc: cyclic."
 
 
 def _on_inverters(problem: Problem, counts: np.ndarray) -> Iterator[str]:

@@ -23,6 +23,11 @@ def job_keys(stage):
     return lambda wildcards: RUN.job(stage, wildcards.job)
 
 
+def largest_first(stage):
+    """So that small batches, not a large one, fill the cores at the end."""
+    return lambda wildcards: len(RUN.plan.jobs[f"{RUN.cache}/{stage}/{wildcards.job}"]["sites"])
+
+
 include: "rules/weather.smk"
 include: "rules/load.smk"
 include: "rules/profiles.smk"

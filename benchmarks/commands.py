@@ -3,12 +3,19 @@
 import os
 import subprocess
 import sys
-import time
 from pathlib import Path
 from typing import NamedTuple
 
 CORES = os.cpu_count() or 1
 HYBRIDSIZE = Path(sys.executable).with_name("hybridsize")
+
+# A child's peak memory starts at its parent's, so a small process has to stand between.
+_WATCHER = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], stdout=sys.stderr, check=True)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
+"""
 
 
 class Usage(NamedTuple):
@@ -17,14 +24,8 @@ class Usage(NamedTuple):
 
 
 def measure(*command: object, folder: Path, **environment: str) -> Usage:
-    start = time.perf_counter()
-    with (folder / "output.txt").open("w+") as output:
-        words = list(map(str, command))
-        process = subprocess.Popen(
-            words, cwd=folder, env=os.environ | environment, stdout=output, stderr=output
-        )
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
-            output.seek(0)
-            raise RuntimeError(output.read()[-3000:])
-    return Usage(time.perf_counter() - start, usage.ru_maxrss / 1024)
+    words = [sys.executable, "-c", _WATCHER, *map(str, command)]
+    done = subprocess.run(words, cwd=folder, env=os.environ | environment, capture_output=True, text=True)
+    if done.returncode:
+        raise RuntimeError(done.stderr[-3000:])
+    return Usage(*map(float, done.stdout.split()))

@@ -6,6 +6,7 @@ rule compile_kernel:
         directory(f"{RUN.cache}/compile_kernel/{{job}}"),
     log:
         f"{RUN.logs}/compile_kernel/{{job}}.log",
+    priority: 1_000_000
     resources:
         mem_mb=1000,
         runtime=10,
@@ -23,6 +24,7 @@ rule optimize:
         directory(f"{RUN.cache}/optimize/{{job}}"),
     log:
         f"{RUN.logs}/optimize/{{job}}.log",
+    priority: largest_first("optimize")
     resources:
         mem_mb=2000,
         runtime=240,

@@ -6,3 +6,6 @@ nolock: true
 
 # A job's folder is named by its parameters and code, so Snakemake need not compare them.
 rerun-triggers: [mtime]
+
+# Jobs take one core each, so choosing among them needs no solver.
+scheduler: greedy

@@ -128,8 +128,9 @@ def _battery(b: Any, step: Any, plant: Plant, any_surplus: bool, any_need: bool,
             charge = min(offered, (b.top[j] - level) * per_trip)
             level = min(level + offered * round_trip, b.top[j])
             b.charged[j] += charge
-            b.spare[j] = surplus - charge
             b.dumped[j] += surplus - charge
+            if any_need:  # hours with a grid to sell to take this copy, which spares the others a store
+                b.spare[j] = surplus - charge
         if any_need:
             need = surplus - net
             in_reach = min(need, max(level, 0.0))
@@ -256,7 +257,7 @@ def _advance(b: Any, steps: Any, plant: Plant, further: int) -> None:
             _no_battery(b, step)
         elif plant.backup and step.up:
             _standby_battery(b, step, plant)
-        elif surplus and short:
+        elif surplus and (short or step.up):
             short = _battery(b, step, plant, _YES, _YES, _YES)
         elif short and plant.rates:
             short = _battery(b, step, plant, _NO, _YES, _YES)

@@ -7,7 +7,6 @@ import pandas as pd
 
 from hybridsize.model.hours import Hours
 from hybridsize.model.problem import Problem
-from hybridsize.optimizers import exact
 from hybridsize.stages.batch import Job
 from hybridsize.study.schema import Goal, Setup
 
@@ -15,4 +14,7 @@ from hybridsize.study.schema import Goal, Setup
 def run(job: Job, out: Path) -> None:
     day = np.linspace(0, 1, 24)
     hours = Hours(pd.date_range("2001", periods=24, freq="h"), 0, 20 * day, day, day)
-    exact.optimize(Problem(hours, Setup(), "pv-wind-diesel-battery", Goal()), [0.01], max_evaluations=2000)
+    problem, design = Problem(hours, Setup(), "pv-battery", Goal()), np.zeros((4, 1))
+    problem.score(design)
+    if job["swing"]:
+        problem.dispatch.swing(design, design)

@@ -43,7 +43,9 @@ class Plan:
         self.detailed = self.settings.report.sites
         if self.detailed is None:
             self.detailed = list(self.sites)[: None if len(self.sites) <= ALL_IN_DETAIL else FIRST_IN_DETAIL]
-        self.kernel = self._add("compile_kernel", "kernel", {})
+        self.kernel = self._add(
+            "compile_kernel", "kernel", {"swing": self.settings.components.battery.sizing == "swing"}
+        )
         size = self.settings.batch_size or batches.usual_size(len(self.sites))
         self.batches = [self._batch(names) for names in batches.batches(self.sites, size)]
         self.summary = self._summary()

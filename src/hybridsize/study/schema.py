@@ -231,7 +231,7 @@ class Search(Closed):
     """The seed of all runs."""
     budget: Annotated[Count, Field(ge=1)] | None = None
     """Evaluations for each run of every metaheuristic, in place of its `iterations`."""
-    max_evaluations: Annotated[Count, Field(ge=1)] = 5_000_000
+    max_evaluations: Annotated[Count, Field(ge=1)] = 2_000_000
     """Where the exact search stops, for each limit, and reports its gap."""
 
     @property

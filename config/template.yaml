@@ -3,9 +3,9 @@ name: my-study  # results go to results/<name>/
 
 sites:  # or a spreadsheet with a row for each site: `sites: villages.xlsx`
   my-village:
-    # A typical year of Miami, which comes with pvlib. Put your own weather file here,
+    # A typical year of Greensboro, USA, which comes with pvlib. Put your own weather file here,
     # or replace this line with `latitude` and `longitude` to download it from NASA POWER.
-    weather: pvlib:12839.tm2
+    weather: pvlib:723170TYA.CSV
     # Or a meter's export: `load: meter.csv`. `hybridsize inspect meter.csv` shows how it is read.
     load: {shape: village, daily_kwh: 120}
 

@@ -109,9 +109,9 @@ def _archive(args: argparse.Namespace) -> None:
     output = args.output or Path(f"{results.name}.zip")
     require_replaceable(output)
     launch.workflow(args.study, args.cores, args.options, target="archive")
-    if (made := results / "archive.zip").is_file():
+    if not launch.DRY_RUN.intersection(args.options):
         with atomic(output) as draft:
-            shutil.copyfile(made, draft)
+            shutil.copyfile(results / "archive.zip", draft)
         say(f"  {output}")
 
 

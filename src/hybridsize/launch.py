@@ -16,7 +16,7 @@ from hybridsize.study.resolve import name_of, read_study
 from hybridsize.workflow.console import COMPLAINT, STUDY_VARIABLE, closing_words, say
 
 _SETS_JOBS = ("--profile", "--executor", "-e", "--jobs", "-j")
-_DRY_RUN = {"-n", "--dry-run", "--dryrun"}
+DRY_RUN = {"-n", "--dry-run", "--dryrun"}
 _LAST_LINES = 60
 
 
@@ -33,7 +33,7 @@ def workflow(study: Path, cores: str | None, options: Sequence[str] = (), target
     if options:
         if status := _snakemake(study, arguments):
             sys.exit(status)
-        if _DRY_RUN.intersection(options):
+        if DRY_RUN.intersection(options):
             say(_in_short(study))
     elif "Nothing to be done" in _quietly(study, arguments):
         say("Nothing to be done: the results are up to date.")

@@ -59,7 +59,7 @@ def test_a_new_users_first_runs(tmp_path):
     )
     for old, new, message in [
         ("capex: 400", "capex: -4", "pv.capex"),
-        ("pvlib:12839.tm2", "daily.csv", "hourly"),
+        ("pvlib:723170TYA.CSV", "daily.csv", "hourly"),
     ]:
         study.write_text(text.replace(old, new))
         said = run(study, cwd=tmp_path, fails=True)

@@ -109,9 +109,8 @@ class Run:
                 shown = now
 
     def succeed(self) -> None:
-        Path(self.download_mark).unlink(
-            missing_ok=True
-        )  # so that a refused site is asked for again next time
+        # With no mark, a site that was refused is asked for again next time.
+        Path(self.download_mark).unlink(missing_ok=True)
         console.say(console.closing_words(Path(self.results)))
 
     def fail(self) -> None:

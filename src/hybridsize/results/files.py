@@ -17,9 +17,8 @@ _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 
 def cell(value: Any) -> str:
     if not isinstance(value, str):
-        return (
-            "" if value is None or value != value else f"{value + 0:.12g}"
-        )  # adding 0 drops the sign of -0.0
+        # Adding 0 drops the sign of -0.0.
+        return "" if value is None or value != value else f"{value + 0:.12g}"
     if _FORMULA.match(value) and not _NUMBER.fullmatch(value):
         value = "'" + value
     return '"' + value.replace('"', '""') + '"' if _NEEDS_QUOTES.search(value) else value

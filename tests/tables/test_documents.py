@@ -38,7 +38,7 @@ def test_a_stray_byte_does_not_spoil_utf8():
     [
         (b" \n", "empty"),
         (b"GRIB\0\0", "GRIB"),
-        (gzip.compress(b"1,2\n" * 99)[:-9], "damaged"),
+        (gzip.compress(b"1,2\n" * 99, mtime=0)[:-9], "damaged"),
         (b"PK\x03\x04 cut", "damaged"),
         (b"\xd0\xcf\x11\xe0 cut", "workbook is damaged"),
     ],

@@ -25,7 +25,7 @@ def job_keys(stage):
 
 def largest_first(stage):
     """So that small batches, not a large one, fill the cores at the end."""
-    return lambda wildcards: len(RUN.plan.jobs[f"{RUN.cache}/{stage}/{wildcards.job}"]["sites"])
+    return lambda wildcards: RUN.size(stage, wildcards.job)
 
 
 include: "rules/weather.smk"

@@ -87,7 +87,8 @@ def _aligned(cells: dict[str, list[str]]) -> list[str]:
     padded = []
     for header, values in cells.items():
         texts = [" ".join(text.split()) for text in (header, *values)]
-        pads = [" " * (max(map(_width, texts)) - _width(text)) for text in texts]
+        widest = max(map(_width, texts))
+        pads = [" " * (widest - _width(text)) for text in texts]
         is_text = header in ("site", "system", "scenario", "optimizer", "status")
         padded.append([text + pad if is_text else pad + text for text, pad in zip(texts, pads, strict=True)])
     return ["  ".join(line).rstrip() for line in zip(*padded, strict=True)]

@@ -3,12 +3,11 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import pandas as pd
 
 from hybridsize.results import columns
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r])")
 _NUMBER = re.compile(r"[-+]?[0-9]*\.?[0-9]+")
@@ -38,10 +37,8 @@ def write(path: Path, names: Iterable[str], body: Iterable[str]) -> None:
         stream.writelines(text + "\n" for text in body)
 
 
-def read(path: Path) -> "pd.DataFrame":
+def read(path: Path) -> pd.DataFrame:
     """A result table with its text as the user wrote it: a site named `NA` or `007` stays so."""
-    import pandas as pd
-
     header = list(pd.read_csv(path, nrows=0).columns)
     labels = header[len(columns.TABLES["summary"]) :] if "renewable_fraction" in header else []
     text = [name for name in header if name in columns.TEXT or name in labels]

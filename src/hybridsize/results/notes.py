@@ -18,13 +18,9 @@ def on_design(problem: Problem, counts: np.ndarray) -> Iterator[str]:
         elif counts[axis] == problem.least[axis] > 0:
             yield f"n_{part} is on its bound, min_count {counts[axis]:.0f}: a lower one may cost less."
     yield from _on_inverters(problem, counts)
-    battery = problem.components.battery
-    if battery.initial_soc != "cyclic":
-        free_kwh = (
-            counts[BATTERY] * battery.capacity_kwh * (battery.initial_soc - 1 + battery.depth_of_discharge)
-        )
-        if free_kwh > 0.01 * problem.dispatch.load_kw.sum():
-            yield "The battery's first charge is free energy, over 1% of the load: try initial_soc: cyclic."
+    free_kwh = counts[BATTERY] * problem.components.battery.capacity_kwh * problem.dispatch.first_share
+    if free_kwh > 0.01 * problem.dispatch.load_kw.sum():
+        yield "The battery's first charge is free energy, over 1% of the load: try initial_soc: cyclic."
 
 
 def _on_inverters(problem: Problem, counts: np.ndarray) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from hybridsize.errors import InputError
@@ -54,17 +55,17 @@ def of_site(asked: Request, service: NasaPower, say: Callable[[str], object]) ->
 
 def run(job: Job, out: Path, say: Callable[[str], object]) -> None:
     """Where bad sites are skipped, writes the reason for each that could not be downloaded."""
-    service, refused, unanswered, done = NasaPower(**job["service"]), {}, 0, 0
+    service, refused, unanswered = NasaPower(**job["service"]), {}, 0
 
-    def tell(text: str) -> None:
+    def tell(number: int, text: str) -> None:
         log.info("%s", text)
-        say(f"Site {done + 1:,} of {len(job['sites']):,}: {text}")
+        say(f"Site {number:,} of {len(job['sites']):,}: {text}")
 
-    for done, (site, asked) in enumerate(job["sites"].items()):  # noqa: B007
+    for number, (site, asked) in enumerate(job["sites"].items(), 1):
         try:
             if unanswered >= _PATIENCE:
                 raise download.Unreachable("NASA POWER did not answer. Run the study again later.")
-            of_site(asked, service, tell)
+            of_site(asked, service, partial(tell, number))
             unanswered = 0
         except InputError as error:
             if job["stops"]:

@@ -13,6 +13,7 @@ from hybridsize import load
 from hybridsize.stages import netcdf
 from hybridsize.stages.batch import Facts, Job, dataset_of, each_site, facts_in, failures_before
 from hybridsize.study.sources import LoadSource
+from hybridsize.tables.hourly import YEAR_HOURS
 
 Reader = Callable[[str, float | None], pd.Series]
 
@@ -41,7 +42,7 @@ def facts(dataset: xr.Dataset) -> Facts:
         **{name: dataset.attrs[name] for name in ("utc_offset", "notes", "warnings")},
         "start": str(dataset.indexes["time"][0]),
         "hours": len(kw),
-        "load_kwh": kw.mean() * 8760,
+        "load_kwh": kw.mean() * YEAR_HOURS,
         "mean_load_kw": kw.mean(),
         "peak_load_kw": kw.max(),
         "filled_load_hours": int(dataset.filled_hours),

@@ -1,6 +1,6 @@
 """Hourly datasets as NetCDF files that xarray, or anything else that knows CF, opens.
 
-netCDF4 is called directly: it takes a quarter of xarray's time, and a campaign opens ten files a site.
+netCDF4 is called directly: it takes a quarter of xarray's time, and a campaign opens six files a site.
 """
 
 from pathlib import Path

@@ -58,11 +58,17 @@ class Run:
         with console.mistakes_exit():
             return Plan(self.study, Path(self.cache), refused)
 
+    def _folder(self, rule: str, name: str) -> str:
+        return f"{self.cache}/{rule}/{name}"
+
+    def size(self, rule: str, name: str) -> int:
+        return len(self.plan.jobs[self._folder(rule, name)]["sites"])
+
     def inputs(self, rule: str, name: str) -> list[str]:
-        return self.plan.inputs[f"{self.cache}/{rule}/{name}"]
+        return self.plan.inputs[self._folder(rule, name)]
 
     def job(self, rule: str, name: str) -> dict[str, Any]:
-        return self.plan.job(f"{self.cache}/{rule}/{name}")
+        return self.plan.job(self._folder(rule, name))
 
     @cached_property
     def news(self) -> list[str]:

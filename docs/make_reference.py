@@ -1,7 +1,10 @@
 """Write docs/reference.md from the schema: `make reference`. A test fails when the two drift apart."""
 
+import ast
+import inspect
 import json
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 from pydantic import BaseModel
@@ -71,8 +74,20 @@ def _default(key: str, field: FieldInfo) -> str:
 
 def _meaning(model: type[BaseModel], key: str) -> str:
     """A class that only changes a key's default leaves its description to its parent."""
-    fields = (getattr(cls, "model_fields", {}).get(key) for cls in model.__mro__)
-    return " ".join(next(field.description for field in fields if field and field.description).split())
+    for cls in model.__mro__:
+        if key in vars(cls).get("__annotations__", ()) and (text := _docstrings(cls).get(key)):
+            return " ".join(text.split())
+    raise ValueError(f"{model.__name__}.{key} has no docstring.")
+
+
+def _docstrings(model: type) -> dict[str, str]:
+    """pydantic could collect them, but would do so again at the start of every job."""
+    (definition,) = ast.parse(inspect.getsource(model)).body
+    return {
+        field.target.id: text.value.value
+        for field, text in pairwise(definition.body)
+        if isinstance(field, ast.AnnAssign) and isinstance(text, ast.Expr)
+    }
 
 
 if __name__ == "__main__":

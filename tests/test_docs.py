@@ -10,7 +10,7 @@ from tests.commands import ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def test_the_reference_is_what_the_schema_gives():
+def test_the_reference_is_what_the_schema_gives_and_describes_every_key():
     page = runpy.run_path(str(ROOT / "docs/make_reference.py"))["page"]()
     assert (ROOT / "docs/reference.md").read_text("utf-8") == page, "run `make reference`"
 

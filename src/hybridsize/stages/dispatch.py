@@ -5,6 +5,7 @@ from typing import Any
 
 import netCDF4
 import numpy as np
+import pandas as pd
 
 from hybridsize.model.hourly import FLOWS, hourly
 from hybridsize.results.columns import COUNTS
@@ -27,7 +28,7 @@ def run(job: Job, out: Path) -> None:
         setups = {(case["system"], case["scenario"]): Setup(**case["setup"]) for case in job["cases"][cases]}
         with netCDF4.Dataset(dataset_of(site, out), "w") as file:
             file.setncatts({"site": site, "utc_offset": load.utc_offset})
-            netcdf.add_time(file, load.indexes["time"])
+            _add_time(file, load.indexes["time"])
             _add_designs(file, designs)
             # One design at a time: a comparison of optimizers over many years would not fit in memory whole.
             for k, design in enumerate(designs):
@@ -39,6 +40,13 @@ def run(job: Job, out: Path) -> None:
         return {}
 
     each_site(job, out, work)
+
+
+def _add_time(file: netCDF4.Dataset, time: pd.DatetimeIndex) -> None:
+    file.createDimension("time", len(time))
+    variable = file.createVariable("time", "i4", ("time",))
+    variable.setncatts(netcdf.time_attrs(time))
+    variable[:] = np.arange(len(time))
 
 
 def _add_designs(file: netCDF4.Dataset, designs: list[dict[str, Any]]) -> None:

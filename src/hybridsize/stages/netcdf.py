@@ -1,55 +1,64 @@
 """Hourly datasets as NetCDF files that xarray, or anything else that knows CF, opens.
 
-netCDF4 is called directly: it takes a quarter of xarray's time, and a campaign opens six files a site.
+A campaign opens six files a site, so scipy is called directly: it takes a fifth of netCDF4's time, and less
+still of xarray's. Its classic format also takes no file lock, which a cluster's file system may not offer.
 """
 
+from collections.abc import Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 import pandas as pd
 import xarray as xr
+from scipy.io import netcdf_file
 
 _SINCE = "hours since "
 
 
-def add_time(file: netCDF4.Dataset, time: pd.DatetimeIndex) -> None:
-    file.createDimension("time", len(time))
-    variable = file.createVariable("time", "i4", ("time",))
-    variable.setncatts({"units": f"{_SINCE}{time[0]}", "long_name": "start of the hour, UTC"})
-    variable[:] = np.arange(len(time))
+def time_attrs(time: pd.DatetimeIndex) -> dict[str, str]:
+    """For a variable that counts the hours from 0."""
+    return {"units": f"{_SINCE}{time[0]}", "long_name": "start of the hour, UTC"}
 
 
 def write(path: Path, dataset: xr.Dataset) -> None:
-    # The classic format takes no file lock, which a cluster's file system may not offer.
-    with netCDF4.Dataset(path, "w", format="NETCDF3_64BIT_OFFSET") as file:
-        file.set_fill_off()
-        file.setncatts(dataset.attrs)
-        add_time(file, dataset.indexes["time"])
-        for dimension in dataset.sizes.keys() - {"time"}:
-            file.createDimension(str(dimension), dataset.sizes[dimension])
-        variables = {str(name): variable for name, variable in dataset.variables.items() if name != "time"}
-        for name, variable in variables.items():
-            file.createVariable(name, "f8", tuple(map(str, variable.dims))).setncatts(variable.attrs)
-        for name, variable in variables.items():
-            file[name][:] = variable.to_numpy()
+    with netcdf_file(path, "w", version=2) as file:
+        _set_attrs(file, dataset.attrs)
+        for dimension, size in dataset.sizes.items():
+            file.createDimension(dimension, size)
+        for name, variable in dataset.variables.items():
+            stored = file.createVariable(name, "i" if name == "time" else "d", variable.dims)
+            stored[:] = np.arange(len(variable)) if name == "time" else variable.data
+            _set_attrs(stored, time_attrs(dataset.indexes["time"]) if name == "time" else variable.attrs)
 
 
 def read(path: Path) -> xr.Dataset:
-    with netCDF4.Dataset(path) as file:
-        file.set_auto_mask(False)
-        first = np.datetime64(file["time"].units.removeprefix(_SINCE), "ns")
-        time = first + np.arange(len(file["time"])) * np.timedelta64(1, "h")
+    with netcdf_file(path, mmap=False) as file:
+        time = file.variables["time"]
         variables = {
-            name: (variable.dimensions, variable[:], _attrs(variable))
+            name: xr.Variable(variable.dimensions, variable.data.astype(float), _attrs(variable))
             for name, variable in file.variables.items()
             if name != "time"
         }
-        return xr.Dataset(variables, {"time": time}, _attrs(file))
+        return xr.Dataset(variables, _hours(time.units.decode(), len(time.data)), _attrs(file))
+
+
+@lru_cache(maxsize=8)
+def _hours(units: str, count: int) -> xr.Coordinates:
+    first = np.datetime64(units.removeprefix(_SINCE), "ns")
+    return xr.Coordinates({"time": first + np.arange(count) * np.timedelta64(1, "h")})
+
+
+def _set_attrs(holder: Any, attrs: Mapping[Any, Any]) -> None:
+    """Left to itself, scipy would refuse text that is not ASCII, and round a float to single precision."""
+    for name, value in attrs.items():
+        kind = np.int32 if isinstance(value, int | np.integer) else np.float64
+        setattr(holder, name, value.encode() if isinstance(value, str) else kind(value))
 
 
 def _attrs(holder: Any) -> dict[str, Any]:
     return {
-        name: value.item() if isinstance(value, np.generic) else value for name, value in vars(holder).items()
+        name: value.decode() if isinstance(value, bytes) else value.item()
+        for name, value in holder._attributes.items()  # scipy has no other list of them
     }

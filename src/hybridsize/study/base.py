@@ -25,9 +25,7 @@ from hybridsize.errors import InputError, suggest
 class Closed(BaseModel):
     """A mapping of the study file that takes no unknown key. A field's docstring is its reference entry."""
 
-    model_config = ConfigDict(
-        extra="forbid", frozen=True, allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod

@@ -22,9 +22,8 @@ PUBLISHED = {
 
 
 @pytest.mark.parametrize("name", SETTINGS)
-def test_the_defaults_are_the_papers_and_every_setting_is_described(name):
+def test_the_defaults_are_the_papers(name):
     assert SETTINGS[name]().model_dump().items() >= (PUBLISHED[name] | {"iterations": 100}).items()
-    assert all(field.description for field in SETTINGS[name].model_fields.values())
 
 
 @pytest.mark.parametrize(

@@ -23,9 +23,8 @@ def job_keys(stage):
     return lambda wildcards: RUN.job(stage, wildcards.job)
 
 
-def largest_first(stage):
-    """So that small batches, not a large one, fill the cores at the end."""
-    return lambda wildcards: RUN.size(stage, wildcards.job)
+def job_priority(stage):
+    return lambda wildcards: RUN.priority(stage, wildcards.job)
 
 
 include: "rules/weather.smk"

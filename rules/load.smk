@@ -6,7 +6,7 @@ rule read_load:
         directory(f"{RUN.cache}/read_load/{{job}}"),
     log:
         f"{RUN.logs}/read_load/{{job}}.log",
-    priority: largest_first("read_load")
+    priority: job_priority("read_load")
     resources:
         mem_mb=1000,
         runtime=30,

@@ -6,7 +6,7 @@ rule compile_kernel:
         directory(f"{RUN.cache}/compile_kernel/{{job}}"),
     log:
         f"{RUN.logs}/compile_kernel/{{job}}.log",
-    priority: 1_000_000
+    priority: job_priority("compile_kernel")
     resources:
         mem_mb=1000,
         runtime=10,
@@ -24,7 +24,7 @@ rule optimize:
         directory(f"{RUN.cache}/optimize/{{job}}"),
     log:
         f"{RUN.logs}/optimize/{{job}}.log",
-    priority: largest_first("optimize")
+    priority: job_priority("optimize")
     resources:
         mem_mb=2000,
         runtime=240,

@@ -6,7 +6,7 @@ rule make_profiles:
         directory(f"{RUN.cache}/make_profiles/{{job}}"),
     log:
         f"{RUN.logs}/make_profiles/{{job}}.log",
-    priority: largest_first("make_profiles")
+    priority: job_priority("make_profiles")
     resources:
         mem_mb=1000,
         runtime=30,

@@ -26,6 +26,7 @@ rule publish:
     """Put the tables and datasets in place. `update` keeps the earlier ones until the new ones are whole."""
     input:
         lambda wildcards: plan().summary,
+        lambda wildcards: plan().dispatches,
         lambda wildcards: RUN.news,
     output:
         [update(report(path, category="Tables")) for path in RUN.tables],

@@ -21,7 +21,7 @@ rule read_weather:
         directory(f"{RUN.cache}/read_weather/{{job}}"),
     log:
         f"{RUN.logs}/read_weather/{{job}}.log",
-    priority: largest_first("read_weather")
+    priority: job_priority("read_weather")
     resources:
         mem_mb=2000,
         runtime=60,

@@ -1,5 +1,6 @@
 """The hourly dispatch of a site's chosen designs, as one NetCDF file."""
 
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -19,12 +20,15 @@ _VARIABLES = {name: ("kW", meaning) for name, meaning in FLOWS.items()} | {
 
 
 def run(job: Job, out: Path) -> None:
-    by_job = [facts_in(folder) for folder in job["optimize"]]
+    earlier = job["earlier"]  # each site's folders
+    folders = {folder for of in earlier.values() for folder in of["optimize"]}
+    chosen = {folder: facts_in(folder) for folder in folders}
 
     def work(site: str, cases: int) -> Facts:
-        if not (designs := [design for facts in by_job for design in facts[site].get("designs", [])]):
+        by_job = (chosen[folder][site].get("designs", []) for folder in earlier[site]["optimize"])
+        if not (designs := list(chain.from_iterable(by_job))):
             return {}
-        load, profiles = problems.stored(job, site)
+        load, profiles = problems.stored(earlier[site], site)
         setups = {(case["system"], case["scenario"]): Setup(**case["setup"]) for case in job["cases"][cases]}
         with netCDF4.Dataset(dataset_of(site, out), "w") as file:
             file.setncatts({"site": site, "utc_offset": load.utc_offset})

@@ -10,7 +10,7 @@ from hybridsize.errors import InputError
 from hybridsize.model.hours import Hours
 from hybridsize.model.problem import Problem
 from hybridsize.stages import netcdf
-from hybridsize.stages.batch import Job, dataset_of
+from hybridsize.stages.batch import dataset_of
 from hybridsize.study.components import GENERATORS
 from hybridsize.study.schema import Goal, Setup, parts_of
 
@@ -30,8 +30,8 @@ def warnings(load: xr.Dataset, profiles: xr.Dataset) -> list[str]:
     return [*profiles.warnings.splitlines(), *load.warnings.splitlines()]
 
 
-def stored(job: Job, site: str) -> tuple[xr.Dataset, xr.Dataset]:
-    return netcdf.read(dataset_of(site, job["load"])), netcdf.read(dataset_of(site, job["profiles"]))
+def stored(folders: dict[str, Any], site: str) -> tuple[xr.Dataset, xr.Dataset]:
+    return netcdf.read(dataset_of(site, folders["load"])), netcdf.read(dataset_of(site, folders["profiles"]))
 
 
 def _profile(profiles: xr.Dataset, part: str, unit: dict[str, Any]) -> np.ndarray:

@@ -12,9 +12,10 @@ from hybridsize.results.columns import FILES
 
 def run(summary: Path, results: Path, jobs: Collection[str]) -> None:
     """`jobs` are the cached folders that the study needs now."""
-    datasets = json.loads((summary / "datasets.json").read_bytes())
+    sources = json.loads((summary / "datasets.json").read_bytes())
+    datasets = {name: path for name, source in sources.items() if (path := Path(source)).is_file()}
     for name, source in datasets.items():
-        _link(Path(source), results / name)
+        _link(source, results / name)
     for name in FILES:
         with atomic(results / name) as draft:
             shutil.copyfile(summary / name, draft)

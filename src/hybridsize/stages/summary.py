@@ -90,8 +90,13 @@ def _compare_optimizers(out: Path, objective: str) -> None:
 
 
 def _datasets(job: Job, facts: dict[str, Facts]) -> Iterator[tuple[str, str]]:
-    """Where each NetCDF file belongs among the results, and where its job left it."""
-    for batch in job["batches"]:
-        for site, stage in product(batch["sites"], batch.keys() & {*_HOURLY, "dispatch"}):
-            if (path := dataset_of(site, batch[stage])).is_file():
-                yield f"{facts[site]['folder']}/{stage}.nc", str(path)
+    """Where each NetCDF file belongs among the results, and where its job leaves it if there is one."""
+    folders = [
+        (site, stage, batch[stage])
+        for batch in job["batches"]
+        for site in batch["sites"]
+        for stage in _HOURLY
+    ]
+    folders += [(site, "dispatch", folder) for site, folder in job["dispatch"].items()]
+    for site, stage, folder in folders:
+        yield f"{facts[site]['folder']}/{stage}.nc", str(dataset_of(site, folder))

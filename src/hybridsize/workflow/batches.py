@@ -5,7 +5,9 @@ from collections.abc import Iterable, Iterator
 
 
 def usual_size(sites: int) -> int:
-    return 1 if sites <= 12 else 32 if sites <= 240 else 256
+    # Halving round numbers of sites gives batches of about 250 or 310. A limit near those would split some
+    # and not others, for more jobs of unequal length.
+    return 1 if sites <= 12 else 32 if sites <= 240 else 360
 
 
 def batches(sites: Iterable[str], most: int) -> list[list[str]]:

@@ -48,6 +48,10 @@ class Plan:
         )
         size = self.settings.batch_size or batches.usual_size(len(self.sites))
         self.batches = [self._batch(names) for names in batches.batches(self.sites, size)]
+        self._batch_of = {name: batch for batch in self.batches for name in batch["sites"]}
+        every = self.settings.report.dispatch == "all" or len(self.sites) <= ALL_DISPATCHED
+        dispatched = self.sites.keys() & (self.sites if every else self.detailed)
+        self.dispatches = [self._dispatch(names) for names in batches.batches(dispatched, size)]
         self.summary = self._summary()
 
     def _add(self, rule: str, label: str, view: views.View, after: Sequence[str] = ()) -> str:
@@ -67,7 +71,7 @@ class Plan:
         return views.map_files(self.jobs[folder], str)
 
     def _batch(self, names: list[str]) -> dict[str, Any]:
-        label = slug(names[0]) if len(names) == 1 else "batch"
+        label = _label(names)
         sites: dict[str, Site] = {name: self.sites[name] for name in names}
         weather = self._add("read_weather", label, {"sites": {n: views.weather(s) for n, s in sites.items()}})
         loads = {name: views.load(site) for name, site in sites.items()}
@@ -82,12 +86,7 @@ class Plan:
         systems = self.settings.systems
         groups = [[system] for system in systems] if self.settings.metaheuristics else [systems]
         optimize = [self._optimize(label, names, group, hours) for group in groups]
-        batch = {"sites": names, "weather": weather, **hours, "optimize": optimize}
-        every = self.settings.report.dispatch == "all" or len(self.sites) <= ALL_DISPATCHED
-        if dispatched := [name for name in names if every or name in (self.detailed or ())]:
-            view = {**self._cases(dispatched, systems), **hours, "optimize": optimize}
-            batch["dispatch"] = self._add("dispatch", label, view, [*hours.values(), *optimize])
-        return batch
+        return {"sites": names, "weather": weather, **hours, "optimize": optimize}
 
     def _optimize(self, label: str, names: list[str], systems: list[str], hours: dict[str, str]) -> str:
         unused = set() if self.settings.metaheuristics else {"runs", "seed", "budget"}
@@ -98,6 +97,16 @@ class Plan:
             "search": self.settings.model_dump(include=Search.model_fields.keys() - unused),
         }
         return self._add("optimize", label, view | hours, [*hours.values(), self.kernel])
+
+    def _dispatch(self, names: list[str]) -> str:
+        """The few sites that a campaign shows in detail share a job, whichever batches they are in."""
+        stages = "load", "profiles", "optimize"
+        earlier = {name: {stage: self._batch_of[name][stage] for stage in stages} for name in names}
+        after = {
+            folder for of in earlier.values() for folder in (of["load"], of["profiles"], *of["optimize"])
+        }
+        view = self._cases(names, self.settings.systems) | {"earlier": earlier}
+        return self._add("dispatch", _label(names), view, sorted(after))
 
     def _cases(self, names: list[str], systems: list[str]) -> views.View:
         """Each distinct list of `cases` once, and the number of each site's."""
@@ -132,9 +141,11 @@ class Plan:
                 name: views.first_estimates(self.study.sites[name].setups["base"]) for name in self.sites
             },
             "batches": self.batches,
+            "dispatch": {name: folder for folder in self.dispatches for name in self.jobs[folder]["sites"]},
         }
+        unread = {self.kernel, *self.dispatches}
         return self._add(
-            "summarize", "tables", view, [folder for folder in self.jobs if folder != self.kernel]
+            "summarize", "tables", view, [folder for folder in self.jobs if folder not in unread]
         )
 
     def archive_job(self) -> dict[str, Any]:
@@ -149,3 +160,7 @@ class Plan:
         read = [batch for batch in self.batches if Path(batch["weather"]).is_dir()]
         sized = [batch for batch in read if all(Path(folder).is_dir() for folder in batch["optimize"])]
         return sum(len(batch["sites"]) for batch in read), sum(len(batch["sites"]) for batch in sized)
+
+
+def _label(names: list[str]) -> str:
+    return slug(names[0]) if len(names) == 1 else "batch"

@@ -19,6 +19,7 @@ from hybridsize.workflow import console, fingerprints
 from hybridsize.workflow.plan import Plan
 
 _PROGRESS_EVERY_S = 5
+_LAST_TO_FIRST = ("optimize", "make_profiles", "read_load", "read_weather", "compile_kernel")
 
 
 class Run:
@@ -61,8 +62,11 @@ class Run:
     def _folder(self, rule: str, name: str) -> str:
         return f"{self.cache}/{rule}/{name}"
 
-    def size(self, rule: str, name: str) -> int:
-        return len(self.plan.jobs[self._folder(rule, name)]["sites"])
+    def priority(self, rule: str, name: str) -> int:
+        """Earlier stages first, so that bad input shows before any site is sized. Then larger batches first,
+        so that the cores finish together."""
+        sites = len(self.plan.jobs[self._folder(rule, name)].get("sites", ()))
+        return _LAST_TO_FIRST.index(rule) * (len(self.plan.sites) + 1) + sites
 
     def inputs(self, rule: str, name: str) -> list[str]:
         return self.plan.inputs[self._folder(rule, name)]

@@ -27,6 +27,16 @@ def job_priority(stage):
     return lambda wildcards: RUN.priority(stage, wildcards.job)
 
 
+def job_threads(stage):
+    """A cluster's job asks for one core, and leaves the rest to the queue."""
+
+    def threads(wildcards):
+        is_local = workflow.local_exec and not workflow.remote_exec
+        return RUN.threads(stage, wildcards.job, workflow.resource_settings.cores if is_local else None)
+
+    return threads
+
+
 include: "rules/weather.smk"
 include: "rules/load.smk"
 include: "rules/profiles.smk"

@@ -25,6 +25,7 @@ rule optimize:
     log:
         f"{RUN.logs}/optimize/{{job}}.log",
     priority: job_priority("optimize")
+    threads: job_threads("optimize")
     resources:
         mem_mb=2000,
         runtime=240,
@@ -42,6 +43,7 @@ rule dispatch:
         directory(f"{RUN.cache}/dispatch/{{job}}"),
     log:
         f"{RUN.logs}/dispatch/{{job}}.log",
+    threads: job_threads("dispatch")
     resources:
         mem_mb=1000,
         runtime=60,

@@ -7,6 +7,7 @@ rule make_profiles:
     log:
         f"{RUN.logs}/make_profiles/{{job}}.log",
     priority: job_priority("make_profiles")
+    threads: job_threads("make_profiles")
     resources:
         mem_mb=1000,
         runtime=30,

@@ -22,6 +22,7 @@ rule read_weather:
     log:
         f"{RUN.logs}/read_weather/{{job}}.log",
     priority: job_priority("read_weather")
+    threads: job_threads("read_weather")
     resources:
         mem_mb=2000,
         runtime=60,

@@ -7,5 +7,5 @@ nolock: true
 # A job's folder is named by its parameters and code, so Snakemake need not compare them.
 rerun-triggers: [mtime]
 
-# Jobs take one core each, so choosing among them needs no solver.
+# Jobs are taken in the order of their priorities, which needs no solver.
 scheduler: greedy

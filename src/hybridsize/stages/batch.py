@@ -9,8 +9,9 @@ from typing import Any
 from hybridsize.errors import InputError, listing
 from hybridsize.files import sha256, slug
 
-Job = dict[str, Any]  # plain data from the plan: `sites`, `files`, `stops`, and the folders of earlier stages
+Job = dict[str, Any]  # plain data: `sites`, `files`, `stops`, `threads`, and the folders of earlier stages
 Facts = dict[str, Any]  # what a stage found out about a site, or its `failure`
+Work = Callable[[str, Any], Facts]
 
 log = logging.getLogger("hybridsize")
 
@@ -29,20 +30,30 @@ def failures_before(job: Job, *stages: str) -> dict[str, str]:
     return {site: facts["failure"] for site, facts in found if "failure" in facts}
 
 
-def each_site(
-    job: Job, out: Path, work: Callable[[str, Any], Facts], failed: dict[str, str] | None = None
-) -> None:
-    """Call `work` with each site's name and keys, and store what it returns, or why it failed."""
-    outcomes: dict[str, Facts] = {}
-    for site, keys in job["sites"].items():
+def outcomes_of(job: Job, work: Work, failed: dict[str, str] | None = None) -> dict[str, Facts]:
+    """What `work` returns for each site's name and keys, or why it failed. It may run in other processes."""
+
+    def attempt(site: str) -> Facts:
         try:
-            outcomes[site] = {"failure": failed[site]} if failed and site in failed else work(site, keys)
+            return {"failure": failed[site]} if failed and site in failed else work(site, job["sites"][site])
         except InputError as error:
-            outcomes[site] = {"failure": str(error)}
+            return {"failure": str(error)}
+
+    if job["threads"] == 1:
+        return {site: attempt(site) for site in job["sites"]}
+    from joblib import Parallel, delayed, parallel_config
+
+    with parallel_config("loky", inner_max_num_threads=1):  # or else a long sum's last digits could differ
+        found = Parallel(job["threads"])(map(delayed(attempt), job["sites"]))
+    return dict(zip(job["sites"], found, strict=True))
+
+
+def record(job: Job, out: Path, outcomes: dict[str, Facts]) -> None:
+    for site, facts in outcomes.items():
         for kind in ("notes", "warnings", "failure"):
-            for remark in outcomes[site].get(kind, "").splitlines():
+            for remark in facts.get(kind, "").splitlines():
                 log.info("%s: %s: %s", site, kind.removesuffix("s"), remark)
-    log.info("%d sites done", len(outcomes))
+    log.info("%d sites done, %d at a time", len(outcomes), job["threads"])
     _require_unchanged(job["files"])
     if job["stops"]:
         stop_for_failures(outcomes)

@@ -11,7 +11,7 @@ import pandas as pd
 from hybridsize.model.hourly import FLOWS, hourly
 from hybridsize.results.columns import COUNTS
 from hybridsize.stages import netcdf, problems
-from hybridsize.stages.batch import Facts, Job, dataset_of, each_site, facts_in
+from hybridsize.stages.batch import Facts, Job, dataset_of, facts_in, outcomes_of, record
 from hybridsize.study.schema import Goal, Setup
 
 _VARIABLES = {name: ("kW", meaning) for name, meaning in FLOWS.items()} | {
@@ -43,7 +43,7 @@ def run(job: Job, out: Path) -> None:
                     file[name][k] = values
         return {}
 
-    each_site(job, out, work)
+    record(job, out, outcomes_of(job, work))
 
 
 def _add_time(file: netCDF4.Dataset, time: pd.DatetimeIndex) -> None:

@@ -11,7 +11,7 @@ import xarray as xr
 
 from hybridsize import load
 from hybridsize.stages import netcdf
-from hybridsize.stages.batch import Facts, Job, dataset_of, each_site, facts_in, failures_before
+from hybridsize.stages.batch import Facts, Job, dataset_of, facts_in, failures_before, outcomes_of, record
 from hybridsize.study.sources import LoadSource
 from hybridsize.tables.hourly import YEAR_HOURS
 
@@ -20,6 +20,12 @@ Reader = Callable[[str, float | None], pd.Series]
 
 def _read(source: str, utc_offset: float | None) -> pd.Series:
     return load.read(LoadSource(**json.loads(source)), utc_offset)
+
+
+@lru_cache
+def _read_once(source: str, utc_offset: float | None) -> pd.Series:
+    """Sites often share a load. This is for a job alone, during which files may not change."""
+    return _read(source, utc_offset)
 
 
 def of_site(keys: dict[str, Any], weather: Facts, read: Reader = _read) -> xr.Dataset:
@@ -50,11 +56,11 @@ def facts(dataset: xr.Dataset) -> Facts:
 
 
 def run(job: Job, out: Path) -> None:
-    weather, read = facts_in(job["weather"]), lru_cache(_read)  # sites often share a load
+    weather = facts_in(job["weather"])
 
     def work(site: str, keys: dict[str, Any]) -> Facts:
-        dataset = of_site(keys, weather[site], read)
+        dataset = of_site(keys, weather[site], _read_once)
         netcdf.write(dataset_of(site, out), dataset)
         return facts(dataset)
 
-    each_site(job, out, work, failures_before(job, "weather"))
+    record(job, out, outcomes_of(job, work, failures_before(job, "weather")))

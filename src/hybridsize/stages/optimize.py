@@ -1,14 +1,12 @@
 """Size each site of a batch, for each of the job's systems and every scenario, limit and optimizer."""
 
 import json
-from collections import defaultdict
 from pathlib import Path
-from typing import Any
 
 from hybridsize.errors import InputError
 from hybridsize.results import columns, files, rows
 from hybridsize.stages import problems
-from hybridsize.stages.batch import Facts, Job, each_site, failures_before
+from hybridsize.stages.batch import Facts, Job, failures_before, outcomes_of, record
 from hybridsize.study.schema import Goal, Search, Setup
 
 _DESIGN = (*columns.KEY[1:], *columns.COUNTS)
@@ -20,11 +18,10 @@ def run(job: Job, out: Path) -> None:
     A site's facts are its chosen `designs`, and each system and scenario that it `refused`, with the reason.
     """
     limits, goal, search = job["max_lpsp"], Goal(**job["goal"]), Search(**job["search"])
-    entries: dict[str, list[Any]] = defaultdict(list)
 
     def work(site: str, cases: int) -> Facts:
         load, profiles = problems.stored(job, site)
-        facts: Facts = {"designs": [], "refused": []}
+        facts: Facts = {"designs": [], "refused": [], "entries": []}
         for case in job["cases"][cases]:
             system, scenario = case["system"], case["scenario"]
             key = {"site": site, "system": system, "scenario": scenario}
@@ -40,9 +37,12 @@ def run(job: Job, out: Path) -> None:
                 {name: row[name] for name in _DESIGN} for row in tables["summary"] if "tac" in row
             ]
             for name, table in tables.items():
-                entries[name].append([site, system, scenario, files.lines(table, columns.TABLES[name])])
+                lines = files.lines(table, columns.TABLES[name])
+                facts["entries"].append((name, [site, system, scenario, lines]))
         return facts
 
-    each_site(job, out, work, failures_before(job, "load", "profiles"))
+    outcomes = outcomes_of(job, work, failures_before(job, "load", "profiles"))
+    entries = [entry for facts in outcomes.values() for entry in facts.pop("entries", [])]
+    record(job, out, outcomes)
     for name in columns.TABLES:
-        (out / f"{name}.json").write_text(json.dumps(entries[name]))
+        (out / f"{name}.json").write_text(json.dumps([entry for table, entry in entries if table == name]))

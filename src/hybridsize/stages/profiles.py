@@ -10,7 +10,7 @@ from hybridsize.errors import InputError
 from hybridsize.load import read_profiles
 from hybridsize.profiles import units
 from hybridsize.stages import load, netcdf
-from hybridsize.stages.batch import Facts, Job, dataset_of, each_site, failures_before
+from hybridsize.stages.batch import Facts, Job, dataset_of, failures_before, outcomes_of, record
 from hybridsize.study.components import GENERATORS, Pv, Wind
 
 _MAKERS: dict[str, Any] = {"pv": (Pv, units.of_pv), "wind": (Wind, units.of_wind)}
@@ -71,4 +71,4 @@ def run(job: Job, out: Path) -> None:
         netcdf.write(dataset_of(site, out), profiles)
         return facts(profiles)
 
-    each_site(job, out, work, failures_before(job, "weather"))
+    record(job, out, outcomes_of(job, work, failures_before(job, "weather")))

@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from hybridsize.stages import netcdf
-from hybridsize.stages.batch import Facts, Job, dataset_of, each_site
+from hybridsize.stages.batch import Facts, Job, dataset_of, outcomes_of, record
 from hybridsize.study.sources import WeatherSource
 from hybridsize.weather import read_site
 
@@ -43,4 +43,4 @@ def run(job: Job, out: Path) -> None:
             netcdf.write(dataset_of(site, out), weather)
         return facts(weather)
 
-    each_site(job, out, work)
+    record(job, out, outcomes_of(job, work))

@@ -36,8 +36,10 @@ def logged(log_file: str) -> Iterator[None]:
     log.info("Finished in %.2f s", time.perf_counter() - start)
 
 
-def into_folder(stage: Callable[[Any, Path], None], job: Any, folder: str, log_file: str) -> None:
+def into_folder(
+    stage: Callable[[Any, Path], None], job: Any, folder: str, log_file: str, threads: int = 1
+) -> None:
     with logged(log_file), atomic(Path(folder)) as draft:
         draft.mkdir()
-        stage(job, draft)
+        stage(job | {"threads": threads}, draft)
         remove(Path(folder))  # a job that outlived a killed run may have written the same meanwhile

@@ -4,6 +4,7 @@ import json
 import os
 import threading
 import time
+from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
 from pathlib import Path
@@ -19,6 +20,7 @@ from hybridsize.workflow import console, fingerprints
 from hybridsize.workflow.plan import Plan
 
 _PROGRESS_EVERY_S = 5
+_LEAST_SITES_A_CORE = 40  # fewer would not repay the start of another process
 _LAST_TO_FIRST = ("optimize", "make_profiles", "read_load", "read_weather", "compile_kernel")
 
 
@@ -65,8 +67,19 @@ class Run:
     def priority(self, rule: str, name: str) -> int:
         """Earlier stages first, so that bad input shows before any site is sized. Then larger batches first,
         so that the cores finish together."""
-        sites = len(self.plan.jobs[self._folder(rule, name)].get("sites", ()))
-        return _LAST_TO_FIRST.index(rule) * (len(self.plan.sites) + 1) + sites
+        return _LAST_TO_FIRST.index(rule) * (len(self.plan.sites) + 1) + self._sites_in(rule, name)
+
+    def threads(self, rule: str, name: str, cores: int | None) -> int:
+        """Where a stage has fewer jobs left than there are cores, they share the cores out."""
+        share = (cores or 1) // max(self._jobs_left[rule], 1)
+        return max(min(share, self._sites_in(rule, name) // _LEAST_SITES_A_CORE), 1)
+
+    @cached_property
+    def _jobs_left(self) -> Counter[str]:
+        return Counter(folder.parent.name for folder in map(Path, self.plan.jobs) if not folder.is_dir())
+
+    def _sites_in(self, rule: str, name: str) -> int:
+        return len(self.plan.jobs[self._folder(rule, name)].get("sites", ()))
 
     def inputs(self, rule: str, name: str) -> list[str]:
         return self.plan.inputs[self._folder(rule, name)]
@@ -115,7 +128,8 @@ class Run:
         while True:
             time.sleep(_PROGRESS_EVERY_S)
             if "plan" in vars(self) and (now := self.plan.progress()) != shown:
-                console.say(f"Sites: {now[0]:,} of {len(self.plan.sites):,} read, {now[1]:,} sized")
+                read, profiled, sized, total = (f"{count:,}" for count in (*now, len(self.plan.sites)))
+                console.say(f"Sites: {read} of {total} read, {profiled} profiled, {sized} sized")
                 shown = now
 
     def succeed(self) -> None:

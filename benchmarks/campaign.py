@@ -9,14 +9,18 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from statistics import fmean
 
 import hybridsize
-from benchmarks.commands import CORES, HYBRIDSIZE, measure
+from benchmarks.commands import CORES, HYBRIDSIZE, Usage, measure
+from hybridsize.api import Study
+from hybridsize.files import remove
 from hybridsize.results import rows
 from hybridsize.study.schema import Search
 from tests.weather import synthetic
 
 SIZES = [int(size) for size in os.environ.get("SITES", "1000 10000").split()]
+RUNS = 3
 LIMITS = [0, 0.01, 0.05]
 STUDY = f"""
 sites: sites.csv
@@ -32,14 +36,14 @@ def run() -> Iterator[tuple[str, str, str, bool]]:
     for sites in SIZES:
         with tempfile.TemporaryDirectory() as temporary:
             study = _write_study(folder := Path(temporary), sites)
-            command = HYBRIDSIZE, "run", study, "--cores", CORES
-            dry = measure(*command, "--dry-run", folder=folder).wall_s
+            dry = _from_nothing(study, "--dry-run").wall_s
             yield f"{sites:,} sites, dry run", f"{dry:.1f} s", "under 60 s", dry < 60
-            wall_s, peak_mb = measure(*command, folder=folder)
             if a_site_s is None:
-                a_site_s, bare = wall_s / sites, _bare_s(study)
-                ratio = wall_s / (bare / CORES)
-                figure = f"{ratio:.2f} ({wall_s:.0f} s on {CORES} cores; bare, {bare:.0f} s on one)"
+                runs, bare_s = _in_turns(study)
+                wall_s = fmean(usage.wall_s for usage in runs)
+                a_site_s, ratio = wall_s / sites, wall_s / (bare_s / CORES)
+                each = ", ".join(f"{usage.wall_s:.0f}" for usage in runs)
+                figure = f"{ratio:.2f} ({each} s on {CORES} cores; bare, {bare_s:.0f} s on one)"
                 yield (
                     f"{sites:,} sites, over the bare computation a core",
                     figure,
@@ -47,17 +51,36 @@ def run() -> Iterator[tuple[str, str, str, bool]]:
                     ratio <= 1.5,
                 )
             else:
-                ratio = wall_s / sites / a_site_s
-                figure = f"{ratio:.2f} ({wall_s:.0f} s)"
+                runs = [_from_nothing(study)]
+                ratio = runs[0].wall_s / sites / a_site_s
+                figure = f"{ratio:.2f} ({runs[0].wall_s:.0f} s)"
                 yield (
                     f"{sites:,} sites, time a site over that at {SIZES[0]:,}",
                     figure,
                     "at most 1.2",
                     ratio <= 1.2,
                 )
+            peak_mb = max(usage.peak_mb for usage in runs)
             yield f"{sites:,} sites, largest process", f"{peak_mb:.0f} MB", "under 1,000 MB", peak_mb < 1000
             report_mb = (folder / "results/campaign/report.html").stat().st_size / 1e6
             yield f"{sites:,} sites, report", f"{report_mb:.1f} MB", "under 15 MB", report_mb < 15
+
+
+def _in_turns(path: Path) -> tuple[list[Usage], float]:
+    """Whole runs, with shares of the bare computation around them: a shared machine's speed drifts."""
+    study, runs = hybridsize.load_study(path), []
+    _bare_s(study, study.sites[-1:])  # loads the libraries and the kernel
+    bare_s = _bare_s(study, study.sites[:: RUNS + 1])
+    for turn in range(1, RUNS + 1):
+        runs.append(_from_nothing(path))
+        bare_s += _bare_s(study, study.sites[turn :: RUNS + 1])
+    return runs, bare_s
+
+
+def _from_nothing(study: Path, *options: str) -> Usage:
+    for kept in ("results", ".snakemake"):
+        remove(study.with_name(kept))
+    return measure(HYBRIDSIZE, "run", study, "--cores", CORES, *options, folder=study.parent)
 
 
 def _write_study(folder: Path, sites: int) -> Path:
@@ -76,16 +99,10 @@ def _write_site(folder: Path, k: int) -> str:
     return f"site-{k},{k}.csv,{50 + k % 301}"
 
 
-def _bare_s(path: Path) -> float:
-    """Reading, profiles, proofs and figures for every site, in this process, once all is loaded."""
-    study = hybridsize.load_study(path)
-
-    def size(site: str) -> None:
+def _bare_s(study: Study, sites: list[str]) -> float:
+    """Reading, profiles, proofs and figures, in this process."""
+    start = time.perf_counter()
+    for site in sites:
         for system in study.systems:
             rows.size(study.problem(site, system)._problem, LIMITS, Search(), {}, [])
-
-    size(study.sites[-1])
-    start = time.perf_counter()
-    for site in study.sites:
-        size(site)
     return time.perf_counter() - start

@@ -2,7 +2,7 @@
 
 import json
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -39,21 +39,27 @@ def outcomes_of(job: Job, work: Work, failed: dict[str, str] | None = None) -> d
         except InputError as error:
             return {"failure": str(error)}
 
-    if job["threads"] == 1:
-        return {site: attempt(site) for site in job["sites"]}
+    outcomes = {}
+    for site, facts in zip(job["sites"], _mapped(attempt, job["sites"], job["threads"]), strict=True):
+        outcomes[site] = facts
+        for kind in ("notes", "warnings", "failure"):
+            for remark in facts.get(kind, "").splitlines():
+                log.info("%s for %s: %s", kind.removesuffix("s").title(), site, remark)
+        log.info("Site %d of %d is done: %s", len(outcomes), len(job["sites"]), site)
+    return outcomes
+
+
+def _mapped(attempt: Callable[[str], Facts], sites: Iterable[str], processes: int) -> Iterator[Facts]:
+    if processes == 1:
+        return map(attempt, sites)
     from joblib import Parallel, delayed, parallel_config
 
+    log.info("Working in %d processes", processes)
     with parallel_config("loky", inner_max_num_threads=1):  # or else a long sum's last digits could differ
-        found = Parallel(job["threads"])(map(delayed(attempt), job["sites"]))
-    return dict(zip(job["sites"], found, strict=True))
+        return Parallel(processes, return_as="generator")(map(delayed(attempt), sites))
 
 
 def record(job: Job, out: Path, outcomes: dict[str, Facts]) -> None:
-    for site, facts in outcomes.items():
-        for kind in ("notes", "warnings", "failure"):
-            for remark in facts.get(kind, "").splitlines():
-                log.info("%s: %s: %s", site, kind.removesuffix("s"), remark)
-    log.info("%d sites done, %d at a time", len(outcomes), job["threads"])
     _require_unchanged(job["files"])
     if job["stops"]:
         stop_for_failures(outcomes)

@@ -280,7 +280,7 @@ class StudyFile(Search, Goal):
     on_bad_site: Literal["stop", "skip"] = "stop"
     """With `skip`, a site with bad input gets `failed` rows with the reason, and the others finish."""
     batch_size: Annotated[Count, Field(ge=1)] | None = None
-    """The most sites in one job. Null is 1 up to 12 sites, 32 up to 240, and 256 beyond."""
+    """The most sites in one job. Null is 1 up to 12 sites, 32 up to 240, and 360 beyond."""
     nasa_power: NasaPower = NasaPower()
     """Where and how fast weather is downloaded."""
 

@@ -155,13 +155,6 @@ class Plan:
             "inputs": {stored[path]: [str(path), digest] for path, digest in self.hashes.items()},
         }
 
-    def progress(self) -> list[int]:
-        """How many sites have their weather read, their profiles made, and their systems sized."""
-        read = [batch for batch in self.batches if Path(batch["weather"]).is_dir()]
-        profiled = [batch for batch in read if Path(batch["profiles"]).is_dir()]
-        sized = [batch for batch in profiled if all(Path(folder).is_dir() for folder in batch["optimize"])]
-        return [sum(len(batch["sites"]) for batch in done) for done in (read, profiled, sized)]
-
 
 def _label(names: list[str]) -> str:
     return slug(names[0]) if len(names) == 1 else "batch"

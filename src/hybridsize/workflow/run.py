@@ -18,8 +18,8 @@ from hybridsize.stages import download
 from hybridsize.study.resolve import read_study
 from hybridsize.workflow import console, fingerprints
 from hybridsize.workflow.plan import Plan
+from hybridsize.workflow.progress import Progress
 
-_PROGRESS_EVERY_S = 5
 _LEAST_SITES_A_CORE = 40  # fewer would not repay the start of another process
 _LAST_TO_FIRST = ("optimize", "make_profiles", "read_load", "read_weather", "compile_kernel")
 
@@ -124,13 +124,11 @@ class Run:
                 pass  # a file system with no locks
 
     def _show_progress(self) -> None:
-        shown = None
+        progress, shown = Progress(Path(self.logs)), None
         while True:
-            time.sleep(_PROGRESS_EVERY_S)
-            if "plan" in vars(self) and (now := self.plan.progress()) != shown:
-                read, profiled, sized, total = (f"{count:,}" for count in (*now, len(self.plan.sites)))
-                console.say(f"Sites: {read} of {total} read, {profiled} profiled, {sized} sized")
-                shown = now
+            time.sleep(progress.pause_s())
+            if "plan" in vars(self) and (line := progress.line(self.plan)) != shown:
+                console.say(shown := line)
 
     def succeed(self) -> None:
         # With no mark, a site that was refused is asked for again next time.

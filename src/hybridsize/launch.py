@@ -91,6 +91,11 @@ def _quietly(study: Path, arguments: list[str]) -> str:
     if status:
         if "Terminating processes on user request" in said or "Will exit after finishing" in said:
             sys.exit("hybridsize: the run was stopped. The same command goes on from where it was.")
+        if "SIGKILL" in said and not COMPLAINT.search(said):
+            sys.exit(
+                "hybridsize: a job was killed, as happens when memory runs out. Try fewer --cores. "
+                "The run goes on from where it was."
+            )
         sys.exit("\n".join(COMPLAINT.findall(said) or said.splitlines()[-_LAST_LINES:]))
     return said
 

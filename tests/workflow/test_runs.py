@@ -140,6 +140,13 @@ def test_results_do_not_depend_on_cores_batches_or_being_killed(write_study, tmp
         assert (tmp_path / name).read_bytes() == (unbroken / name).read_bytes()
 
 
+def test_a_job_that_is_killed_gets_a_short_message(write_study, tmp_path):
+    (tmp_path / "greedy.py").write_text("import signal\ndef optimize(run): signal.raise_signal(9)\n")
+    said = run(write_study(optimizers={"greedy": {"file": "greedy.py"}}), fails=True)
+    (message,) = (line for line in said.splitlines() if not line.startswith("Sites:"))
+    assert "killed" in message and "--cores" in message
+
+
 def test_bad_sites_are_skipped_and_any_name_stays_text(write_study, tmp_path):
     (tmp_path / "junk.csv").write_text("nothing,here\n")
     good = ["제주", "رفسنجان", "<b>x</b>", "=1+1", "../x", "{job}", "NA"]

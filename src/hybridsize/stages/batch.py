@@ -55,7 +55,8 @@ def _mapped(attempt: Callable[[str], Facts], sites: Iterable[str], processes: in
     from joblib import Parallel, delayed, parallel_config
 
     log.info("Working in %d processes", processes)
-    with parallel_config("loky", inner_max_num_threads=1):  # or else a long sum's last digits could differ
+    # More threads could change a long sum's last digits. The timeout ends a killed job's workers.
+    with parallel_config("loky", inner_max_num_threads=1, idle_worker_timeout=10):
         return Parallel(processes, return_as="generator")(map(delayed(attempt), sites))
 
 

@@ -36,6 +36,26 @@ def test_a_table_says_what_it_leaves_unused_or_assumes(write_study, tmp_path):
     assert "load.count is empty for b," in assumed
 
 
+@pytest.mark.parametrize("file", ["sites.csv", "study.yaml"])
+@pytest.mark.parametrize(
+    ("name", "encoding", "doubted"),
+    [
+        ("Омск", "cp1251", True),
+        ("拉萨", "gbk", True),
+        ("Łódź", "cp1250", True),
+        ("Омск", "utf-8", False),
+        ("Омск", "utf-16", False),
+        ("Omsk", "cp1251", False),
+    ],
+)
+def test_names_in_a_guessed_code_page_are_doubted(write_study, tmp_path, file, name, encoding, doubted):
+    (tmp_path / "sites.csv").write_text(f"site,load.count\n{name},2\n", "utf-8")
+    study = write_study(sites="sites.csv" if file == "sites.csv" else {name: {}})
+    (tmp_path / file).write_text((tmp_path / file).read_text("utf-8"), encoding)
+    said = [caution.split(",")[0] for caution in read_study(study).cautions]
+    assert said == [f"{file}: it is not in UTF-8"] * doubted
+
+
 def test_sound_studies_get_none(write_study):
     studies = [write_study(economics={"currency": "EUR"}, components=PRICED), ROOT / "config/template.yaml"]
     for study in [*studies, *ROOT.glob("config/studies/*.yaml")]:

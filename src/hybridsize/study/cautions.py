@@ -1,11 +1,14 @@
 """What is valid in a study but likely not meant. The run goes on, and says so."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 from hybridsize.study.components import SIZED
 from hybridsize.study.layers import Layer
 from hybridsize.study.schema import Setup, Site, StudyFile, parts_of
+from hybridsize.tables.documents import open_all
+from hybridsize.tables.encoding import is_guessed
 
 _PRICES = ("capex", "replacement", "om_per_year", "om_per_hour", "fuel_price")
 _LEAST_PRICE = {"kW": 10, "kWh": 5}  # far below the market in any currency
@@ -26,7 +29,19 @@ def of_study(study: StudyFile, own: Layer, sites: dict[str, Site], setups: list[
         found += [*_odd_prices(setup, priced), *_dollars(study, own, setup, priced)]
     if study.table:
         found += [f"{study.table.name}: {caution}" for caution in _of_table(sites)]
+        found += of_encoding(study.table, sites)
     return list(dict.fromkeys(found))[:20]
+
+
+def of_encoding(path: Path, names: Iterable[str]) -> list[str]:
+    """A wrong guess at a file's code page keeps its numbers, but garbles the names in it."""
+    name = next((name for name in names if not name.isascii()), None)
+    if name is None or not any(is_guessed(each.data) and name in each.text for each in open_all(path)):
+        return []
+    return [
+        f"{path.name}: it is not in UTF-8, so its letters were guessed. "
+        f"If names such as '{name}' look wrong, save it as UTF-8."
+    ]
 
 
 def _odd_prices(setup: Setup, parts: list[str]) -> Iterator[str]:

@@ -59,7 +59,9 @@ def read_study(path: Path, overrides: Layer | None = None) -> Resolved:
     with about(path.name):
         data = document.read(path)
         data["name"] = name_of(data, path)
-        return resolve(layers.merge(data, overrides or {}, 3), path.absolute().parent)
+        study = resolve(layers.merge(data, overrides or {}, 3), path.absolute().parent)
+    study.cautions.extend(cautions.of_encoding(path, study.sites))
+    return study
 
 
 def resolve(data: Layer, folder: Path) -> Resolved:

@@ -28,6 +28,15 @@ def decode(data: bytes) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
+def is_guessed(data: bytes) -> bool:
+    """Whether `decode` has to choose a code page, which nothing in the file names."""
+    try:
+        data.decode(_wide(data) or "utf-8")
+    except UnicodeDecodeError:
+        return True
+    return False
+
+
 def _wide(data: bytes) -> str | None:
     for mark, encoding in MARKS.items():
         if data.startswith(mark):

@@ -37,6 +37,14 @@ def job_threads(stage):
     return threads
 
 
+def drop_default_rate_limit():
+    """Under its limit of 100 jobs a second, which no option lifts, Snakemake plans anew each second for every
+    job that has ended. A hundred of them cost a third of a core. A cluster keeps the limit."""
+    limit = getattr(workflow.scheduler, "job_rate_limiter", None)
+    if workflow.local_exec and limit and (limit.max_jobs, limit.timespan) == (100, 1):
+        workflow.scheduler.job_rate_limiter = None
+
+
 include: "rules/weather.smk"
 include: "rules/load.smk"
 include: "rules/profiles.smk"
@@ -55,6 +63,7 @@ rule all:
 
 onstart:
     RUN.start()
+    drop_default_rate_limit()
 
 
 onsuccess:

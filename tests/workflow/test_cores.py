@@ -99,3 +99,8 @@ def test_results_do_not_depend_on_the_processes_in_a_job(write_study, tmp_path):
     assert shared == set(rules)
     assert Path("sites/a/dispatch.nc") in written[0]
     assert written[0] == written[1]
+
+
+def test_the_scheduler_sleeps_until_a_job_ends(write_study, tmp_path):
+    said = commands.run(write_study(), "publish", "--verbose", cwd=tmp_path)
+    assert 0 < said.count("Ready jobs:") <= said.count("Finished jobid") + 1

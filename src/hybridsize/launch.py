@@ -1,5 +1,7 @@
 """Starting Snakemake for the command line, and keeping its chatter from burying the answer."""
 
+import atexit
+import gc
 import os
 import sys
 import tempfile
@@ -67,6 +69,7 @@ def _snakemake(study: Path, arguments: list[str]) -> int:
     """In this process, so that whatever ends the command ends the run."""
     from snakemake.cli import main
 
+    atexit.register(gc.freeze)  # spares the exit a last sweep over all that Snakemake imported
     os.environ[STUDY_VARIABLE] = str(study.absolute())
     shipped = [
         "--snakefile",

@@ -4,9 +4,12 @@ import hashlib
 import os
 import re
 import shutil
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+from hybridsize.errors import InputError
 
 PACKAGE = Path(__file__).parent
 # Where the Snakefile, rules/, scripts/ and resources/ are: in the wheel's copy, or else in the checkout.
@@ -37,6 +40,18 @@ def slug(name: str) -> str:
     if plain == name and name.isascii():
         return name
     return f"{plain or 'site'}_{hashlib.sha256(name.encode(errors='replace')).hexdigest()[:10]}"
+
+
+def require_nameable(names: Iterable[str]) -> None:
+    """Under a locale that is not UTF-8, Python can name a file only in that locale's letters."""
+    for name in names:
+        try:
+            os.fsencode(name)
+        except UnicodeEncodeError:
+            raise InputError(
+                f"no folder can be named '{name}' in this locale's encoding, {sys.getfilesystemencoding()}. "
+                "Run the command again with PYTHONUTF8=1 in front of it."
+            ) from None
 
 
 def sha256(path: Path) -> str:

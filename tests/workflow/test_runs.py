@@ -5,6 +5,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 import time
 
 import pandas as pd
@@ -221,3 +222,15 @@ def test_nasa_kma_and_mast_sites_run_together(shared, write_study, tmp_path):
     assert list(summary["status"]) == ["optimal"] * 3
     design = summary[["n_pv", "n_wind", "n_battery", "tac"]]
     assert design.loc["mast"].equals(design.loc["nasa"])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere, file names are always Unicode")
+def test_a_locale_that_cannot_spell_a_site_gets_a_remedy_that_works(write_study, tmp_path):
+    study = write_study(sites={"제주": {"weather": "pvlib:723170TYA.CSV"}})
+    legacy = os.environ | {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0"}
+
+    said = call("hybridsize", "run", study, cwd=tmp_path, env=legacy | {"PYTHONUTF8": "0"}, fails=True)
+    assert "PYTHONUTF8=1" in said and len(said.splitlines()) == 1
+
+    call("hybridsize", "run", study, "publish", cwd=tmp_path, env=legacy | {"PYTHONUTF8": "1"})
+    assert set(pd.read_csv(tmp_path / "results/study/summary.csv")["site"]) == {"제주"}

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from hybridsize.errors import InputError, about
-from hybridsize.files import SHIPPED, atomic
+from hybridsize.files import SHIPPED, atomic, require_nameable, slug
 from hybridsize.optimizers.metaheuristics import registry
 from hybridsize.results.columns import FILES
 from hybridsize.stages import download
@@ -37,6 +37,7 @@ class Run:
             self.study = read_study(path, overrides)
             with about(path.name):
                 registry.check(self.study.settings.optimizers)
+                require_nameable([self.study.settings.name, *map(slug, self.study.sites)])
         self.results = f"results/{self.study.settings.name}"
         self.cache, self.logs = f"{self.results}/.cache", f"{self.results}/logs"
         self.tables = [f"{self.results}/{name}" for name in FILES]

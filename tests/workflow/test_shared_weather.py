@@ -1,7 +1,8 @@
-"""Sites in one cell of a download are read and profiled once."""
+"""Sites in one cell of a download are read and profiled once, and so are loads that are alike."""
 
 import pandas as pd
 import pytest
+import xarray as xr
 
 import hybridsize
 from hybridsize.workflow import batches
@@ -42,3 +43,21 @@ def test_a_cell_is_split_only_if_it_is_larger_than_a_batch():
     assert sorted(site for batch in found for site in batch) == sorted(cells)
     assert max(map(len, found)) <= 25
     assert homes.pop((50, "load")) >= 5 and set(homes.values()) == {1}
+
+
+def test_sites_share_a_load_only_if_its_keys_hours_and_clock_are_the_same(write_study, tmp_path):
+    def site(latitude, year=2023, utc_offset=0, daily_kwh=60):
+        place = {"latitude": latitude, "longitude": -0.6, "utc_offset": utc_offset}
+        return place | {"weather": {"years": [year]}, "load": {"shape": "village", "daily_kwh": daily_kwh}}
+
+    sites = {"first": site(9.5), "alike": site(10.5), "larger": site(9.5, daily_kwh=90)}
+    sites |= {"leap": site(9.5, year=2020), "earlier": site(9.5, year=2022), "east": site(9.5, utc_offset=1)}
+    with MockPower() as power:
+        service = {"url": power.url, "pause_s": 0}
+        commands.run(write_study(sites=sites, site_defaults={}, nasa_power=service, batch_size=6))
+
+    results = tmp_path / "results/study"
+    (log,) = (results / "logs/read_load").glob("*.log")
+    loads = {name: xr.load_dataset(results / "sites" / name / "load.nc") for name in sites}
+    assert log.read_text().count("is done") == 5
+    assert [name for name in sites if loads[name].identical(loads["first"])] == ["first", "alike"]

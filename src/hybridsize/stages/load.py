@@ -15,7 +15,7 @@ from hybridsize.durations import HOURS_A_YEAR
 from hybridsize.keys import listed
 from hybridsize.load.profiles import Profiles
 from hybridsize.stages import netcdf, own_profiles
-from hybridsize.stages.batch import Facts, Job, dataset_of, facts_in, failures_before, outcomes_of, record
+from hybridsize.stages.batch import Facts, Job, dataset_of, facts_in, failures_before, record, shared_outcomes
 from hybridsize.study.load_keys import LoadSource
 
 Reader = Callable[[str, float | None], pd.Series]
@@ -82,4 +82,7 @@ def run(job: Job, out: Path) -> None:
         netcdf.write(dataset_of(site, out), dataset)
         return facts(dataset)
 
-    record(job, out, outcomes_of(job, work, failures_before(job, "weather")))
+    def inputs(site: str) -> Any:
+        return [job["sites"][site], *map(weather[site].get, ("start", "hours", "utc_offset", "failure"))]
+
+    record(job, out, shared_outcomes(job, out, work, inputs, failures_before(job, "weather")))

@@ -25,6 +25,7 @@ _SETS_JOBS = ("--profile", "--executor", "-e", "--jobs", "-j")
 _SETS_FOLDER = ("--directory", "-d")
 _DRY_RUN = re.compile(r"--dry-?run|-[fFkp]*n[fFkpq]*")  # short options may be joined, as in -np
 _LAST_LINES = 60
+_OBJECTS_BETWEEN_SWEEPS = 50_000
 
 
 def is_dry_run(options: Sequence[str]) -> bool:
@@ -105,6 +106,7 @@ def _run_snakemake(study: Path, arguments: list[str]) -> int:
     """In this process, so that whatever ends the command ends the run."""
     if not is_dry_run(arguments) and not _has(arguments, _SETS_JOBS):
         WORKERS.add()  # its imports then run beside Snakemake's
+    gc.set_threshold(_OBJECTS_BETWEEN_SWEEPS)  # imports and planning make many objects and little garbage
     atexit.register(gc.freeze)  # spares the exit a last sweep over all that Snakemake imported
     logging.raiseExceptions = False  # its log may be on a full disk, or in a code page that lacks a letter
     os.environ[STUDY_VARIABLE] = str(study.absolute())

@@ -10,7 +10,7 @@ def usual_size(sites: int, share_cells: bool = False) -> int:
     # Halving round numbers of sites gives batches of about 250 or 310. A limit near those would split some
     # and not others, for more jobs of unequal length.
     if share_cells and 240 < sites <= 4000:
-        return 120  # whole cells make batches unequal, so it takes more of them to keep the cores busy
+        return 180  # whole cells make batches unequal, so it takes more of them to keep the cores busy
     return 1 if sites <= 12 else 32 if sites <= 240 else 360
 
 

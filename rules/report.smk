@@ -1,5 +1,5 @@
 rule draw_report:
-    """The page, the workbook and the map's data, from the stored results alone."""
+    """The page, the map's data and the figures, from the stored results alone."""
     input:
         job_inputs("draw_report"),
     output:
@@ -13,6 +13,25 @@ rule draw_report:
         runtime=60,
     params:
         command=job_command("draw_report"),
+    shell:
+        "{params.command:q} {threads}"
+
+
+rule write_workbook:
+    """The workbook. For a campaign it takes longer than the page, and the two need not wait for each other."""
+    input:
+        job_inputs("write_workbook"),
+    output:
+        job_folder("write_workbook"),
+    log:
+        job_log("write_workbook"),
+    conda:
+        environment
+    resources:
+        mem_mb=4000,
+        runtime=60,
+    params:
+        command=job_command("write_workbook"),
     shell:
         "{params.command:q} {threads}"
 

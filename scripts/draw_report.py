@@ -1,4 +1,4 @@
 from hybridsize import report
 from hybridsize.workflow.jobs import into_folder
 
-into_folder(report.run)
+into_folder(lambda job, out: report.draw(report.in_cache(job), out))

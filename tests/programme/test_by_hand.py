@@ -206,7 +206,7 @@ def test_a_new_budget_and_line_price_size_nothing_again(results, monkeypatch):
     plan = Plan(read_study(Path("dozen.yaml"), changes), Path("results/dozen/.cache"), {})
 
     missing = [folder.parent.name for folder in map(Path, plan.jobs) if not folder.is_dir()]
-    assert missing == ["summarize", "plan_programme", "draw_report"]
+    assert missing == ["summarize", "plan_programme", "draw_report", "write_workbook"]
 
 
 def test_sites_that_have_only_their_weather_files_position_share_no_line(results, tmp_path, monkeypatch):

@@ -15,7 +15,7 @@ sites: {home: {weather: power.csv, utc_offset: 0, load: {shape: village, daily_k
 systems: [pv-battery]
 max_lpsp: [1%]
 """
-STAGES = "read_weather read_load make_profiles optimize dispatch summarize draw_report publish"
+STAGES = "read_weather read_load make_profiles optimize dispatch summarize draw_report write_workbook publish"
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +51,7 @@ def test_a_run_killed_at_every_stage_or_out_of_disk_leaves_one_whole_set(study, 
     (faults := tmp_path / "faults").mkdir()
     for name in (
         *(f"{stage}.kill" for stage in STAGES.split()),
-        "draw_report.full",
+        "write_workbook.full",
         "publish.full",
         "swap.kill",
     ):

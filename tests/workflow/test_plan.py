@@ -19,7 +19,7 @@ from hybridsize.workflow.plan import Plan
 from tests.commands import ROOT
 
 SYSTEMS = ["pv-battery", "wind-diesel"]
-TABLES = {"summarize": 1, "draw_report": 1}
+TABLES = {"summarize": 1, "draw_report": 1, "write_workbook": 1}
 SIZING = {"optimize": 1, "dispatch": 1, **TABLES}
 EVERYTHING = {"read_weather": 1, "read_load": 1, "make_profiles": 1} | SIZING
 
@@ -131,7 +131,7 @@ print(*run.Run(studies.from_command_line([{str(write_study(systems=SYSTEMS))!r}]
         ("src/hybridsize/stages/profiles.py", SIZING | {"make_profiles": 1}),
         ("src/hybridsize/model/costs.py", SIZING | {"compile_kernel": 1}),
         ("src/hybridsize/optimizers/metaheuristics/algorithms/jaya.py", SIZING),
-        ("src/hybridsize/report/__init__.py", {"draw_report": 1}),
+        ("src/hybridsize/report/__init__.py", {"draw_report": 1, "write_workbook": 1}),
         ("src/hybridsize/cli.py", {}),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -11,19 +11,27 @@ from hybridsize.stages.batch import DATASETS, Job
 
 def build(tables: Path, out: Path | None = None, datasets: Mapping[str, str] | None = None) -> None:
     """Write report.html, summary.xlsx, sites.geojson and figures/ into `out`, or else beside the tables."""
-    results, folder = Results(tables, datasets), out or tables
+    results = Results(tables, datasets)
+    draw(results, out or tables)
+    write_workbook(results, out or tables)
+
+
+def draw(results: Results, folder: Path) -> None:
     answers = choice.answers(results)
     report = contents.gather(results, answers)
     page.write(folder / "report.html", report)
-    workbook.write(folder / "summary.xlsx", results, answers, report)
     geojson.write(folder / "sites.geojson", results, answers)
     export.write(folder / "figures", report, results.study["report"]["figures"])
 
 
-def run(job: Job, out: Path) -> None:
-    """The workflow's job, which reads the cache: nothing is published until the report is whole."""
+def write_workbook(results: Results, folder: Path) -> None:
+    workbook.write(folder / "summary.xlsx", results, choice.answers(results))
+
+
+def in_cache(job: Job) -> Results:
+    """What the workflow's jobs read, since nothing is published until the report is whole."""
     tables = Path(job["tables"])
     places = json.loads((tables / DATASETS).read_bytes())
     if job["programme"]:
         places |= {path.name: str(path) for path in Path(job["programme"]).glob("*.csv")}
-    build(tables, out, places)
+    return Results(tables, places)

@@ -11,9 +11,10 @@ from hybridsize.report import choice, columns, glossary, notes, wording
 from hybridsize.report.blocks import MOST_CARDS, Facts
 from hybridsize.report.cells import HEADING, number_format, write_text, write_value
 from hybridsize.report.charts.style import ACCENT, MUTED
-from hybridsize.report.contents import Report
 from hybridsize.report.glossary import SHARE, Entry, Glossary
+from hybridsize.report.sections import assumptions, overview, programme
 from hybridsize.report.sections.programme_map import OPTIONS
+from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
 from hybridsize.results import files
 
@@ -75,16 +76,17 @@ def _height(value: object, width: int) -> int:
 
 
 def add(
-    book: Workbook, results: Results, answers: pd.DataFrame, report: Report, tables: dict[str, pd.DataFrame]
+    book: Workbook, results: Results, answers: pd.DataFrame, tables: dict[str, pd.DataFrame]
 ) -> dict[str, str]:
     """`tables` are the workbook's other sheets, for the glossary. Returns what each new sheet holds."""
     words, about = Glossary(results), {}
-    if report.programme:
+    if results.programme:
         about["Plan"] = "Each settlement's option and cost, in the order of building."
         fields = list(_plan(results, words))
-        _add_fields(book, "Plan", results.title, report.programme.section.lead, fields)
-    _add_fields(book, "Result", results.title, report.overview.lead, list(_result(results, answers, words)))
-    _add_inputs(book, report)
+        _add_fields(book, "Plan", results.title, programme.lead(results), fields)
+    fields = list(_result(results, answers, words))
+    _add_fields(book, "Result", results.title, overview.question(results), fields)
+    _add_inputs(book, results, answers)
     _add_glossary(book, words, tables)
     return about | {
         "Result": "Each site's recommended plant, with headings in words.",
@@ -170,15 +172,17 @@ def _format(entry: Entry, values: pd.Series) -> str:
     return "#,##0.0" if is_coarse else number_format(values)
 
 
-def _add_inputs(book: Workbook, report: Report) -> None:
-    sheet = _Sheet(book, "Inputs", "Inputs", report.assumptions.lead, [16, 34, 80])
+def _add_inputs(book: Workbook, results: Results, answers: pd.DataFrame) -> None:
+    only_site = Site(results, answers.index[0], answers.iloc[0]) if len(answers) == 1 else None
+    inputs = assumptions.section(results, only_site)
+    sheet = _Sheet(book, "Inputs", "Inputs", inputs.lead, [16, 34, 80])
     sheet.add_headings(["Topic", "Input", "Value"])
     forms = [sheet.form(bold=True), sheet.wrapped(), sheet.wrapped()]
-    sheet.add_wrapped_row(["Goal", "Objective and constraints", report.overview.lead], forms)
-    for group in (block for block in report.assumptions.blocks if isinstance(block, Facts)):
+    sheet.add_wrapped_row(["Goal", "Objective and constraints", overview.question(results)], forms)
+    for group in (block for block in inputs.blocks if isinstance(block, Facts)):
         for k, item in enumerate(group.items.items()):
             sheet.add_wrapped_row(["" if k else group.title, *item], forms)
-    for caution in report.cautions:
+    for caution in map(notes.in_words, results.provenance["cautions"]):
         sheet.add_wrapped_row(["To check", "", caution], forms)
 
 

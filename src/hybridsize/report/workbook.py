@@ -9,7 +9,6 @@ from xlsxwriter import Workbook
 from hybridsize.files import atomic
 from hybridsize.report import finance_sheet, front_sheets
 from hybridsize.report.cells import HEADING, number_format, write_text, write_value
-from hybridsize.report.contents import Report
 from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
 from hybridsize.results import files
@@ -41,7 +40,7 @@ _SHARES = {"max_lpsp", "lpsp", "gap", "mean_gap", "renewable_fraction", "share_o
 _SHARES |= {"project_irr", "equity_irr", "saving_irr", "design_year_lpsp", "design_year_renewable_fraction"}
 
 
-def write(path: Path, results: Results, answers: pd.DataFrame, report: Report) -> None:
+def write(path: Path, results: Results, answers: pd.DataFrame) -> None:
     tables, meanings = dict(results.programme), {name: _OF_PROGRAMME[name] for name in results.programme}
     for name, meaning in _MEANINGS.items():
         table = answers if name == "answer" else _if_small(results, name)
@@ -52,7 +51,7 @@ def write(path: Path, results: Results, answers: pd.DataFrame, report: Report) -
     with atomic(path) as draft, Workbook(draft, {"constant_memory": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # the same results give the same bytes
         about = {"study": results.study["name"], "money": results.currency}
-        about |= front_sheets.add(book, results, answers, report, tables) | meanings
+        about |= front_sheets.add(book, results, answers, tables) | meanings
         for name, table in tables.items():
             _add_sheet(book, name, table)
         for name, site in _financed(results, answers).items():

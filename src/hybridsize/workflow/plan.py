@@ -63,8 +63,7 @@ class Plan:
         self.summary = self._summary()
         self.programme = self._programme() if self.settings.programme else None
         self.tables = [self.summary, *filter(None, [self.programme])]
-        self.report = self._report()
-        self.shown = [*self.tables, self.report]  # every file in these is put among the results
+        self.shown = [*self.tables, *self._report()]  # every file in these is put among the results
 
     def _add(self, rule: str, view: views.View, after: Sequence[str] = ()) -> str:
         files: dict[str, str] = {}
@@ -168,15 +167,16 @@ class Plan:
         view = settlements.view(self.study) | {"tables": self.summary, "loads": loads}
         return self._add("plan_programme", view, [self.summary, *loads])
 
-    def _report(self) -> str:
-        """It reads the tables, and the hourly files of the sites in detail."""
+    def _report(self) -> list[str]:
+        """The page and the workbook, which read the tables, and the hourly files of the sites in detail."""
         detailed = self.sites.keys() & self.detailed
         hourly = {
             self._batch_of[name][stage] for name in detailed for stage in ("weather", "load", "profiles")
         }
         hourly |= {folder for folder in self.dispatches if detailed & self.jobs[folder]["sites"].keys()}
         view = {"tables": self.summary, "programme": self.programme}
-        return self._add("draw_report", view, [*self.tables, *sorted(hourly)])
+        after = [*self.tables, *sorted(hourly)]
+        return [self._add(rule, view, after) for rule in ("draw_report", "write_workbook")]
 
     def archive_job(self) -> dict[str, Any]:
         stored = {path: f"inputs/{digest[:16]}/{path.name}" for path, digest in self.hashes.items()}

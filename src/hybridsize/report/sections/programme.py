@@ -41,22 +41,23 @@ def opening(results: Results, answers: pd.DataFrame) -> Opening:
     if keys.group_by:
         blocks.append(_totals(totals, "group", keys.group_by[0].upper() + keys.group_by[1:], keys, currency))
     blocks += [*_spending(sites, keys.budget, currency), *programme_map.figures(sites)]
-    offered = ["a mini-grid", *["a line from the grid"] * bool(keys.grid_extension)]
-    offered += ["home systems"] * bool(keys.home_systems)
-    lead = (
-        f"Each settlement gets whichever has the lowest total annualised cost (TAC): {' or '.join(offered)}."
-    )
     return Opening(
         tallies,
         list(_findings(results, sites, answers, keys.budget)),
         list(_terms(keys)),
-        Section(
-            "programme",
-            "The programme",
-            lead if len(offered) > 1 else "A mini-grid for each settlement.",
-            blocks,
-        ),
+        Section("programme", "The programme", lead(results), blocks),
         Section("settlements", "Settlements", "", [_ranking(sites, keys, currency)]),
+    )
+
+
+def lead(results: Results) -> str:
+    keys = Programme(**results.study["programme"])
+    offered = ["a mini-grid", *["a line from the grid"] * bool(keys.grid_extension)]
+    offered += ["home systems"] * bool(keys.home_systems)
+    if len(offered) == 1:
+        return "A mini-grid for each settlement."
+    return (
+        f"Each settlement gets whichever has the lowest total annualised cost (TAC): {' or '.join(offered)}."
     )
 
 

@@ -3,6 +3,7 @@
 import json
 import shutil
 import subprocess
+from itertools import pairwise
 
 import openpyxl
 import pandas as pd
@@ -139,6 +140,18 @@ def test_each_stored_value_is_what_its_formula_gives(financed, recalculated):
     for row, again in zip(stored.values, recalculated["base"].values, strict=True):
         for ours, theirs in zip(row, again, strict=True):
             assert ours == (approx(theirs, rel=1e-7, abs=1e-3) if isinstance(theirs, int | float) else theirs)
+
+
+def test_each_column_of_the_sheet_is_headed_in_words_and_units(financed):
+    lines = list(openpyxl.load_workbook(financed / "summary.xlsx")[SHEET].values)
+    headings = {
+        name: heading
+        for above, names in pairwise(lines)
+        if names[0] in ("year", "rate")
+        for heading, name in zip(above, names, strict=True)
+    }
+    assert headings["equity_flow"] == "Equity cash flow (USD)" and headings["rate"] == "Trial rate"
+    assert [name for name, heading in headings.items() if name and name == heading] == []
 
 
 def test_a_name_that_looks_like_a_formula_stays_text(financed):

@@ -4,7 +4,7 @@ Each formula is stored with the value that the run found, for viewers that do no
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -14,11 +14,14 @@ from xlsxwriter.utility import quote_sheetname, xl_range_abs, xl_rowcol_to_cell
 
 from hybridsize.finance import returns
 from hybridsize.report.cells import HEADING, write_text
+from hybridsize.report.charts.style import MUTED
+from hybridsize.report.glossary import Glossary
 from hybridsize.report.site import Site
 
 _MONEY, _SHARE, _RATIO, _PRICE, _WHOLE = "#,##0;[Red]-#,##0", "0.00%", "0.00", "#,##0.0000", "0"
 _INPUT = {"font_color": "#0000ff", "bg_color": "#fff9e5", "border": 1, "border_color": "#d9d9d9"}
 _CHECK, _IN_RANGE = "input_check", "all in range"
+_HEADING_PT = 45  # three lines
 _ALARM = {"font_color": "white", "bg_color": "#b3261e", "bold": True}
 # The rates at which each flow's present value is tried, to count its IRRs.
 _RATES = (
@@ -97,11 +100,11 @@ def add(book: Workbook, name: str, site: Site) -> None:
         "Results": list(_results(site, years)),
         "From the study": list(_fixed(site)),
     }
-    sheet = _Sheet(book, name)
+    sheet = _Sheet(book, name, Glossary(site.results))
     sheet.title(f"{site.name}: {site.built}. Money is in {site.currency}.")
-    row = sheet.row + sum(len(lines) + 2 for lines in blocks.values()) + 3
+    row = sheet.row + sum(len(lines) + 2 for lines in blocks.values()) + 4
     sheet.place(_YEARS, row, len(years))
-    sheet.place(_TRIALS, row + len(years) + 3, len(_RATES))
+    sheet.place(_TRIALS, row + len(years) + 4, len(_RATES))
     for title, lines in blocks.items():
         sheet.named_cells(title, lines)
     sheet.table(
@@ -239,8 +242,9 @@ def _fixed(site: Site) -> Iterator[_Line]:
 class _Sheet:
     """Written from the top down, as a workbook that keeps one row in memory requires."""
 
-    def __init__(self, book: Workbook, name: str) -> None:
+    def __init__(self, book: Workbook, name: str, glossary: Glossary) -> None:
         self.book, self.name, self.sheet, self.row = book, name, book.add_worksheet(name), 0
+        self.glossary = glossary
         self.places: dict[str, tuple[int, int, int]] = {}  # each column's first row, last row and number
         self.sheet.set_column(0, len(_YEARS) - 1, 20)
 
@@ -273,8 +277,7 @@ class _Sheet:
     def table(self, title: str, columns: dict[str, _Column], values: pd.DataFrame) -> None:
         self.row += 1
         self.title(title)
-        for k, name in enumerate(columns):
-            write_text(self.sheet, self.row, k, name, self.book.add_format(HEADING | {"align": "right"}))
+        self._headings(columns)
         forms = [self.book.add_format({"num_format": column.form}) for column in columns.values()]
         for number, found in enumerate(values.to_dict("records")):
             self.row += 1
@@ -282,6 +285,19 @@ class _Sheet:
                 formula = column.first if column.first and not number else column.formula
                 self._write(k, formula, "" if pd.isna(found[name]) else found[name], forms[k])
         self.row += 1
+
+    def _headings(self, names: Collection[str]) -> None:
+        """A row in words, and under it the names that cashflow.csv and the manual use."""
+        look = HEADING | {"align": "right", "valign": "top"}
+        in_words = self.book.add_format(look | {"text_wrap": True, "bottom": 0})
+        as_named = self.book.add_format(look | {"bold": False, "font_color": MUTED})
+        self.sheet.set_row(self.row, _HEADING_PT)
+        for k, name in enumerate(names):
+            heading, unit, _ = self.glossary.entry("finance", name)
+            write_text(self.sheet, self.row, k, f"{heading} ({unit})" if unit else heading, in_words)
+        self.row += 1
+        for k, name in enumerate(names):
+            write_text(self.sheet, self.row, k, name, as_named)
 
     def _write(self, column: int, formula: str, value: float | str, form: object) -> None:
         if formula:

@@ -30,6 +30,12 @@ def of_study(study: StudyFile, own: Layer, sites: dict[str, Site], setups: list[
     parts = parts.union(*(parts_of(setup.baseline) for setup in setups if setup.baseline != NO_BASELINE))
     gensets = {name for setup in setups for name in setup.components.gensets}
     parts |= {"inverter"} if parts - {*gensets, "grid"} else set()
+    if (
+        study.programme
+        and study.programme.grid_extension
+        and set(own.get("grid") or ()) == {"co2_kg_per_kwh"}
+    ):
+        parts.add("grid")  # the lines use that key, and no other
     found = [
         f"components.{part} is set, but none of the systems has it. Add it to `systems` to use it."
         for part, keys in own.items()

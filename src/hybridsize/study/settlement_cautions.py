@@ -19,6 +19,7 @@ _NAMED = 5
 _HIGH_DAILY_KWH = 50  # for a connection or a kit. A home in the United States uses about 30
 _FAR_KM = 500
 _LEAST_CAPEX_PER_KM = 100  # far below the market in any currency
+_LEAST_BUDGET = 1000  # above a number of millions, and one whose thousands are read as decimals
 _HIGH_PRICE_PER_KWH = 2  # in dollars or euros
 _HIGH_OM_SHARE = 0.3
 _SUM = re.compile(r"site '.*\b(sub)?totals?\b", re.IGNORECASE)
@@ -43,6 +44,11 @@ def at_places(places: list[str], consequence: str) -> Iterator[str]:
 
 def _of_prices(programme: Programme, currency: str) -> Iterator[str]:
     grid, kit = programme.grid_extension, programme.home_systems
+    if programme.budget and programme.budget < _LEAST_BUDGET:
+        yield (
+            f"programme.budget is {programme.budget:g} {currency}, which is very little. Write the whole "
+            "amount, with no thousands separator, as in 2000000."
+        )
     if grid and 0 < grid.capex_per_km < _LEAST_CAPEX_PER_KM:
         yield (
             f"programme.grid_extension.capex_per_km is {grid.capex_per_km:g}, which is very little. Check "

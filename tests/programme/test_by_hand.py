@@ -184,6 +184,23 @@ def test_the_summary_prints_on_two_pages(results, visit):  # noqa: F811
     assert pages(visit(results, unfolded=False)) == 2
 
 
+def test_of_many_districts_the_summary_names_the_largest(results, visit, tmp_path):  # noqa: F811
+    folder = shutil.copytree(results.parents[1], tmp_path / "copy")
+    header, *rows = TABLE.splitlines()
+    (folder / "sites.csv").write_text(
+        "\n".join([header, *(f"{row} Gonja {k}" for k, row in enumerate(rows))])
+    )
+    commands.run(folder / "dozen.yaml")
+
+    page = visit(folder / "results/dozen", unfolded=False)
+    *named, others, in_all = cells(page, "programme-by-group")
+    assert [int(row["Connections"]) for row in named] == [200, 100, 100, 50, 50, 40, 300, 400, 60]
+    shown = [others[name] for name in ("District", "Connections", "Capital cost", "Funded")]
+    assert shown == ["The other 4", "33", "32,289", "23"] and in_all["Connections"] == "1,333"
+    assert pages(page) == 2
+    assert len(cells(visit(folder / "results/dozen"), "programme-by-every-group")) == 13
+
+
 def test_the_archive_verifies_and_another_rank_in_it_is_noticed(results, tmp_path):
     with (
         zipfile.ZipFile(results / "archive.zip") as whole,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from hybridsize.programme.columns import GRID_EXTENSION, HOME_SYSTEMS, MINI_GRID, NO_OPTION
+from hybridsize.programme.columns import ADDED_UP, GRID_EXTENSION, HOME_SYSTEMS, MINI_GRID, NO_OPTION
 from hybridsize.report import choice, notes, wording
 from hybridsize.report.blocks import Block, Figure, KeyFigure, Section, Spec, Table, numbers, words
 from hybridsize.report.charts import basemap, parts, style
@@ -17,7 +17,7 @@ from hybridsize.study.programme import Programme
 
 Tally = list[KeyFigure]
 _MOST_STEPS = 600
-_MOST_GROUPS_WITH_TOTAL = 12  # a longer table can be sorted and filtered, and so has no last row
+_MOST_GROUPS_IN_SUMMARY = 10  # so that it prints on two pages
 
 
 @dataclass
@@ -37,16 +37,21 @@ def opening(results: Results, answers: pd.DataFrame) -> Opening:
     if keys.budget is not None:
         heading = f"The {funded['sites']:,.0f} within the budget of {keys.budget:,.0f} {currency}"
         tallies[heading] = _tally(funded, currency)
-    blocks: list[Block] = [_totals(totals, "option", "Option", keys, currency)]
+    by_option, by_group, in_all = (totals[totals["by"] == by] for by in ("option", "group", "total"))
+    blocks: list[Block] = [_totals("option", pd.concat([by_option, in_all]), keys, currency)]
+    detail: list[Block] = [_ranking(sites, keys, currency)]
+    if by_group["group"].nunique() > _MOST_GROUPS_IN_SUMMARY:
+        detail.append(_totals("every-group", by_group, keys, currency))
+        by_group = _largest_and_others(by_group)
     if keys.group_by:
-        blocks.append(_totals(totals, "group", keys.group_by[0].upper() + keys.group_by[1:], keys, currency))
+        blocks.append(_totals("group", pd.concat([by_group, in_all]), keys, currency))
     blocks += [*_spending(sites, keys.budget, currency), *programme_map.figures(sites)]
     return Opening(
         tallies,
         list(_findings(results, sites, answers, keys.budget)),
         list(_terms(keys)),
         Section("programme", "The programme", lead(results), blocks),
-        Section("settlements", "Settlements", "", [_ranking(sites, keys, currency)]),
+        Section("settlements", "Settlements", "", detail),
     )
 
 
@@ -129,13 +134,22 @@ def _terms(keys: Programme) -> Iterator[str]:
         yield "No cost of distribution within a settlement is included."
 
 
-def _totals(totals: pd.DataFrame, by: str, label: str, keys: Programme, currency: str) -> Table:
-    has_total = ((totals["by"] == by) & (totals["scope"] == "all")).sum() <= _MOST_GROUPS_WITH_TOTAL
-    shown = pd.concat([totals[totals["by"] == split] for split in ([by, "total"] if has_total else [by])])
+def _largest_and_others(by_group: pd.DataFrame) -> pd.DataFrame:
+    """The groups that have most connections, and then one that adds up the rest."""
+    groups = by_group[by_group["scope"] == "all"]
+    largest = groups.nlargest(_MOST_GROUPS_IN_SUMMARY - 1, "connections")["group"]
+    is_large = by_group["group"].isin(largest)
+    others = by_group[~is_large].groupby("scope", as_index=False)[list(ADDED_UP)].sum()
+    name = f"The other {len(groups) - len(largest):,}"
+    return pd.concat([by_group[is_large], others.assign(by="group", group=name)], ignore_index=True)
+
+
+def _totals(by: str, shown: pd.DataFrame, keys: Programme, currency: str) -> Table:
     rows, funded = (shown[shown["scope"] == scope] for scope in ("all", "funded"))
+    label = "option" if by == "option" else str(keys.group_by)
     names = rows["group"].map(OPTIONS) if by == "option" else rows["group"].replace("", "Not given")
     columns = [
-        words(label, names.mask(rows["by"] == "total", "In all")),
+        words(label[0].upper() + label[1:], names.mask(rows["by"] == "total", "In all")),
         numbers("Sites", "", rows["sites"], 0),
         numbers("People", "", rows["people"], 0),
         numbers("Connections", "", rows["connections"], 0),
@@ -157,8 +171,7 @@ def _totals(totals: pd.DataFrame, by: str, label: str, keys: Programme, currency
         for heading, values in amounts.items()
         if values.any()
     ]
-    title = f"By {'option' if by == 'option' else keys.group_by}"
-    return Table(f"programme-by-{by}", title, "", columns, total=has_total)
+    return Table(f"programme-by-{by}", f"By {label}", "", columns, total=rows["by"].iloc[-1] == "total")
 
 
 def _spending(sites: pd.DataFrame, budget: float | None, currency: str) -> Iterator[Figure]:

@@ -2,6 +2,7 @@
 
 import pytest
 
+from hybridsize.errors import InputError
 from hybridsize.study.resolve import read_study
 
 TABLE = """\
@@ -60,3 +61,24 @@ def test_a_slip_gets_a_caution(tmp_path, slips, message):
     cautions = read_study(tmp_path / "study.yaml").cautions
 
     assert [message in caution for caution in cautions] == ([True] if message else []), cautions
+
+
+def refusal(folder, study, table=TABLE):
+    (folder / "sites.csv").write_text(table, "utf-8")
+    (folder / "study.yaml").write_text(study, "utf-8")
+    with pytest.raises(InputError) as raised:
+        read_study(folder / "study.yaml")
+    return str(raised.value)
+
+
+def test_a_budget_that_is_not_indented_is_refused(tmp_path):
+    assert "indent it under `programme`" in refusal(tmp_path, f"{STUDY}budget: 2000000")
+
+
+def test_a_mistake_that_all_sites_share_is_said_once(tmp_path):
+    table = TABLE + "Palm,East,10.5,-2.5,300,9,\nTeak,East,10.6,-2.5,many,9,\n"
+
+    count, shared, own = refusal(tmp_path, STUDY.replace("village", "vilage"), table).splitlines()
+
+    assert count.endswith("2 mistakes:") and "line 6, site 'Teak': population" in own
+    assert "all 5 sites: load.shape" in shared and shared.endswith("Look under site_defaults.")

@@ -1,6 +1,7 @@
 """Going on past a mistake in a study's settings, so that those in its scenarios and sites are listed too."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,6 +15,7 @@ from hybridsize.study.layers import Layer
 from hybridsize.study.schema import StudyFile
 
 _ROUNDS = 4  # of leaving keys out: a key may be wrong only once another is gone
+_MANY_SITES = 5
 _NEEDS_A_KEY = re.compile(r"\b(needs|required|without)\b")
 
 
@@ -26,7 +28,7 @@ class Mistakes:
         self._left_out: list[str] = []
         self.findings = Findings()  # of the study's own components
 
-    def add(self, error: InputError | str, where: str = "") -> None:
+    def add(self, error: InputError | str, where: str = "", hint: str = "") -> None:
         """Note each line of a message, unless it follows from a mistake in the study's own settings."""
         for line in str(error).splitlines():
             if any(f"'{keys.removeprefix('components.')}'" in line for keys in self._left_out) and (
@@ -37,8 +39,18 @@ class Mistakes:
             if not repeats and not (
                 _NEEDS_A_KEY.search(line) and any(keys in line for keys in self._left_out)
             ):
-                self.lines.append(f"{where}: {line}" if where else line)
+                self.lines.append(f"{where}: {line}{hint}" if where else line)
                 self._of_settings += [] if where else [line]
+
+    def add_of_sites(self, errors: list[tuple[str, str]], sites: int, defaults: Layer) -> None:
+        """`errors` are each a place and its message. What is wrong at all of many `sites` is said once."""
+        counts = Counter(line for _, error in errors for line in set(error.splitlines()))
+        shared = {line for line, count in counts.items() if count == sites >= _MANY_SITES}
+        for line in sorted(shared):
+            hint = " Look under site_defaults." * (re.split("[.:]", line)[0] in defaults)
+            self.add(line, f"all {sites:,} sites", hint)
+        for where, error in errors:
+            self.add("\n".join(line for line in error.splitlines() if line not in shared), where)
 
     @contextmanager
     def noted(self, where: str = "") -> Iterator[None]:

@@ -88,10 +88,11 @@ def resolve(data: Layer, folder: Path, check: Check | None = None) -> Resolved:
             entries = sites.entries(study, of_site_list)
     setups.systems = list(_known_systems(study, entries, mistakes))
     resolved: dict[str, ResolvedSite] = {}
+    errors: list[tuple[str, str]] = []
     for name, where, keys in entries:
         if not name.strip() or name in resolved:
             cause = "another site has this name" if name.strip() else "it has no name"
-            mistakes.add(f"{cause}. Give each site its own.", where)
+            errors.append((where, f"{cause}. Give each site its own."))
             continue
         try:
             sites.refuse_sum(study, name)
@@ -102,7 +103,8 @@ def resolve(data: Layer, folder: Path, check: Check | None = None) -> Resolved:
             failure = f"{where}: {failure}" if study.table else failure
             resolved[name] = ResolvedSite(None, failure=failure, labels=_labels(keys))
             if study.on_bad_site == "stop":
-                mistakes.add(error, where)
+                errors.append((where, str(error)))
+    mistakes.add_of_sites(errors, len(entries), study.site_defaults)
     mistakes.add("\n".join(_report_mistakes(study, resolved)))
     valid_sites = {name: entry.site for name, entry in resolved.items() if entry.site}
     mistakes.add("\n".join(settlements.mistakes(study, entries, valid_sites)))

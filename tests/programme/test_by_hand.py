@@ -180,6 +180,17 @@ def test_the_page_opens_with_the_totals_and_filters_by_range(results, visit):  #
     assert [row["Site"] for row in cells(page, "programme")] == ["G", C]
 
 
+def test_the_plan_sheet_says_where_each_settlement_is(results):
+    headings, first, *_ = list(openpyxl.load_workbook(results / "summary.xlsx")["Plan"].values)[3:]
+    row = dict(zip(headings, first, strict=True))
+    assert [row[name] for name in ("Site", "District", "People", "Latitude (degrees)")] == [
+        "J",
+        "North",
+        1500,
+        9.9,
+    ]
+
+
 def test_the_summary_prints_on_two_pages(results, visit):  # noqa: F811
     assert pages(visit(results, unfolded=False)) == 2
 

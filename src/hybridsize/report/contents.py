@@ -77,7 +77,9 @@ def gather(results: Results, answers: pd.DataFrame) -> Report:
         cards=list(cards.values()) if is_few else [],
         savings=savings.of_all_sites(results, answers),
         tally=[] if is_few else overview.tally(results, answers),
-        findings=[] if is_few else list(overview.findings(results, answers)),
+        findings=[]
+        if is_few
+        else [*overview.findings(results, answers), *savings.findings(results, answers)],
         overview=Section(
             "answer",
             "The mini-grids"

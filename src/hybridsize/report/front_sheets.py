@@ -12,11 +12,12 @@ from hybridsize.report.blocks import MOST_CARDS, Facts
 from hybridsize.report.cells import HEADING, number_format, write_text, write_value
 from hybridsize.report.charts.style import ACCENT, MUTED
 from hybridsize.report.glossary import SHARE, Entry, Glossary
-from hybridsize.report.sections import assumptions, overview, programme
+from hybridsize.report.sections import assumptions, overview, programme, savings
 from hybridsize.report.sections.programme_map import OPTIONS
 from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
 from hybridsize.results import files
+from hybridsize.study.programme import Programme
 
 Field = tuple[Entry, pd.Series]  # a value for each site
 _COSTS = ("capex", "tac", "lcoe", "npc")
@@ -96,14 +97,17 @@ def add(
 
 
 def _plan(results: Results, words: Glossary) -> Iterator[Field]:
-    rows = results.programme["programme"].sort_values("rank", kind="stable")
+    keys = Programme(**results.study["programme"])
+    rows = programme.settlements(results, keys).sort_values("rank", kind="stable")
     rows = rows.assign(
         option=rows["option"].map(OPTIONS).fillna("None"),
         funded=rows["funded"].map({True: "Yes", False: "No"}),
     )
-    for name in dict.fromkeys(["site", "rank", "option", "funded", *rows]):
+    group = Entry(programme.group_heading(keys), "", "")
+    first = ["site", "rank", "option", "funded", "group", "people"]
+    for name in dict.fromkeys([*first, *results.programme["programme"], "latitude", "longitude"]):
         if rows[name].replace("", None).notna().any():
-            yield words.entry("programme", name), rows[name]
+            yield group if name == "group" else words.entry("programme", name), rows[name]
 
 
 def _result(results: Results, answers: pd.DataFrame, words: Glossary) -> Iterator[Field]:
@@ -126,7 +130,8 @@ def _result(results: Results, answers: pd.DataFrame, words: Glossary) -> Iterato
             yield field(f"design_year_{name}")
     fuels = [name for member in results.provenance["components"].values() for name in member["fuel_columns"]]
     yield from (field(name) for name in (*fuels, *_FURTHER) if answers[name].any())
-    if (warnings := answers["note"].map(notes.warning)).any():
+    warnings = (answers["note"].map(notes.warning) + " " + savings.doubts(results, answers)).str.strip()
+    if warnings.any():
         yield Entry("Note", "", ""), warnings
 
 
@@ -168,6 +173,8 @@ def _format(entry: Entry, values: pd.Series) -> str:
         return "General"
     if entry.unit == SHARE:
         return "0.00%"
+    if entry.unit == "degrees":
+        return "0.0000"
     is_coarse = entry.unit in ("kW", "kWh", "km", "years") and (values.dropna() % 1).any()
     return "#,##0.0" if is_coarse else number_format(values)
 

@@ -31,7 +31,7 @@ class Opening:
 
 def opening(results: Results, answers: pd.DataFrame) -> Opening:
     keys, totals = Programme(**results.study["programme"]), results.programme["programme_totals"]
-    sites, currency = _settlements(results, keys), results.currency
+    sites, currency = settlements(results, keys), results.currency
     whole, funded = (row for _, row in totals[totals["by"] == "total"].iterrows())
     tallies = {f"All {wording.counted(whole['sites'], 'settlement')}": _tally(whole, currency)}
     if keys.budget is not None:
@@ -66,7 +66,7 @@ def lead(results: Results) -> str:
     )
 
 
-def _settlements(results: Results, keys: Programme) -> pd.DataFrame:
+def settlements(results: Results, keys: Programme) -> pd.DataFrame:
     """programme.csv in the study's order, with each site's position, people and group."""
     table = results.programme["programme"].set_index("site", drop=False).rename_axis(None)
     given = [results.study["sites"][name] for name in table.index]
@@ -78,6 +78,11 @@ def _settlements(results: Results, keys: Programme) -> pd.DataFrame:
         ),
         group=[own.get(label, "") for own in labels],
     )
+
+
+def group_heading(keys: Programme) -> str:
+    label = keys.group_by or ""
+    return label[:1].upper() + label[1:]
 
 
 def _tally(total: pd.Series, currency: str) -> Tally:
@@ -146,10 +151,11 @@ def _largest_and_others(by_group: pd.DataFrame) -> pd.DataFrame:
 
 def _totals(by: str, shown: pd.DataFrame, keys: Programme, currency: str) -> Table:
     rows, funded = (shown[shown["scope"] == scope] for scope in ("all", "funded"))
-    label = "option" if by == "option" else str(keys.group_by)
     names = rows["group"].map(OPTIONS) if by == "option" else rows["group"].replace("", "Not given")
     columns = [
-        words(label[0].upper() + label[1:], names.mask(rows["by"] == "total", "In all")),
+        words(
+            "Option" if by == "option" else group_heading(keys), names.mask(rows["by"] == "total", "In all")
+        ),
         numbers("Sites", "", rows["sites"], 0),
         numbers("People", "", rows["people"], 0),
         numbers("Connections", "", rows["connections"], 0),
@@ -171,7 +177,8 @@ def _totals(by: str, shown: pd.DataFrame, keys: Programme, currency: str) -> Tab
         for heading, values in amounts.items()
         if values.any()
     ]
-    return Table(f"programme-by-{by}", f"By {label}", "", columns, total=rows["by"].iloc[-1] == "total")
+    title = f"By {'option' if by == 'option' else keys.group_by}"
+    return Table(f"programme-by-{by}", title, "", columns, total=rows["by"].iloc[-1] == "total")
 
 
 def _spending(sites: pd.DataFrame, budget: float | None, currency: str) -> Iterator[Figure]:

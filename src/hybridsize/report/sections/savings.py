@@ -4,11 +4,20 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from hybridsize.durations import HOURS_A_YEAR
+from hybridsize.programme.columns import MINI_GRID
 from hybridsize.report import notes, wording
 from hybridsize.report.blocks import KeyFigure, Section, Table, words
-from hybridsize.report.choice import MEETS, NO_SAVING, SAVED, is_baseline
+from hybridsize.report.choice import MEETS, NO_SAVING, SAVED, at_limit, is_baseline
 from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
+from hybridsize.results import files
+
+_IDLE_SHARE = 0.1  # of a genset's rating
+_IDLE = (
+    f"the baseline's genset is far too large: the mean load is under {_IDLE_SHARE:.0%} of its rating. "
+    "That inflates the savings. Offer a smaller genset to see them fairly."
+)
 
 
 def differs(site: Site) -> bool:
@@ -47,16 +56,45 @@ def key_figures(saved: pd.Series, currency: str) -> Iterator[KeyFigure]:
 
 def of_all_sites(results: Results, answers: pd.DataFrame) -> tuple[str, list[KeyFigure]]:
     """A heading and key figures for a study of many sites. There are none if their money cannot be added."""
-    saved = answers[answers["status"].isin(MEETS)][list(SAVED)].dropna()
+    saved = _counted(results, answers)
     if is_baseline(saved).all() or not results.has_one_currency:
         return "", []
     totals = saved.sum()
     totals["unmet_hours_saved"] /= len(saved)
+    sites = wording.counted(len(saved), "site") + " chosen for a mini-grid" * bool(results.programme)
     text = (
-        f"Against what {wording.counted(len(saved), 'site')} would do otherwise. Money is at its present "
-        "value over the project, and hours are a site's mean"
+        f"Against what {sites} would do otherwise. Money is at its present value over the project, and hours "
+        "are a site's mean"
     )
     return text, list(key_figures(totals, results.currency))
+
+
+def _counted(results: Results, answers: pd.DataFrame) -> pd.DataFrame:
+    """The savings of the plants that would be built."""
+    is_built = answers["status"].isin(MEETS)
+    if results.programme:
+        is_built &= results.programme["programme"].set_index("site")["option"] == MINI_GRID
+    return answers[is_built][list(SAVED)].dropna()
+
+
+def doubts(results: Results, answers: pd.DataFrame) -> pd.Series:
+    """For each site, a sentence if its savings are inflated, or else none."""
+    baselines = at_limit(files.read(results.folder / "baseline.csv"), results.limit)
+    is_inflated = answers.index.isin(baselines["site"][_is_idle(baselines, results)])
+    is_inflated &= answers["saving_npc"] >= NO_SAVING
+    return is_inflated.map({True: f"Here {_IDLE}", False: ""})
+
+
+def findings(results: Results, answers: pd.DataFrame) -> Iterator[str]:
+    if count := (doubts(results, answers)[_counted(results, answers).index] != "").sum():
+        yield f"At {wording.counted(count, 'site')} {_IDLE}"
+
+
+def _is_idle(baselines: pd.DataFrame, results: Results) -> pd.Series:
+    """Whether each is a genset alone that burns most of its fuel just to keep running."""
+    rated_kw = sum(baselines[f"{name}_kw"].astype(float) for name in results.gensets)
+    mean_load_kw = baselines["tac"] / baselines["lcoe"] / HOURS_A_YEAR
+    return baselines["system"].isin(results.gensets) & (mean_load_kw < _IDLE_SHARE * rated_kw)
 
 
 def remarks(site: Site) -> Iterator[str]:
@@ -78,6 +116,8 @@ def remarks(site: Site) -> Iterator[str]:
         yield f"Against {name(site)}, the savings repay the extra capital in {years}{irr}."
     elif pd.isna(row["saving_payback_years"]) and row["capex"] > site.baseline["capex"].iloc[0]:
         yield f"Against {name(site)}, the savings never repay the extra capital."
+    if row["saving_npc"] >= NO_SAVING and _is_idle(site.baseline, site.results).any():
+        yield f"Here {_IDLE}"
 
 
 def section(site: Site) -> Section:

@@ -22,7 +22,7 @@ def require_customers(study: StudyFile, site: Site | None) -> None:
 def mistakes(study: StudyFile, entries: list[Entry], sites: dict[str, Site]) -> Iterator[str]:
     if not study.programme:
         return
-    if study.budget and not study.metaheuristics:
+    if study.budget and study.programme.budget is None and not study.metaheuristics:
         yield (
             "budget: at the left margin it limits a metaheuristic's evaluations, and the study has none. "
             "If it is money, indent it under `programme`."

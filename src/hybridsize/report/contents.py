@@ -79,7 +79,7 @@ def gather(results: Results, answers: pd.DataFrame) -> Report:
         tally=[] if is_few else overview.tally(results, answers),
         findings=[]
         if is_few
-        else [*overview.findings(results, answers), *savings.findings(results, answers)],
+        else [*savings.findings(results, answers), *overview.findings(results, answers)],
         overview=Section(
             "answer",
             "The mini-grids"

@@ -82,3 +82,28 @@ def test_a_mistake_that_all_sites_share_is_said_once(tmp_path):
 
     assert count.endswith("2 mistakes:") and "line 6, site 'Teak': population" in own
     assert "all 5 sites: load.shape" in shared and shared.endswith("Look under site_defaults.")
+
+
+def sites_with(header, cells):
+    return f"site,lat,lon,population,grid_distance_km,{header}\n" + "".join(
+        f"v{k},10.{k},-2.5,300,9,{cell}\n" for k, cell in enumerate(cells)
+    )
+
+
+@pytest.mark.parametrize(
+    ("slip", "shapes", "start", "is_in_defaults"),
+    [
+        (("village", "vilage"), [""] * 6 + ["flat"], "6 of 7 sites: load.shape", True),
+        (("site_defaults:", "site_defaults:\n  lod: 1"), [""] * 5, "all 5 sites: unknown key 'lod'", True),
+        (("", ""), ["flatt"] * 5, "all 5 sites: load.shape", False),
+    ],
+)
+def test_site_defaults_is_blamed_only_for_its_own_mistakes(tmp_path, slip, shapes, start, is_in_defaults):
+    study = STUDY.replace(*slip).replace("  group_by: district\n", "")
+    (line,) = refusal(tmp_path, study, sites_with("load.shape", shapes)).splitlines()
+    assert start in line and line.endswith("Look under site_defaults.") == is_in_defaults
+
+
+def test_a_mistake_in_most_rows_keeps_its_lines(tmp_path):
+    said = refusal(tmp_path, STUDY, sites_with("district,load.shape", ["West,flatt"] * 6 + ["West,flat"]))
+    assert [f"line {k}," in said for k in range(2, 9)] == [True] * 6 + [False]

@@ -42,13 +42,20 @@ class Mistakes:
                 self.lines.append(f"{where}: {line}{hint}" if where else line)
                 self._of_settings += [] if where else [line]
 
-    def add_of_sites(self, errors: list[tuple[str, str]], sites: int, defaults: Layer) -> None:
-        """`errors` are each a place and its message. What is wrong at all of many `sites` is said once."""
+    def add_of_sites(self, errors: list[tuple[str, str]], sites: int, of_defaults: list[str]) -> None:
+        """`errors` are each a place and its message, and `of_defaults` the lines that site_defaults causes.
+
+        A line that many sites have is said once, if it is one of those, or if all the `sites` have it.
+        """
         counts = Counter(line for _, error in errors for line in set(error.splitlines()))
-        shared = {line for line, count in counts.items() if count == sites >= _MANY_SITES}
-        for line in sorted(shared):
-            hint = " Look under site_defaults." * (re.split("[.:]", line)[0] in defaults)
-            self.add(line, f"all {sites:,} sites", hint)
+        shared = {
+            line: count
+            for line, count in counts.items()
+            if count >= _MANY_SITES and (count == sites or line in of_defaults)
+        }
+        for line, count in sorted(shared.items()):
+            where = f"all {sites:,} sites" if count == sites else f"{count:,} of {sites:,} sites"
+            self.add(line, where, " Look under site_defaults." if line in of_defaults else "")
         for where, error in errors:
             self.add("\n".join(line for line in error.splitlines() if line not in shared), where)
 

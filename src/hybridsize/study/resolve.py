@@ -104,7 +104,8 @@ def resolve(data: Layer, folder: Path, check: Check | None = None) -> Resolved:
             resolved[name] = ResolvedSite(None, failure=failure, labels=_labels(keys))
             if study.on_bad_site == "stop":
                 errors.append((where, str(error)))
-    mistakes.add_of_sites(errors, len(entries), study.site_defaults)
+    if errors:
+        mistakes.add_of_sites(errors, len(entries), _mistakes_in_defaults(study, setups))
     mistakes.add("\n".join(_report_mistakes(study, resolved)))
     valid_sites = {name: entry.site for name, entry in resolved.items() if entry.site}
     mistakes.add("\n".join(settlements.mistakes(study, entries, valid_sites)))
@@ -125,6 +126,16 @@ def resolve(data: Layer, folder: Path, check: Check | None = None) -> Resolved:
         folder,
         found_cautions,
     )
+
+
+def _mistakes_in_defaults(study: StudyFile, setups: Setups) -> list[str]:
+    """Those of a site with no keys of its own, less what it merely lacks."""
+    try:
+        setups.resolve_site(sites.completed(study, "site_defaults", {}))
+    except InputError as error:
+        starts = tuple(start for key in study.site_defaults for start in (key, f"unknown key '{key}'"))
+        return [line for line in str(error).splitlines() if line.startswith(starts)]
+    return []
 
 
 def _known_systems(study: StudyFile, entries: list[sites.Entry], mistakes: Mistakes) -> Iterator[str]:

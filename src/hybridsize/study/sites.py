@@ -34,7 +34,7 @@ def entries(study: StudyFile, cautions: list[str] | None = None) -> list[Entry]:
         found = _named(study.sites or {})
     if not found:
         raise InputError("sites: the study has none. Add a site, or the path of a table of them.")
-    return [Entry(name, where, _completed(study, where, keys)) for name, where, keys in found]
+    return [Entry(name, where, completed(study, where, keys)) for name, where, keys in found]
 
 
 def _named(sites: Layer) -> list[Entry]:
@@ -112,7 +112,7 @@ def _on_defaults(defaults: Layer, site: Any) -> Any:
     return merged
 
 
-def _completed(study: StudyFile, where: str, keys: Any) -> Any:
+def completed(study: StudyFile, where: str, keys: Any) -> Any:
     """A site's keys with all that the study gives it."""
     with about(where):
         site = _on_defaults(study.site_defaults, keys)

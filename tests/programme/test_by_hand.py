@@ -208,6 +208,7 @@ def test_of_many_districts_the_summary_names_the_largest(results, visit, tmp_pat
     assert [int(row["Connections"]) for row in named] == [200, 100, 100, 50, 50, 40, 300, 400, 60]
     shown = [others[name] for name in ("District", "Connections", "Capital cost", "Funded")]
     assert shown == ["The other 4", "33", "32,289", "23"] and in_all["Connections"] == "1,333"
+    assert others["For each connection"] == "978"  # 32,289 over 33
     assert pages(page) == 2
     assert len(cells(visit(folder / "results/dozen"), "programme-by-every-group")) == 13
 

@@ -1,5 +1,7 @@
 """What a programme's report claims that its mini-grids save."""
 
+import shutil
+
 import openpyxl
 import pandas as pd
 import pytest
@@ -11,6 +13,8 @@ from tests.report.test_page import number
 
 # A 10 kW genset alone carries 0.5 kW at the hamlet, and 5 kW at each village. The camps get home systems.
 LOADS = {"hamlet": (6, 2), **{f"village {k}": (60, 2) for k in range(4)}, "camp": (4, 0.2), "post": (5, 0.2)}
+# The mill takes 9 kW for two hours a day. Its mean load is low, but the genset is the right size.
+MILL = {"connections": 1, "load": {"daily_profile": [0] * 11 + [9, 9] + [0] * 11}}
 
 
 @pytest.fixture(scope="module")
@@ -19,7 +23,8 @@ def results(tmp_path_factory, weather_file):
         "sites": {
             name: {"connections": connections, "load": {"daily_kwh": daily_kwh}}
             for name, (connections, daily_kwh) in LOADS.items()
-        },
+        }
+        | {"mill": MILL},
         "site_defaults": {"weather": str(weather_file), "load": {"shape": "flat", "per": "connection"}},
         "systems": ["pv-battery"],
         "baseline": "diesel",
@@ -38,9 +43,32 @@ def test_only_the_mini_grids_that_are_chosen_count(results, visit):  # noqa: F81
     saved = pd.read_csv(results / "summary.csv", index_col="site")["saving_npc"]
     total = visit(results).locator(".tally .savings")
 
-    assert "5 sites chosen for a mini-grid" in total.inner_text()
+    assert "6 sites chosen for a mini-grid" in total.inner_text()
     shown = number(total.locator("b").first.inner_text())
     assert shown == pytest.approx(saved.drop(["camp", "post"]).sum(), rel=1e-3)
+
+
+def test_only_the_mini_grids_that_are_funded_count(results, visit, tmp_path):  # noqa: F811
+    plan = pd.read_csv(results / "programme.csv", index_col="site").sort_values("rank")
+    funded = plan[:4]  # the camp, the post and two villages
+    path = shutil.copytree(results.parents[1], tmp_path / "copy") / "study.yaml"
+    study = yaml.safe_load(path.read_text())
+    study["programme"]["budget"] = float(funded["capex"].sum()) + 1
+    path.write_text(yaml.safe_dump(study))
+    commands.run(path)
+
+    total = visit(path.parent / "results/study").locator(".tally .savings")
+
+    saved = pd.read_csv(results / "summary.csv", index_col="site")["saving_npc"]
+    assert "2 sites with a funded mini-grid" in total.inner_text()
+    shown = number(total.locator("b").first.inner_text())
+    assert shown == pytest.approx(saved[funded.index.drop(["camp", "post"])].sum(), rel=1e-3)
+
+
+def test_a_shared_weather_file_gives_no_settlement_its_position(results, visit):  # noqa: F811
+    headings = list(openpyxl.load_workbook(results / "summary.xlsx")["Plan"].values)[3]
+    assert "People" in headings and "Latitude (degrees)" not in headings
+    assert visit(results).locator("[data-name=map-programme]").count() == 0
 
 
 def test_savings_against_a_genset_that_is_far_too_large_get_a_warning(results, visit):  # noqa: F811

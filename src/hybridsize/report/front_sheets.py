@@ -130,7 +130,8 @@ def _result(results: Results, answers: pd.DataFrame, words: Glossary) -> Iterato
             yield field(f"design_year_{name}")
     fuels = [name for member in results.provenance["components"].values() for name in member["fuel_columns"]]
     yield from (field(name) for name in (*fuels, *_FURTHER) if answers[name].any())
-    warnings = (answers["note"].map(notes.warning) + " " + savings.doubts(results, answers)).str.strip()
+    on_savings = savings.idle_genset_warnings(results, answers)
+    warnings = (answers["note"].map(notes.warning) + " " + on_savings).str.strip()
     if warnings.any():
         yield Entry("Note", "", ""), warnings
 

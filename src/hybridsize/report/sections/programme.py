@@ -42,7 +42,7 @@ def opening(results: Results, answers: pd.DataFrame) -> Opening:
     detail: list[Block] = [_ranking(sites, keys, currency)]
     if by_group["group"].nunique() > _MOST_GROUPS_IN_SUMMARY:
         detail.append(_totals("every-group", by_group, keys, currency))
-        by_group = _largest_and_others(by_group)
+        by_group = _largest_and_others(by_group, sites)
     if keys.group_by:
         blocks.append(_totals("group", pd.concat([by_group, in_all]), keys, currency))
     blocks += [*_spending(sites, keys.budget, currency), *programme_map.figures(sites)]
@@ -57,8 +57,8 @@ def opening(results: Results, answers: pd.DataFrame) -> Opening:
 
 def lead(results: Results) -> str:
     keys = Programme(**results.study["programme"])
-    offered = ["a mini-grid", *["a line from the grid"] * bool(keys.grid_extension)]
-    offered += ["home systems"] * bool(keys.home_systems)
+    others = {"a line from the grid": keys.grid_extension, "home systems": keys.home_systems}
+    offered = ["a mini-grid", *(option for option, prices in others.items() if prices)]
     if len(offered) == 1:
         return "A mini-grid for each settlement."
     return (
@@ -67,12 +67,17 @@ def lead(results: Results) -> str:
 
 
 def settlements(results: Results, keys: Programme) -> pd.DataFrame:
-    """programme.csv in the study's order, with each site's position, people and group."""
+    """programme.csv in the study's order, with each site's position, people and group.
+
+    The position is the site's own. That of a weather file may be far away, and be shared by many sites.
+    """
     table = results.programme["programme"].set_index("site", drop=False).rename_axis(None)
     given = [results.study["sites"][name] for name in table.index]
     labels = [site.get("labels", {}) for site in given]
     label = keys.label_among(list(dict.fromkeys(name for own in labels for name in own)))
-    return table.join(results.sites[["latitude", "longitude", "failure"]]).assign(
+    return table.join(results.sites["failure"]).assign(
+        latitude=np.array([site.get("latitude") for site in given], float),
+        longitude=np.array([site.get("longitude") for site in given], float),
         people=np.array(
             [keys.people(site.get("population"), site.get("connections")) for site in given], float
         ),
@@ -139,12 +144,18 @@ def _terms(keys: Programme) -> Iterator[str]:
         yield "No cost of distribution within a settlement is included."
 
 
-def _largest_and_others(by_group: pd.DataFrame) -> pd.DataFrame:
+def _largest_and_others(by_group: pd.DataFrame, sites: pd.DataFrame) -> pd.DataFrame:
     """The groups that have most connections, and then one that adds up the rest."""
     groups = by_group[by_group["scope"] == "all"]
     largest = groups.nlargest(_MOST_GROUPS_IN_SUMMARY - 1, "connections")["group"]
     is_large = by_group["group"].isin(largest)
     others = by_group[~is_large].groupby("scope", as_index=False)[list(ADDED_UP)].sum()
+    costed = sites[~sites["group"].isin(largest) & (sites["option"] != "")]
+    connections = {
+        "all": costed["connections"].sum(),
+        "funded": costed["connections"][costed["funded"]].sum(),
+    }
+    others["capex_per_connection"] = others["capex"] / others["scope"].map(connections)
     name = f"The other {len(groups) - len(largest):,}"
     return pd.concat([by_group[is_large], others.assign(by="group", group=name)], ignore_index=True)
 

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from hybridsize.durations import HOURS_A_YEAR
 from hybridsize.programme.columns import MINI_GRID
 from hybridsize.report import notes, wording
 from hybridsize.report.blocks import KeyFigure, Section, Table, words
@@ -15,7 +14,7 @@ from hybridsize.results import files
 
 _IDLE_SHARE = 0.1  # of a genset's rating
 _IDLE = (
-    f"the baseline's genset is far too large: the mean load is under {_IDLE_SHARE:.0%} of its rating. "
+    f"the baseline's genset is far too large: it runs at under {_IDLE_SHARE:.0%} of its rating on average. "
     "That inflates the savings. Offer a smaller genset to see them fairly."
 )
 
@@ -61,7 +60,10 @@ def of_all_sites(results: Results, answers: pd.DataFrame) -> tuple[str, list[Key
         return "", []
     totals = saved.sum()
     totals["unmet_hours_saved"] /= len(saved)
-    sites = wording.counted(len(saved), "site") + " chosen for a mini-grid" * bool(results.programme)
+    sites = wording.counted(len(saved), "site")
+    if results.programme:
+        has_budget = results.study["programme"]["budget"] is not None
+        sites += " with a funded mini-grid" if has_budget else " chosen for a mini-grid"
     text = (
         f"Against what {sites} would do otherwise. Money is at its present value over the project, and hours "
         "are a site's mean"
@@ -73,11 +75,12 @@ def _counted(results: Results, answers: pd.DataFrame) -> pd.DataFrame:
     """The savings of the plants that would be built."""
     is_built = answers["status"].isin(MEETS)
     if results.programme:
-        is_built &= results.programme["programme"].set_index("site")["option"] == MINI_GRID
+        plan = results.programme["programme"].set_index("site")
+        is_built &= (plan["option"] == MINI_GRID) & plan["funded"]
     return answers[is_built][list(SAVED)].dropna()
 
 
-def doubts(results: Results, answers: pd.DataFrame) -> pd.Series:
+def idle_genset_warnings(results: Results, answers: pd.DataFrame) -> pd.Series:
     """For each site, a sentence if its savings are inflated, or else none."""
     baselines = at_limit(files.read(results.folder / "baseline.csv"), results.limit)
     is_inflated = answers.index.isin(baselines["site"][_is_idle(baselines, results)])
@@ -86,15 +89,19 @@ def doubts(results: Results, answers: pd.DataFrame) -> pd.Series:
 
 
 def findings(results: Results, answers: pd.DataFrame) -> Iterator[str]:
-    if count := (doubts(results, answers)[_counted(results, answers).index] != "").sum():
+    if count := (idle_genset_warnings(results, answers)[_counted(results, answers).index] != "").sum():
         yield f"At {wording.counted(count, 'site')} {_IDLE}"
 
 
 def _is_idle(baselines: pd.DataFrame, results: Results) -> pd.Series:
     """Whether each is a genset alone that burns most of its fuel just to keep running."""
-    rated_kw = sum(baselines[f"{name}_kw"].astype(float) for name in results.gensets)
-    mean_load_kw = baselines["tac"] / baselines["lcoe"] / HOURS_A_YEAR
-    return baselines["system"].isin(results.gensets) & (mean_load_kw < _IDLE_SHARE * rated_kw)
+    is_idle = pd.Series(False, baselines.index)
+    served_kwh = baselines["tac"] / baselines["lcoe"]
+    for genset in results.gensets:
+        unit_kw = baselines[f"{genset}_kw"].astype(float) / baselines[f"n_{genset}"].astype(float)
+        at_full_load_kwh = unit_kw * baselines[f"{genset}_hours"].astype(float)
+        is_idle |= (baselines["system"] == genset) & (served_kwh < _IDLE_SHARE * at_full_load_kwh)
+    return is_idle
 
 
 def remarks(site: Site) -> Iterator[str]:

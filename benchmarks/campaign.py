@@ -10,10 +10,9 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
-from statistics import fmean
 
 import hybridsize
-from benchmarks.commands import from_nothing, in_turns, over_bare
+from benchmarks.commands import from_nothing, in_slices, in_turns, over_bare
 from hybridsize.api import Study
 from hybridsize.results import rows
 from hybridsize.study.schema import Search
@@ -21,6 +20,7 @@ from tests.weather import synthetic
 
 SIZES = [int(size) for size in os.environ.get("SITES", "1000 10000").split()]
 RUNS = 3
+SLICE_S = 2  # the small campaign's turn. A larger one's is in proportion, so that they end together
 LIMITS = [0, 0.01, 0.05]
 STUDY = f"""
 sites: sites.csv
@@ -29,41 +29,48 @@ site_defaults:
 systems: [pv-battery, pv-wind-battery, pv-diesel-battery]
 max_lpsp: {LIMITS}
 """
+Line = tuple[str, str, str, bool]  # what is measured, its figure, its target, and whether that is met
 
 
-def run() -> Iterator[tuple[str, str, str, bool]]:
-    a_site_s = None
-    for sites in SIZES:
-        with tempfile.TemporaryDirectory() as temporary:
-            study = _write_study(folder := Path(temporary), sites)
-            dry = from_nothing(study, "--dry-run").wall_s
-            yield f"{sites:,} sites, dry run", f"{dry:.1f} s", "under 60 s", dry < 60
-            if a_site_s is None:
-                loaded = hybridsize.load_study(study)
-                _bare_s(loaded, loaded.sites[-1:])  # loads the libraries and the kernel
-                runs, bare_s = in_turns(study, loaded.sites, partial(_bare_s, loaded), RUNS)
-                a_site_s = fmean(usage.wall_s for usage in runs) / sites
-                ratio, figure = over_bare(runs, bare_s)
-                yield (
-                    f"{sites:,} sites, over the bare computation a core",
-                    figure,
-                    "at most 1.5",
-                    ratio <= 1.5,
-                )
-            else:
-                runs = [from_nothing(study)]
-                ratio = runs[0].wall_s / sites / a_site_s
-                figure = f"{ratio:.2f} ({runs[0].wall_s:.0f} s)"
-                yield (
-                    f"{sites:,} sites, time a site over that at {SIZES[0]:,}",
-                    figure,
-                    "at most 1.2",
-                    ratio <= 1.2,
-                )
-            peak_mb = max(usage.peak_mb for usage in runs)
-            yield f"{sites:,} sites, largest process", f"{peak_mb:.0f} MB", "under 1,000 MB", peak_mb < 1000
-            report_mb = (folder / "results/campaign/report.html").stat().st_size / 1e6
-            yield f"{sites:,} sites, report", f"{report_mb:.1f} MB", "under 15 MB", report_mb < 15
+def run() -> Iterator[Line]:
+    fewest, *larger = SIZES
+    with tempfile.TemporaryDirectory() as temporary:
+        small = _write_study(Path(temporary), fewest)
+        yield _dry_run(small, fewest)
+        yield from _against_bare(small, fewest)
+        for sites in larger:
+            with tempfile.TemporaryDirectory() as other:
+                large = _write_study(Path(other), sites)
+                yield _dry_run(large, sites)
+                yield from _against_small(large, sites, small, fewest)
+
+
+def _dry_run(study: Path, sites: int) -> Line:
+    seconds = from_nothing(study, "--dry-run").wall_s
+    return f"{sites:,} sites, dry run", f"{seconds:.1f} s", "under 60 s", seconds < 60
+
+
+def _against_bare(study: Path, sites: int) -> Iterator[Line]:
+    loaded = hybridsize.load_study(study)
+    _bare_s(loaded, loaded.sites[-1:])  # loads the libraries and the kernel
+    runs, bare_s = in_turns(study, loaded.sites, partial(_bare_s, loaded), RUNS)
+    ratio, figure = over_bare(runs, bare_s)
+    yield f"{sites:,} sites, over the bare computation a core", figure, "at most 1.5", ratio <= 1.5
+    yield from _sizes(study, sites, max(usage.peak_mb for usage in runs))
+
+
+def _against_small(large: Path, sites: int, small: Path, fewest: int) -> Iterator[Line]:
+    long, short = in_slices({large: SLICE_S * sites / fewest, small: SLICE_S})
+    ratio = (long.wall_s / sites) / (short.wall_s / fewest)
+    figure = f"{ratio:.2f} ({long.wall_s:.0f} s against {short.wall_s:.0f} s)"
+    yield f"{sites:,} sites, time a site over that at {fewest:,}", figure, "at most 1.2", ratio <= 1.2
+    yield from _sizes(large, sites, long.peak_mb)
+
+
+def _sizes(study: Path, sites: int, peak_mb: float) -> Iterator[Line]:
+    yield f"{sites:,} sites, largest process", f"{peak_mb:.0f} MB", "under 1,000 MB", peak_mb < 1000
+    report_mb = (study.parent / "results/campaign/report.html").stat().st_size / 1e6
+    yield f"{sites:,} sites, report", f"{report_mb:.1f} MB", "under 15 MB", report_mb < 15
 
 
 def _write_study(folder: Path, sites: int) -> Path:

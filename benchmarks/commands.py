@@ -1,11 +1,15 @@
 """Running the command as a user does, and measuring it."""
 
 import os
+import signal
 import subprocess
 import sys
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from statistics import fmean
+from tempfile import TemporaryFile
 from typing import NamedTuple
 
 from hybridsize.files import remove
@@ -37,9 +41,58 @@ def measure(*command: object, folder: Path, **environment: str) -> Usage:
 
 def from_nothing(study: Path, *options: str) -> Usage:
     """A run with no earlier results to build on."""
+    _forget(study)
+    return measure(HYBRIDSIZE, "run", study, "--cores", CORES, *options, folder=study.parent)
+
+
+def _forget(study: Path) -> None:
     for kept in ("results", ".snakemake"):
         remove(study.with_name(kept))
-    return measure(HYBRIDSIZE, "run", study, "--cores", CORES, *options, folder=study.parent)
+
+
+def in_slices(slices_s: dict[Path, float]) -> list[Usage]:
+    """A run of each study from nothing. Each has the machine for its slice, while the others are paused.
+
+    So runs of very different lengths meet the same changes in a shared machine's speed.
+    """
+    with ExitStack() as stack:
+        runs = {study: stack.enter_context(_paused_run(study)) for study in slices_s}
+        wall_s = dict.fromkeys(runs, 0.0)
+        while unfinished := [study for study, run in runs.items() if run.returncode is None]:
+            for study in unfinished:
+                wall_s[study] += _resume(runs[study], slices_s[study])
+        peaks_mb = [float(run.communicate()[0].split()[-1]) for run in runs.values() if not run.returncode]
+    return list(map(Usage, wall_s.values(), peaks_mb))
+
+
+@contextmanager
+def _paused_run(study: Path) -> Iterator[subprocess.Popen[bytes]]:
+    _forget(study)
+    words = [sys.executable, "-c", _WATCHER, str(HYBRIDSIZE), "run", str(study), "--cores", str(CORES)]
+    with TemporaryFile("w+") as log:
+        run = subprocess.Popen(
+            words, cwd=study.parent, stdout=subprocess.PIPE, stderr=log, start_new_session=True
+        )
+        try:
+            os.killpg(run.pid, signal.SIGSTOP)
+            yield run
+        finally:
+            if run.poll() is None:
+                os.killpg(run.pid, signal.SIGKILL)
+        if run.returncode:
+            log.seek(0)
+            raise RuntimeError(log.read()[-3000:])
+
+
+def _resume(run: subprocess.Popen[bytes], slice_s: float) -> float:
+    """The seconds for which it ran."""
+    start = time.perf_counter()
+    os.killpg(run.pid, signal.SIGCONT)
+    try:
+        run.wait(slice_s)
+    except subprocess.TimeoutExpired:
+        os.killpg(run.pid, signal.SIGSTOP)
+    return time.perf_counter() - start
 
 
 def in_turns(

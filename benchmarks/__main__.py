@@ -12,9 +12,9 @@ BENCHMARKS = (
     "metaheuristics",
     "reading",
     "startup",
-    "campaign",
     "programme",
     "djibouti",
+    "campaign",
 )
 ON_SHARED_FILES = ("kernel", "proofs", "equipment", "peers", "metaheuristics", "djibouti")
 

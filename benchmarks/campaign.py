@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 import hybridsize
-from benchmarks.commands import from_nothing, in_slices, in_turns, over_bare
+from benchmarks.commands import SLICE_S, from_nothing, in_slices, in_turns, over_bare
 from hybridsize.api import Study
 from hybridsize.results import rows
 from hybridsize.study.schema import Search
@@ -20,7 +20,6 @@ from tests.weather import synthetic
 
 SIZES = [int(size) for size in os.environ.get("SITES", "1000 10000").split()]
 RUNS = 3
-SLICE_S = 2  # the small campaign's turn. A larger one's is in proportion, so that they end together
 LIMITS = [0, 0.01, 0.05]
 STUDY = f"""
 sites: sites.csv

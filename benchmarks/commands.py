@@ -15,6 +15,7 @@ from typing import NamedTuple
 from hybridsize.files import remove
 
 CORES = os.cpu_count() or 1
+SLICE_S = 2  # a shared machine's speed can halve within a minute
 HYBRIDSIZE = Path(sys.executable).with_name("hybridsize")
 
 # A child's peak memory starts at its parent's, so a small process has to stand between.
@@ -61,8 +62,7 @@ def in_slices(slices_s: dict[Path, float]) -> list[Usage]:
         while unfinished := [study for study, run in runs.items() if run.returncode is None]:
             for study in unfinished:
                 wall_s[study] += _resume(runs[study], slices_s[study])
-        peaks_mb = [float(run.communicate()[0].split()[-1]) for run in runs.values() if not run.returncode]
-    return list(map(Usage, wall_s.values(), peaks_mb))
+    return [Usage(wall_s[study], _peak_mb(run)) for study, run in runs.items()]
 
 
 @contextmanager
@@ -84,6 +84,10 @@ def _paused_run(study: Path) -> Iterator[subprocess.Popen[bytes]]:
             raise RuntimeError(log.read()[-3000:])
 
 
+def _peak_mb(ended: subprocess.Popen[bytes]) -> float:
+    return float(ended.communicate()[0].split()[-1])
+
+
 def _resume(run: subprocess.Popen[bytes], slice_s: float) -> float:
     """The seconds for which it ran."""
     start = time.perf_counter()
@@ -98,11 +102,18 @@ def _resume(run: subprocess.Popen[bytes], slice_s: float) -> float:
 def in_turns(
     study: Path, sites: list[str], bare_s: Callable[[list[str]], float], runs: int
 ) -> tuple[list[Usage], float]:
-    """Whole runs, with shares of the bare computation around them: a shared machine's speed drifts."""
-    usages, seconds = [], bare_s(sites[:: runs + 1])
-    for turn in range(1, runs + 1):
-        usages.append(from_nothing(study))
-        seconds += bare_s(sites[turn :: runs + 1])
+    """Runs from nothing, with the bare computation between their slices, and the seconds that it took."""
+    usages, seconds = [], 0.0
+    for turn in range(runs):
+        left, wall_s = sites[turn::runs], 0.0
+        with _paused_run(study) as run:
+            while run.returncode is None or left:
+                if run.returncode is None:
+                    wall_s += _resume(run, SLICE_S)
+                until_s = seconds + SLICE_S * CORES / runs  # so that the two end at about the same time
+                while left and seconds < until_s:
+                    seconds += bare_s([left.pop()])
+        usages.append(Usage(wall_s, _peak_mb(run)))
     return usages, seconds
 
 

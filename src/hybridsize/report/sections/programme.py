@@ -255,7 +255,7 @@ def _ranking(sites: pd.DataFrame, keys: Programme, currency: str) -> Table:
     if keys.budget is not None:
         columns.append(words("Funded", rows["funded"].map({True: "Yes", False: "No"}), menu=True))
     if keys.group_by:
-        columns.append(words(keys.group_by[0].upper() + keys.group_by[1:], rows["group"], menu=True))
+        columns.append(words(group_heading(keys), rows["group"], menu=True))
     columns += [
         numbers("People", "", rows["people"], 0),
         numbers("Connections", "", rows["connections"], 0),

@@ -12,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 import hybridsize
-from benchmarks.commands import SLICE_S, from_nothing, in_slices, in_turns, over_bare
+from benchmarks.commands import CORES, HYBRIDSIZE, SLICE_S, in_slices, in_turns, measure, over_bare
 from hybridsize.api import Study
 from hybridsize.results import rows
 from hybridsize.study.schema import Search
@@ -45,13 +45,13 @@ def run() -> Iterator[Line]:
 
 
 def _dry_run(study: Path, sites: int) -> Line:
-    seconds = from_nothing(study, "--dry-run").wall_s
+    seconds = measure(HYBRIDSIZE, "run", study, "--cores", CORES, "--dry-run", folder=study.parent).wall_s
     return f"{sites:,} sites, dry run", f"{seconds:.1f} s", "under 60 s", seconds < 60
 
 
 def _against_bare(study: Path, sites: int) -> Iterator[Line]:
     loaded = hybridsize.load_study(study)
-    _bare_s(loaded, loaded.sites[-1:])  # loads the libraries and the kernel
+    _bare_s(loaded, loaded.sites[-1])  # loads the libraries and the kernel
     runs, bare_s = in_turns(study, loaded.sites, partial(_bare_s, loaded), RUNS)
     ratio, figure = over_bare(runs, bare_s)
     yield f"{sites:,} sites, over the bare computation a core", figure, "at most 1.5", ratio <= 1.5
@@ -88,10 +88,9 @@ def _write_site(folder: Path, k: int) -> str:
     return f"site-{k},{k}.csv,{50 + k % 301}"
 
 
-def _bare_s(study: Study, sites: list[str]) -> float:
+def _bare_s(study: Study, site: str) -> float:
     """Reading, profiles, proofs and figures, in this process."""
     start = time.perf_counter()
-    for site in sites:
-        for system in study.systems:
-            rows.size(study.problem(site, system)._problems, LIMITS, Search(), {}, [])
+    for system in study.systems:
+        rows.size(study.problem(site, system)._problems, LIMITS, Search(), {}, [])
     return time.perf_counter() - start

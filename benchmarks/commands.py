@@ -40,17 +40,6 @@ def measure(*command: object, folder: Path, **environment: str) -> Usage:
     return Usage(*map(float, done.stdout.split()))
 
 
-def from_nothing(study: Path, *options: str) -> Usage:
-    """A run with no earlier results to build on."""
-    _forget(study)
-    return measure(HYBRIDSIZE, "run", study, "--cores", CORES, *options, folder=study.parent)
-
-
-def _forget(study: Path) -> None:
-    for kept in ("results", ".snakemake"):
-        remove(study.with_name(kept))
-
-
 def in_slices(slices_s: dict[Path, float]) -> list[Usage]:
     """A run of each study from nothing. Each has the machine for its slice, while the others are paused.
 
@@ -67,7 +56,9 @@ def in_slices(slices_s: dict[Path, float]) -> list[Usage]:
 
 @contextmanager
 def _paused_run(study: Path) -> Iterator[subprocess.Popen[bytes]]:
-    _forget(study)
+    """It has no earlier results to build on."""
+    for kept in ("results", ".snakemake"):
+        remove(study.with_name(kept))
     words = [sys.executable, "-c", _WATCHER, str(HYBRIDSIZE), "run", str(study), "--cores", str(CORES)]
     with TemporaryFile("w+") as log:
         run = subprocess.Popen(
@@ -100,7 +91,7 @@ def _resume(run: subprocess.Popen[bytes], slice_s: float) -> float:
 
 
 def in_turns(
-    study: Path, sites: list[str], bare_s: Callable[[list[str]], float], runs: int
+    study: Path, sites: list[str], bare_s: Callable[[str], float], runs: int
 ) -> tuple[list[Usage], float]:
     """Runs from nothing, with the bare computation between their slices, and the seconds that it took."""
     usages, seconds = [], 0.0
@@ -112,7 +103,7 @@ def in_turns(
                     wall_s += _resume(run, SLICE_S)
                 until_s = seconds + SLICE_S * CORES / runs  # so that the two end at about the same time
                 while left and seconds < until_s:
-                    seconds += bare_s([left.pop()])
+                    seconds += bare_s(left.pop())
         usages.append(Usage(wall_s, _peak_mb(run)))
     return usages, seconds
 

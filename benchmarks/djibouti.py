@@ -53,7 +53,7 @@ def run() -> Iterator[tuple[str, str, str, bool]]:
         profiled: set[object] = set()
         sites = read_study(path).sites
         distinct = list({(cells[name], sites[name].site.connections): name for name in names}.values())
-        runs, bare_s = in_turns(path, distinct, lambda some: _bare_s(study, some, cells, profiled), RUNS)
+        runs, bare_s = in_turns(path, distinct, lambda site: _bare_s(study, site, cells, profiled), RUNS)
         summary = pd.read_csv(folder / "results/djibouti/summary.csv")
         report_mb = (folder / "results/djibouti/report.html").stat().st_size / 1e6
 
@@ -88,19 +88,16 @@ def _download(study: Resolved) -> dict[str, object]:
     return {name: download.cell_of(download.with_files(site)) for name, site in sites.items()}
 
 
-def _bare_s(study: Study, sites: list[str], cells: dict[str, object], profiled: set[object]) -> float:
+def _bare_s(study: Study, site: str, cells: dict[str, object], profiled: set[object]) -> float:
     """The proofs in this process. As in the workflow, a cell is read once, and like sites are sized once."""
-    seconds = 0.0
-    for site in sites:
+    start = time.perf_counter()
+    study.problem(site, study.systems[0])  # which keeps the site's hours
+    if cells[site] in profiled:
         start = time.perf_counter()
-        study.problem(site, study.systems[0])  # which keeps the site's hours
-        if cells[site] in profiled:
-            start = time.perf_counter()
-        profiled.add(cells[site])
-        problems = [study.problem(site, system) for system in study.systems]
-        baselines = problems[0]._baselines([LIMIT])  # once a site, as in the workflow
-        for problem in problems:
-            problem._baselines = lambda _, found=baselines: found
-            problem.size()
-        seconds += time.perf_counter() - start
-    return seconds
+    profiled.add(cells[site])
+    problems = [study.problem(site, system) for system in study.systems]
+    baselines = problems[0]._baselines([LIMIT])  # once a site, as in the workflow
+    for problem in problems:
+        problem._baselines = lambda _, found=baselines: found
+        problem.size()
+    return time.perf_counter() - start

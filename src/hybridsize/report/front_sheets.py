@@ -16,6 +16,7 @@ from hybridsize.report.sections import assumptions, overview, programme, savings
 from hybridsize.report.sections.programme_map import OPTIONS
 from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
+from hybridsize.report.table_sheet import TableSheet
 from hybridsize.results import files
 from hybridsize.study.programme import Programme
 
@@ -35,7 +36,7 @@ class _Sheet:
     """A title, a sentence and one table. Rows must be written from the top down."""
 
     def __init__(self, book: Workbook, name: str, title: str, lead: str, widths: list[int]) -> None:
-        self.book, self.sheet, self.row = book, book.add_worksheet(name), _HEADING_ROW
+        self.book, self.sheet, self.row = book, book.add_worksheet(name, TableSheet), _HEADING_ROW
         self.widths = widths
         self.sheet.hide_gridlines(2)
         if sum(widths) > _PORTRAIT_WIDTH:
@@ -61,15 +62,12 @@ class _Sheet:
         )
         self.sheet.freeze_panes(self.row, 1)
 
-    def add_row(self, values: Iterable[Any], forms: list[Any]) -> None:
-        for k, (value, form) in enumerate(zip(values, forms, strict=True)):
-            write_value(self.sheet, self.row, k, value, form)
-        self.row += 1
-
     def add_wrapped_row(self, values: list[Any], forms: list[Any]) -> None:
         """A spreadsheet does not always raise a row to fit its text."""
         self.sheet.set_row(self.row, max(map(_height, values, self.widths)))
-        self.add_row(values, forms)
+        for k, (value, form) in enumerate(zip(values, forms, strict=True)):
+            write_value(self.sheet, self.row, k, value, form)
+        self.row += 1
 
 
 def _height(value: object, width: int) -> int:
@@ -160,9 +158,8 @@ def _add_fields(book: Workbook, name: str, title: str, lead: str, fields: list[F
         sheet.form(num_format=_format(*field), align=align, indent=int(align == "left" and k > 0))
         for k, (field, align) in enumerate(zip(fields, aligns, strict=True))
     ]
-    for row in zip(*(values for _, values in fields), strict=True):
-        sheet.add_row(row, forms)
-    sheet.sheet.autofilter(_HEADING_ROW, 0, sheet.row - 1, len(fields) - 1)
+    sheet.sheet.write_rows(sheet.row, zip(*(values for _, values in fields), strict=True), forms)
+    sheet.sheet.autofilter(_HEADING_ROW, 0, _HEADING_ROW + count, len(fields) - 1)
 
 
 def _unit(entry: Entry) -> str:

@@ -8,9 +8,10 @@ from xlsxwriter import Workbook
 
 from hybridsize.files import atomic
 from hybridsize.report import finance_sheet, front_sheets
-from hybridsize.report.cells import HEADING, number_format, write_text, write_value
+from hybridsize.report.cells import HEADING, number_format, write_text
 from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
+from hybridsize.report.table_sheet import TableSheet
 from hybridsize.results import files
 
 # Writing is slow, so a table whose CSV is larger stays out. Both are well below a sheet's million rows.
@@ -77,17 +78,16 @@ def _if_small(results: Results, name: str) -> pd.DataFrame | None:
 
 
 def _add_sheet(book: Workbook, name: str, table: pd.DataFrame) -> None:
-    sheet = book.add_worksheet(name)
-    heading = book.add_format(HEADING)
+    sheet = book.add_worksheet(name, TableSheet)
+    heading, forms = book.add_format(HEADING), []
     for k, (label, values) in enumerate(table.items()):
         is_number = values.dtype.kind in "if"
         longest = 10 if is_number else values.astype(str).str.len().max()
         form = book.add_format({"num_format": _number_format(str(label), values)}) if is_number else None
         sheet.set_column(k, k, min(max(longest, len(str(label)) + 2) + 2, 100), form)
         write_text(sheet, 0, k, str(label), heading)
-    for r, row in enumerate(table.itertuples(index=False, name=None), 1):
-        for k, value in enumerate(row):
-            write_value(sheet, r, k, value)
+        forms.append(form)
+    sheet.write_rows(1, table.itertuples(index=False, name=None), forms)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
 

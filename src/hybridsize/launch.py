@@ -50,17 +50,15 @@ def results_of(study: Path, options: Sequence[str] = ()) -> Path:
 def workflow(study: Path, cores: str | None, options: Sequence[str] = (), target: Sequence[str] = ()) -> None:
     """Run a study, and exit if it fails. With `options` for Snakemake, its own output is shown."""
     arguments = [*target, *options]
-    if cores or not _has(options, _SETS_JOBS):
-        arguments += ["--cores", cores or "all"]
     if not _has(options, _SETS_FOLDER):
         require_writable(Path())
         require_writable(Path(".snakemake"))
     if options:
-        if status := _run_snakemake(study, arguments):
+        if status := _run_snakemake(study, arguments, cores):
             sys.exit(status)
         if is_dry_run(options):
             say(_dry_run_summary(study))
-    elif "\nNothing to be done" in _run_quietly(study, arguments):
+    elif "\nNothing to be done" in _run_quietly(study, arguments, cores):
         say("Nothing to be done: the results are up to date.")
         say(closing_words(results_of(study)))
 
@@ -95,17 +93,19 @@ def _dry_run_summary(path: Path) -> str:
 def tables_in(folder: Path, study: Path, cores: str | None) -> Path:
     """Make only a study's tables, under an empty folder and without a word. Returns where they are."""
     with Path(os.devnull).open("w") as nowhere, redirect_stdout(nowhere):
-        _run_quietly(study, ["tables", "--directory", str(folder), "--cores", cores or "all"])
+        _run_quietly(study, ["tables", "--directory", str(folder)], cores)
     (tables,) = folder.glob("results/*/.cache/summarize/*")
     for table in folder.glob("results/*/.cache/plan_programme/*/*.csv"):
         table.rename(tables / table.name)
     return tables
 
 
-def _run_snakemake(study: Path, arguments: list[str]) -> int:
+def _run_snakemake(study: Path, arguments: list[str], cores: str | None) -> int:
     """In this process, so that whatever ends the command ends the run."""
+    if cores or not _has(arguments, _SETS_JOBS):
+        arguments = [*arguments, "--cores", cores or "all"]
     if not is_dry_run(arguments) and not _has(arguments, _SETS_JOBS):
-        WORKERS.add()  # its imports then run beside Snakemake's
+        WORKERS.start_early(has_second_core=cores != "1" and os.cpu_count() != 1)
     gc.set_threshold(_OBJECTS_BETWEEN_SWEEPS)  # imports and planning make many objects and little garbage
     atexit.register(gc.freeze)  # spares the exit a last sweep over all that Snakemake imported
     logging.raiseExceptions = False  # its log may be on a full disk, or in a code page that lacks a letter
@@ -127,11 +127,11 @@ def _run_snakemake(study: Path, arguments: list[str]) -> int:
     return 0
 
 
-def _run_quietly(study: Path, arguments: list[str]) -> str:
+def _run_quietly(study: Path, arguments: list[str], cores: str | None) -> str:
     """Returns what Snakemake said. A failure exits with its cause."""
     with tempfile.TemporaryFile() as chatter:
         with _stderr_to(chatter):
-            status = _run_snakemake(study, arguments)
+            status = _run_snakemake(study, arguments, cores)
         chatter.seek(0)
         output = "\n".join(chatter.read().decode(errors="replace").splitlines())
     if status:

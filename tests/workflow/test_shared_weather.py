@@ -1,11 +1,14 @@
 """Sites in one cell of a download are read and profiled once, and so are loads that are alike."""
 
+from pathlib import Path
+
 import pandas as pd
 import pytest
 import xarray as xr
 
 import hybridsize
-from hybridsize.workflow import batches
+from hybridsize.workflow import batches, studies
+from hybridsize.workflow.run import Run
 from tests import commands
 from tests.weather.mock_power import MockPower
 
@@ -33,6 +36,35 @@ def test_a_cells_sites_share_its_profiles_whatever_the_batches(write_study, tmp_
     stored = pd.read_csv(results / "sites.csv")
     assert list(zip(stored["latitude"], stored["longitude"], strict=True)) == list(PLACES.values())
     assert all((results / folder / "profiles.nc").is_file() for folder in stored["folder"])
+
+
+def test_the_batch_with_most_to_size_goes_first_though_another_has_more_sites(
+    write_study, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+
+    def site(latitude, daily_kwh):
+        return {"latitude": latitude, "longitude": -0.6, "load": {"shape": "village", "daily_kwh": daily_kwh}}
+
+    sites = {f"alike {k}": site(9.5, 60) for k in range(4)} | {
+        f"own {k}": site(10.5, 60 + k) for k in range(3)
+    }
+    with MockPower() as power:
+        keys = {
+            "site_defaults": {"weather": {"years": [2023]}},
+            "nasa_power": {"url": power.url, "pause_s": 0},
+        }
+        study = write_study(sites=sites, share_weather=True, batch_size=4, **keys)
+        for name in sites:
+            hybridsize.load_study(study).problem(name)  # which downloads
+    run = Run(studies.from_command_line([study], {}))
+
+    priorities = {
+        len(batch["sites"]): run.priority("optimize", Path(batch["optimize"][0]).name)
+        for batch in run.plan.batches
+    }
+
+    assert priorities[3] > priorities[4]
 
 
 def test_a_cell_is_split_only_if_it_is_larger_than_a_batch():

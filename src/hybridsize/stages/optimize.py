@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from hybridsize.errors import InputError
-from hybridsize.files import sha256
 from hybridsize.results import columns, files, rows
 from hybridsize.results.baseline import Baseline
 from hybridsize.stages import problems
 from hybridsize.stages.batch import Facts, Job, dataset_of, failures_before, record, shared_outcomes
+from hybridsize.storage import seals
 from hybridsize.study.schema import Goal, Search
 from hybridsize.study.setups import Setup
 
@@ -57,12 +57,13 @@ def run(job: Job, out: Path) -> None:
         return facts
 
     failed = failures_before(job, "load", "profiles")
+    hashes = {job[stage]: seals.read(Path(job[stage])) for stage in ("load", "profiles")}
 
     def inputs(site: str) -> Any:
         """Small settlements in one cell are often alike. But a metaheuristic's seeds depend on the name."""
         if site in failed or search.metaheuristics:
             return site
-        return [job["sites"][site], *(sha256(dataset_of(site, job[stage])) for stage in ("load", "profiles"))]
+        return [job["sites"][site], *(own[dataset_of(site, folder).name] for folder, own in hashes.items())]
 
     outcomes = shared_outcomes(job, out, work, inputs, failed)
     by_table: dict[str, list[Any]] = {name: [] for name in columns.TABLES}

@@ -29,6 +29,8 @@ def prepare(results: Path, sources: Mapping[str, Path], manifest: Manifest, earl
     arriving = [name for name, source in sources.items() if not _is_linked(results / name, source)]
     try:
         (results / _NEW).mkdir(parents=True)
+        for folder in {(results / _NEW / name).parent for name in arriving}:
+            folder.mkdir(parents=True, exist_ok=True)
         for name in arriving:
             _link_or_copy(sources[name], results / _NEW / name)
         manifest.write(results / SWAP / MANIFEST)
@@ -74,7 +76,6 @@ def _is_linked(target: Path, source: Path) -> bool:
 
 def _link_or_copy(source: Path, target: Path) -> None:
     """Hourly datasets are large, and a hard link takes no room. Users edit the rest, so those are copies."""
-    target.parent.mkdir(parents=True, exist_ok=True)
     if source.suffix == ".nc":
         with suppress(OSError):
             os.link(source, target)

@@ -2,6 +2,7 @@
 
 import re
 from difflib import get_close_matches
+from functools import cache
 
 from hybridsize.errors import InputError, suggest
 from hybridsize.study.control import Dispatch
@@ -41,6 +42,7 @@ _LATER_NESTED_KEYS = {
 }
 
 
+@cache
 def plain(header: str) -> str:
     word = re.sub(r"[\s-]+", "_", re.sub(r"\s*[(\[].*", "", header).strip().lower())
     return ALIASES.get(word, word)

@@ -6,7 +6,7 @@ whatever the files' times say and whether or not Snakemake remembers the last ru
 """
 
 import platform
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -54,6 +54,9 @@ class Plan:
             for name, site in sharing
             if (cell := download.cell_of(site))
         }
+        self._likeness: dict[str, Hashable] = {name: name for name in self.sites}
+        for name, (cell, _) in kinds.items():
+            self._likeness[name] = (cell, *(load.model_dump_json() for load in self.sites[name].loads))
         size = self.settings.batch_size or batches.usual_size(len(self.sites), bool(kinds))
         self.batches = [self._batch(names) for names in batches.batches(self.sites, size, kinds)]
         self._batch_of = {name: batch for batch in self.batches for name in batch["sites"]}
@@ -80,6 +83,10 @@ class Plan:
 
     def job(self, folder: str) -> dict[str, Any]:
         return views.map_files(self.jobs[folder], str)
+
+    def distinct_sites(self, folder: str) -> int:
+        """How many of a job's sites there are to size, since those with the same cell and loads are one."""
+        return len({self._likeness[name] for name in self.jobs[folder].get("sites", ())})
 
     def _batch(self, names: list[str]) -> dict[str, Any]:
         sites: dict[str, Site] = {name: self.sites[name] for name in names}

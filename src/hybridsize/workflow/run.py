@@ -79,19 +79,18 @@ class Run:
     def priority(self, rule: str, name: str) -> int:
         """Earlier stages first, so that bad input shows before any site is sized. Then larger batches first,
         so that the cores finish together."""
-        return _LAST_TO_FIRST.index(rule) * (len(self.plan.sites) + 1) + self._sites_in(rule, name)
+        size = self.plan.distinct_sites(self._folder(rule, name))
+        return _LAST_TO_FIRST.index(rule) * (len(self.plan.sites) + 1) + size
 
     def threads(self, rule: str, name: str, cores: int | None) -> int:
         """Where a stage has fewer jobs left than there are cores, they share the cores out."""
         share = (cores or 1) // max(self._jobs_left[rule], 1)
-        return max(min(share, self._sites_in(rule, name) // _LEAST_SITES_A_CORE), 1)
+        sites = self.plan.jobs[self._folder(rule, name)].get("sites", ())
+        return max(min(share, len(sites) // _LEAST_SITES_A_CORE), 1)
 
     @cached_property
     def _jobs_left(self) -> Counter[str]:
         return Counter(folder.parent.name for folder in map(Path, self.plan.jobs) if not folder.is_dir())
-
-    def _sites_in(self, rule: str, name: str) -> int:
-        return len(self.plan.jobs[self._folder(rule, name)].get("sites", ()))
 
     def inputs(self, rule: str, name: str) -> list[str]:
         return self.plan.inputs[self._folder(rule, name)]

@@ -10,6 +10,7 @@ import secrets
 import subprocess
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing import AuthenticationError
 from multiprocessing.connection import Connection, Listener
@@ -77,10 +78,22 @@ class Workers:
         self._jobs, self._lock = 0, threading.Lock()
         atexit.register(self.end)
 
-    def add(self) -> None:
+    def start_early(self, has_second_core: bool) -> None:
+        """Import beside Snakemake's own start. If a study is still being planned after that, the second
+        core is free again for a second worker's imports."""
+
+        def add_second() -> None:
+            with self._lock:
+                if len(self._all) == 1 and has_second_core:
+                    self._add()
+
+        self._add(once_ready=add_second)
+
+    def _add(self, once_ready: Callable[[], None] = lambda: None) -> None:
         def offer() -> None:
             worker.wait_until_ready()
             free.put(worker)
+            once_ready()
 
         worker, free = _Worker(), self._free
         self._all.append(worker)
@@ -96,7 +109,8 @@ class Workers:
 
     def end(self) -> None:
         os.environ.pop(WORKERS_VARIABLE, None)
-        ending, self._all, self._free = self._all, [], LifoQueue()
+        with self._lock:
+            ending, self._all, self._free = self._all, [], LifoQueue()
         for worker in ending:
             worker.end()
         for worker in ending:
@@ -115,7 +129,7 @@ class Workers:
         with self._lock:
             self._jobs += 1
             if len(self._all) < self._jobs:
-                self.add()
+                self._add()
         worker = self._free.get()
         status = worker.run(job)
         with self._lock:

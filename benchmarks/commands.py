@@ -5,7 +5,7 @@ import signal
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from statistics import fmean
@@ -25,6 +25,7 @@ start = time.perf_counter()
 subprocess.run(sys.argv[1:], stdout=sys.stderr, check=True)
 print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
 """
+Watcher = subprocess.Popen[bytes]
 
 
 class Usage(NamedTuple):
@@ -33,11 +34,36 @@ class Usage(NamedTuple):
 
 
 def measure(*command: object, folder: Path, **environment: str) -> Usage:
+    with _watched(command, folder, environment) as run:
+        return _usage(run)
+
+
+@contextmanager
+def _watched(command: Sequence[object], folder: Path, environment: dict[str, str]) -> Iterator[Watcher]:
+    """In a process group of its own, which can be paused as one. A failure raises with its last words."""
     words = [sys.executable, "-c", _WATCHER, *map(str, command)]
-    done = subprocess.run(words, cwd=folder, env=os.environ | environment, capture_output=True, text=True)
-    if done.returncode:
-        raise RuntimeError(done.stderr[-3000:])
-    return Usage(*map(float, done.stdout.split()))
+    with TemporaryFile("w+") as log:
+        run = subprocess.Popen(
+            words,
+            cwd=folder,
+            env=os.environ | environment,
+            stdout=subprocess.PIPE,
+            stderr=log,
+            start_new_session=True,
+        )
+        try:
+            yield run
+        finally:
+            if run.poll() is None:
+                os.killpg(run.pid, signal.SIGKILL)
+            elif run.returncode:
+                log.seek(0)
+                raise RuntimeError(log.read()[-3000:])
+
+
+def _usage(run: Watcher) -> Usage:
+    """It waits for the end. The wall time includes any pauses."""
+    return Usage(*map(float, run.communicate()[0].split()))
 
 
 def in_slices(slices_s: dict[Path, float]) -> list[Usage]:
@@ -51,35 +77,20 @@ def in_slices(slices_s: dict[Path, float]) -> list[Usage]:
         while unfinished := [study for study, run in runs.items() if run.returncode is None]:
             for study in unfinished:
                 wall_s[study] += _resume(runs[study], slices_s[study])
-    return [Usage(wall_s[study], _peak_mb(run)) for study, run in runs.items()]
+    return [Usage(wall_s[study], _usage(run).peak_mb) for study, run in runs.items()]
 
 
 @contextmanager
-def _paused_run(study: Path) -> Iterator[subprocess.Popen[bytes]]:
+def _paused_run(study: Path) -> Iterator[Watcher]:
     """It has no earlier results to build on."""
     for kept in ("results", ".snakemake"):
         remove(study.with_name(kept))
-    words = [sys.executable, "-c", _WATCHER, str(HYBRIDSIZE), "run", str(study), "--cores", str(CORES)]
-    with TemporaryFile("w+") as log:
-        run = subprocess.Popen(
-            words, cwd=study.parent, stdout=subprocess.PIPE, stderr=log, start_new_session=True
-        )
-        try:
-            os.killpg(run.pid, signal.SIGSTOP)
-            yield run
-        finally:
-            if run.poll() is None:
-                os.killpg(run.pid, signal.SIGKILL)
-        if run.returncode:
-            log.seek(0)
-            raise RuntimeError(log.read()[-3000:])
+    with _watched([HYBRIDSIZE, "run", study, "--cores", CORES], study.parent, {}) as run:
+        os.killpg(run.pid, signal.SIGSTOP)
+        yield run
 
 
-def _peak_mb(ended: subprocess.Popen[bytes]) -> float:
-    return float(ended.communicate()[0].split()[-1])
-
-
-def _resume(run: subprocess.Popen[bytes], slice_s: float) -> float:
+def _resume(run: Watcher, slice_s: float) -> float:
     """The seconds for which it ran."""
     start = time.perf_counter()
     os.killpg(run.pid, signal.SIGCONT)
@@ -104,7 +115,7 @@ def in_turns(
                 until_s = seconds + SLICE_S * CORES / runs  # so that the two end at about the same time
                 while left and seconds < until_s:
                     seconds += bare_s(left.pop())
-        usages.append(Usage(wall_s, _peak_mb(run)))
+        usages.append(Usage(wall_s, _usage(run).peak_mb))
     return usages, seconds
 
 

@@ -1,4 +1,4 @@
-"""The one error that users are meant to see."""
+"""The one error that users are meant to see, and the phrasing that messages share."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -82,6 +82,11 @@ def suggest(word: object, known: Iterable[str]) -> str:
             other_unit = (typed - offered) & _UNITS and (offered - typed) & _UNITS
             return f"Did you mean '{name}'?{' Its unit differs: convert the value.' if other_unit else ''}"
     return f"Choose from: {', '.join(names[:30])}{', ...' if len(names) > 30 else ''}."
+
+
+def capitalised(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the other letters alone, as in `Roof PV`."""
+    return text[:1].upper() + text[1:]
 
 
 def first_few(names: Sequence[str], most: int, separator: str = ", ") -> str:

@@ -1,5 +1,6 @@
 """What a programme's report claims that its mini-grids save."""
 
+import json
 import shutil
 
 import openpyxl
@@ -69,6 +70,8 @@ def test_a_shared_weather_file_gives_no_settlement_its_position(results, visit):
     headings = list(openpyxl.load_workbook(results / "summary.xlsx")["Plan"].values)[3]
     assert "People" in headings and "Latitude (degrees)" not in headings
     assert visit(results).locator("[data-name=map-programme]").count() == 0
+    points = json.loads((results / "sites.geojson").read_bytes())["features"]
+    assert [point["geometry"] for point in points] == [None] * (len(LOADS) + 1)
 
 
 def test_savings_against_a_genset_that_is_far_too_large_get_a_warning(results, visit):  # noqa: F811

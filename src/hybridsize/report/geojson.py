@@ -30,7 +30,7 @@ def write(path: Path, results: Results, answers: pd.DataFrame) -> None:
     table = answers.rename(columns={name: f"site.{name}" for name in added})  # a label of the same name
     table = table.join(added).replace([np.inf, -np.inf], np.nan)
     rows = table.astype(object).where(table.notna(), None).to_numpy().tolist()
-    places = results.sites.loc[answers.index, ["longitude", "latitude"]].to_numpy(dtype=float)
+    places = results.positions.loc[answers.index].to_numpy()
     features = [
         {
             "type": "Feature",
@@ -49,10 +49,7 @@ def _lines(results: Results) -> list[dict[str, Any]]:
     """Those between two settlements. Where a line meets the existing grid is not known."""
     plan = results.programme["programme"]
     shared = plan.loc[plan["line_from"] != "", ["site", "line_from", "line_km", "rank", "funded"]]
-    starts, ends = (
-        results.sites.loc[shared[name], ["longitude", "latitude"]].to_numpy(float).tolist()
-        for name in ("line_from", "site")
-    )
+    starts, ends = (results.positions.loc[shared[name]].to_numpy().tolist() for name in ("line_from", "site"))
     return [
         {"type": "Feature", "geometry": _line(start, end), "properties": properties}
         for start, end, properties in zip(starts, ends, shared.to_dict("records"), strict=True)

@@ -7,6 +7,7 @@ its last section.
 import re
 from functools import cache
 
+from hybridsize.errors import capitalised
 from hybridsize.keys import Closed
 from hybridsize.report import wording
 from hybridsize.study.schema import StudyFile
@@ -97,7 +98,7 @@ def statement(note: str) -> str:
 def _replaced(text: str, found: re.Match[str], words: str) -> str:
     before = text[: found.start()]
     if not before or before.endswith(". "):
-        words = words[0].upper() + words[1:]
+        words = capitalised(words)
     return before + words + text[found.end() :]
 
 

@@ -43,6 +43,21 @@ class Results:
         return answers.report_limit(self.summary, self.study["report"]["max_lpsp"])
 
     @cached_property
+    def baselines(self) -> pd.DataFrame:
+        """Each site's, in the base scenario and at the report's limit."""
+        return answers.at_limit(files.read(self.folder / "baseline.csv"), self.limit)
+
+    @cached_property
+    def positions(self) -> pd.DataFrame:
+        """Each site's longitude and latitude. A programme takes only those that the sites give themselves,
+        since a weather file's may be far away, and be shared by many settlements."""
+        axes = ["longitude", "latitude"]
+        if self.programme:
+            given = [[self.study["sites"][name].get(axis) for axis in axes] for name in self.sites.index]
+            return pd.DataFrame(given, self.sites.index, axes, float)
+        return self.sites[axes].astype(float)
+
+    @cached_property
     def title(self) -> str:
         return self.study["report"].get("title") or self.study["name"]
 

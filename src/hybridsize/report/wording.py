@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from hybridsize.errors import capitalised
 from hybridsize.model import offers
 from hybridsize.study import roster
 from hybridsize.technologies.units import Look
@@ -133,7 +134,7 @@ def in_a_sentence(component: str) -> str:
 def system(name: str) -> str:
     """`pv-wind-battery` reads PV + wind + battery."""
     text = " + ".join(in_a_sentence(part.strip()) for part in name.lower().split("-"))
-    return text[0].upper() + text[1:]
+    return capitalised(text)
 
 
 def as_built(rows: pd.DataFrame) -> pd.Series:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from itertools import cycle
 from typing import TypedDict
 
+from hybridsize.errors import capitalised
 from hybridsize.technologies import BUILT_IN, TYPES
 from hybridsize.technologies.components import Components
 from hybridsize.technologies.genset import Genset
@@ -55,7 +56,7 @@ def label(name: str) -> str:
     if name in BUILT_IN or name in TYPES:
         return (BUILT_IN.get(name) or TYPES[name]).look.label
     text = " ".join("PV" if word == "pv" else word for word in name.split("_"))
-    return text[0].upper() + text[1:]
+    return capitalised(text)
 
 
 def looks(roster: Roster) -> dict[str, Look]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from hybridsize.errors import capitalised
 from hybridsize.programme.columns import ADDED_UP, GRID_EXTENSION, HOME_SYSTEMS, MINI_GRID, NO_OPTION
 from hybridsize.report import choice, notes, wording
 from hybridsize.report.blocks import Block, Figure, KeyFigure, Section, Spec, Table, numbers, words
@@ -67,17 +68,12 @@ def lead(results: Results) -> str:
 
 
 def settlements(results: Results, keys: Programme) -> pd.DataFrame:
-    """programme.csv in the study's order, with each site's position, people and group.
-
-    The position is the site's own. That of a weather file may be far away, and be shared by many sites.
-    """
+    """programme.csv in the study's order, with each site's position, people and group."""
     table = results.programme["programme"].set_index("site", drop=False).rename_axis(None)
     given = [results.study["sites"][name] for name in table.index]
     labels = [site.get("labels", {}) for site in given]
     label = keys.label_among(list(dict.fromkeys(name for own in labels for name in own)))
-    return table.join(results.sites["failure"]).assign(
-        latitude=np.array([site.get("latitude") for site in given], float),
-        longitude=np.array([site.get("longitude") for site in given], float),
+    return table.join(results.positions.join(results.sites["failure"])).assign(
         people=np.array(
             [keys.people(site.get("population"), site.get("connections")) for site in given], float
         ),
@@ -86,8 +82,7 @@ def settlements(results: Results, keys: Programme) -> pd.DataFrame:
 
 
 def group_heading(keys: Programme) -> str:
-    label = keys.group_by or ""
-    return label[:1].upper() + label[1:]
+    return capitalised(keys.group_by or "")
 
 
 def _tally(total: pd.Series, currency: str) -> Tally:

@@ -7,10 +7,9 @@ import pandas as pd
 from hybridsize.programme.columns import MINI_GRID
 from hybridsize.report import notes, wording
 from hybridsize.report.blocks import KeyFigure, Section, Table, words
-from hybridsize.report.choice import MEETS, NO_SAVING, SAVED, at_limit, is_baseline
+from hybridsize.report.choice import MEETS, NO_SAVING, SAVED, is_baseline
 from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
-from hybridsize.results import files
 
 _IDLE_SHARE = 0.1  # of a genset's rating
 _IDLE = (
@@ -82,15 +81,18 @@ def _counted(results: Results, answers: pd.DataFrame) -> pd.DataFrame:
 
 def idle_genset_warnings(results: Results, answers: pd.DataFrame) -> pd.Series:
     """For each site, a sentence if its savings are inflated, or else none."""
-    baselines = at_limit(files.read(results.folder / "baseline.csv"), results.limit)
-    is_inflated = answers.index.isin(baselines["site"][_is_idle(baselines, results)])
-    is_inflated &= answers["saving_npc"] >= NO_SAVING
-    return is_inflated.map({True: f"Here {_IDLE}", False: ""})
+    return _is_inflated(results, answers).map({True: f"Here {_IDLE}", False: ""})
 
 
 def findings(results: Results, answers: pd.DataFrame) -> Iterator[str]:
-    if count := (idle_genset_warnings(results, answers)[_counted(results, answers).index] != "").sum():
+    if count := _is_inflated(results, _counted(results, answers)).sum():
         yield f"At {wording.counted(count, 'site')} {_IDLE}"
+
+
+def _is_inflated(results: Results, answers: pd.DataFrame) -> pd.Series:
+    baselines = results.baselines[results.baselines["site"].isin(answers.index)]
+    is_idle = answers.index.isin(baselines["site"][_is_idle(baselines, results)])
+    return (answers["saving_npc"] >= NO_SAVING) & is_idle
 
 
 def _is_idle(baselines: pd.DataFrame, results: Results) -> pd.Series:
@@ -123,8 +125,7 @@ def remarks(site: Site) -> Iterator[str]:
         yield f"Against {name(site)}, the savings repay the extra capital in {years}{irr}."
     elif pd.isna(row["saving_payback_years"]) and row["capex"] > site.baseline["capex"].iloc[0]:
         yield f"Against {name(site)}, the savings never repay the extra capital."
-    if row["saving_npc"] >= NO_SAVING and _is_idle(site.baseline, site.results).any():
-        yield f"Here {_IDLE}"
+    yield from filter(None, idle_genset_warnings(site.results, pd.DataFrame([row], [site.name])))
 
 
 def section(site: Site) -> Section:

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from hybridsize.errors import capitalised
 from hybridsize.files import slug
 from hybridsize.report import choice, columns, wording
 from hybridsize.report.blocks import Block, Figure, Section, Table, numbers, words
@@ -74,8 +75,7 @@ def _name(key: Key) -> str:
 
 
 def _in_words(key: Key) -> str:
-    name = _name(key)
-    return name[0].upper() + name[1:]
+    return capitalised(_name(key))
 
 
 def _keys(layer: dict[str, Any]) -> Iterator[Key]:

@@ -43,8 +43,8 @@ def _points(results: Results, answers: pd.DataFrame) -> pd.DataFrame:
     ]
     points = pd.DataFrame(
         {
-            "x": results.sites["longitude"],
-            "y": results.sites["latitude"].round(4),
+            "x": results.positions["longitude"],
+            "y": results.positions["latitude"].round(4),
             "site": answers["site"],
             "system": wording.as_built(answers).where(meets, ""),
             "cost": answers["lcoe"].round(5),

@@ -107,3 +107,17 @@ def test_site_defaults_is_blamed_only_for_its_own_mistakes(tmp_path, slip, shape
 def test_a_mistake_in_most_rows_keeps_its_lines(tmp_path):
     said = refusal(tmp_path, STUDY, sites_with("district,load.shape", ["West,flatt"] * 6 + ["West,flat"]))
     assert [f"line {k}," in said for k in range(2, 9)] == [True] * 6 + [False]
+
+
+@pytest.mark.parametrize(
+    ("slip", "lacking"),
+    [(("", ""), ",0.8"), (("daily_kwh: 0.8, ", ""), "300,")],
+)
+def test_rows_that_lack_what_site_defaults_leaves_to_them_keep_their_lines(tmp_path, slip, lacking):
+    study = STUDY.replace(*slip).partition("  grid_extension:")[0] + "  budget: 100000"
+    rows = "".join(f"v{k},10.{k},-2.5,{lacking if k % 2 else '300,0.8'}\n" for k in range(12))
+
+    said = refusal(tmp_path, study, f"site,lat,lon,population,load.daily_kwh\n{rows}")
+
+    assert [f"line {k}," in said for k in range(2, 14)] == [False, True] * 6
+    assert "site_defaults" not in said

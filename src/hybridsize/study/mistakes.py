@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hybridsize.errors import InputError, listing
-from hybridsize.keys import Invalid, validate
+from hybridsize.keys import Invalid, listed, validate
 from hybridsize.study import layers
 from hybridsize.study.equipment import Findings
 from hybridsize.study.layers import Layer
@@ -17,6 +17,7 @@ from hybridsize.study.schema import StudyFile
 _ROUNDS = 4  # of leaving keys out: a key may be wrong only once another is gone
 _MANY_SITES = 5
 _NEEDS_A_KEY = re.compile(r"\b(needs|required|without)\b")
+_STARTS_WITH_KEYS, _UNKNOWN_KEY = re.compile(r"[\w.]+: "), re.compile(r"unknown key '(.*?)'")
 
 
 class Mistakes:
@@ -92,6 +93,22 @@ class Mistakes:
                     self._left_out += [".".join(keys[:2])] if keys else []
                 data = {"name": "study"} | data
         raise InputError(listing(list(dict.fromkeys(self.lines))))
+
+
+def is_about_a_value(line: str, written: Layer) -> bool:
+    """Whether a message names a value or an unknown key that is `written`, and not just a group of keys."""
+    path = line.partition(":")[0].split(".") if _STARTS_WITH_KEYS.match(line) else []
+    unknown = _UNKNOWN_KEY.findall(line)
+    return any(unknown or not isinstance(value, dict) for value in _values_at([*path, *unknown], written))
+
+
+def _values_at(keys: list[str], written: Any) -> Iterator[Any]:
+    """Through every entry of a list. A short form, such as `dispatch: best`, stands for the keys below it."""
+    for each in listed(written):
+        if not keys or not isinstance(each, dict):
+            yield each
+        elif keys[0] in each:
+            yield from _values_at(keys[1:], each[keys[0]])
 
 
 def _without(data: Any, keys: tuple[str, ...]) -> Any:

@@ -9,7 +9,7 @@ from typing import Any
 from hybridsize.errors import InputError, about, suggest
 from hybridsize.study import cautions, document, layers, lifetime, roster, settlements, sites, systems
 from hybridsize.study.layers import Layer
-from hybridsize.study.mistakes import Mistakes
+from hybridsize.study.mistakes import Mistakes, is_about_a_value
 from hybridsize.study.overrides import ResolvedSite, Setups
 from hybridsize.study.schema import Site, StudyFile
 from hybridsize.study.setups import Setup
@@ -129,12 +129,11 @@ def resolve(data: Layer, folder: Path, check: Check | None = None) -> Resolved:
 
 
 def _mistakes_in_defaults(study: StudyFile, setups: Setups) -> list[str]:
-    """Those of a site with no keys of its own, less what it merely lacks."""
+    """Those of a site with no keys of its own, less what it merely lacks: a row may be meant to give that."""
     try:
         setups.resolve_site(sites.completed(study, "site_defaults", {}))
     except InputError as error:
-        starts = tuple(start for key in study.site_defaults for start in (key, f"unknown key '{key}'"))
-        return [line for line in str(error).splitlines() if line.startswith(starts)]
+        return [line for line in str(error).splitlines() if is_about_a_value(line, study.site_defaults)]
     return []
 
 

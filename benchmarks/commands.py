@@ -6,11 +6,13 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from statistics import fmean
 from tempfile import TemporaryFile
 from typing import NamedTuple
+
+import psutil
 
 from hybridsize.files import remove
 
@@ -40,7 +42,7 @@ def measure(*command: object, folder: Path, **environment: str) -> Usage:
 
 @contextmanager
 def _watched(command: Sequence[object], folder: Path, environment: dict[str, str]) -> Iterator[Watcher]:
-    """In a process group of its own, which can be paused as one. A failure raises with its last words."""
+    """In a process group of its own. A failure raises with its last words."""
     words = [sys.executable, "-c", _WATCHER, *map(str, command)]
     with TemporaryFile("w+") as log:
         run = subprocess.Popen(
@@ -55,10 +57,18 @@ def _watched(command: Sequence[object], folder: Path, environment: dict[str, str
             yield run
         finally:
             if run.poll() is None:
-                os.killpg(run.pid, signal.SIGKILL)
+                _signal_all(run, signal.SIGKILL)
             elif run.returncode:
                 log.seek(0)
                 raise RuntimeError(log.read()[-3000:])
+
+
+def _signal_all(run: Watcher, which: signal.Signals) -> None:
+    """Publishing leaves the run's process group, so as to outlast Ctrl-C."""
+    os.killpg(run.pid, which)
+    for process in psutil.Process(run.pid).children(recursive=True):
+        with suppress(psutil.NoSuchProcess):
+            process.send_signal(which)
 
 
 def _usage(run: Watcher) -> Usage:
@@ -86,18 +96,18 @@ def _paused_run(study: Path) -> Iterator[Watcher]:
     for kept in ("results", ".snakemake"):
         remove(study.with_name(kept))
     with _watched([HYBRIDSIZE, "run", study, "--cores", CORES], study.parent, {}) as run:
-        os.killpg(run.pid, signal.SIGSTOP)
+        _signal_all(run, signal.SIGSTOP)
         yield run
 
 
 def _resume(run: Watcher, slice_s: float) -> float:
     """The seconds for which it ran."""
     start = time.perf_counter()
-    os.killpg(run.pid, signal.SIGCONT)
+    _signal_all(run, signal.SIGCONT)
     try:
         run.wait(slice_s)
     except subprocess.TimeoutExpired:
-        os.killpg(run.pid, signal.SIGSTOP)
+        _signal_all(run, signal.SIGSTOP)
     return time.perf_counter() - start
 
 

@@ -105,7 +105,7 @@ def _run_snakemake(study: Path, arguments: list[str], cores: str | None) -> int:
     if cores or not _has(arguments, _SETS_JOBS):
         arguments = [*arguments, "--cores", cores or "all"]
     if not is_dry_run(arguments) and not _has(arguments, _SETS_JOBS):
-        WORKERS.start_early(has_second_core=cores != "1" and os.cpu_count() != 1)
+        WORKERS.start_early(has_second_core=cores != "1" and _usable_cores() > 1)
     gc.set_threshold(_OBJECTS_BETWEEN_SWEEPS)  # imports and planning make many objects and little garbage
     atexit.register(gc.freeze)  # spares the exit a last sweep over all that Snakemake imported
     logging.raiseExceptions = False  # its log may be on a full disk, or in a code page that lacks a letter
@@ -125,6 +125,10 @@ def _run_snakemake(study: Path, arguments: list[str], cores: str | None) -> int:
     finally:
         WORKERS.end()
     return 0
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _run_quietly(study: Path, arguments: list[str], cores: str | None) -> str:

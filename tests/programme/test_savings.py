@@ -69,7 +69,9 @@ def test_only_the_mini_grids_that_are_funded_count(results, visit, tmp_path):  #
 def test_a_shared_weather_file_gives_no_settlement_its_position(results, visit):  # noqa: F811
     headings = list(openpyxl.load_workbook(results / "summary.xlsx")["Plan"].values)[3]
     assert "People" in headings and "Latitude (degrees)" not in headings
-    assert visit(results).locator("[data-name=map-programme]").count() == 0
+    page = visit(results)
+    assert page.locator("[data-name^=map-]").count() == 0
+    assert [card for card in page.locator(".site .card").all_text_contents() if "° N" in card] == []
     points = json.loads((results / "sites.geojson").read_bytes())["features"]
     assert [point["geometry"] for point in points] == [None] * (len(LOADS) + 1)
 

@@ -3,6 +3,12 @@
 import json
 import subprocess
 import sys
+import threading
+
+import psutil
+import pytest
+
+from hybridsize.workflow.workers import Workers
 
 ENDLESS = """
 import sys, time
@@ -35,3 +41,17 @@ def test_a_worker_outlives_a_failed_job_but_not_its_run(tmp_path):
             )  # which closes its input, as a kill does
         finally:
             worker.kill()
+
+
+@pytest.mark.parametrize(("has_second_core", "count"), [(False, 1), (True, 2)])
+def test_a_second_worker_starts_early_only_for_a_second_core_and_ends_with_the_run(has_second_core, count):
+    others, threads = set(psutil.Process().children()), set(threading.enumerate())
+    workers = Workers()
+    try:
+        workers.start_early(has_second_core)
+        while starting := set(threading.enumerate()) - threads:
+            starting.pop().join()
+        assert len(set(psutil.Process().children()) - others) == count
+    finally:
+        workers.end()
+    assert set(psutil.Process().children()) <= others

@@ -67,7 +67,7 @@ def card(site: Site, verdict: str) -> Card:
     saves = savings.differs(site)
     return Card(
         site=site.name,
-        place=wording.position(site.facts["latitude"], site.facts["longitude"]),
+        place=wording.position(**site.results.positions.loc[site.name]),
         verdict=verdict,
         headline=headline,
         against=savings.heading(site) if saves else "",

@@ -25,6 +25,8 @@ from pydantic_core import ErrorDetails
 from hybridsize.errors import InputError, suggest
 from hybridsize.files import relative
 
+KEY_NAME = r"[a-z][\w.]*"
+_QUOTE = "If it is part of a text that has a comma, put that text in quotes. If not, remove it."
 _OPTION = re.compile(r"\.options\.[^.]*")
 
 
@@ -49,7 +51,7 @@ class Closed(BaseModel):
         unknown = [key for key in data if not cls.takes(key, data[key])] if isinstance(data, dict) else []
         if not unknown:
             return check(data)
-        cause = _UnknownKeys(unknown, cls.remedy)
+        cause = _UnknownKeys(unknown, lambda key: _QUOTE if _is_cut_text(key, data[key]) else cls.remedy(key))
         errors: list[Any] = [{"type": "value_error", "loc": (), "input": data, "ctx": {"error": cause}}]
         try:
             check({key: value for key, value in data.items() if key not in unknown})
@@ -59,12 +61,17 @@ class Closed(BaseModel):
         raise ValidationError.from_exception_data(cls.__name__, errors)
 
 
+def _is_cut_text(key: Any, value: Any) -> bool:
+    """Between braces, YAML reads what follows the comma in `{title: Bid, Lot 3}` as a key with no value."""
+    return value is None and not re.fullmatch(KEY_NAME, str(key))
+
+
 class _UnknownKeys(ValueError):
     def __init__(self, keys: list[Any], remedy: Callable[[Any], str]) -> None:
         self.keys = keys
         causes = (
-            f"a number ends in ',{key}'. Write it with a decimal point and no comma."  # as in {capex: 1,200}
-            if str(key).isdecimal()
+            f"a number ends in ',{key}'. Write it with no comma, and with a decimal point if it needs one."
+            if str(key).isdecimal()  # as in {capex: 1,200}
             else f"unknown key '{key}'. {remedy(key)}"
             for key in keys
         )

@@ -121,3 +121,15 @@ def test_rows_that_lack_what_site_defaults_leaves_to_them_keep_their_lines(tmp_p
 
     assert [f"line {k}," in said for k in range(2, 14)] == [False, True] * 6
     assert "site_defaults" not in said
+
+
+@pytest.mark.parametrize(
+    ("slip", "remedy"),
+    [
+        (("programme:", "report: {title: Bid for Kpalbe, Lot 3}\nprogramme:"), "put that text in quotes"),
+        (("capex: 450", "capex: 14,000"), "Write it with no comma"),
+    ],
+)
+def test_a_comma_between_braces_gets_its_one_remedy(tmp_path, slip, remedy):
+    (line,) = refusal(tmp_path, STUDY.replace(*slip), TABLE).splitlines()
+    assert remedy in line

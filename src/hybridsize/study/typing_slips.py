@@ -6,6 +6,8 @@ from itertools import pairwise
 
 import yaml
 
+from hybridsize.keys import KEY_NAME
+
 Keys = tuple[str, ...]
 # Keys under which nothing need follow, and keys whose own keys are such headings or are free text.
 _HEADINGS = {"components", "economics", "labels", "site_defaults", "scenarios", "sensitivity", "report"}
@@ -18,7 +20,9 @@ def in_document(node: yaml.Node, keys: Keys = ()) -> Iterator[str]:
     if isinstance(node, yaml.MappingNode):
         for key, value in node.value:
             inner = (*keys, key.value)
-            if _is_blank(value) and key.value not in _HEADINGS and not _PARENTS_OF_HEADINGS & set(keys[-1:]):
+            is_heading = key.value in _HEADINGS or _PARENTS_OF_HEADINGS & set(keys[-1:])
+            # What a comma has cut from a value is no key, and is refused in words of its own.
+            if _is_blank(value) and not is_heading and re.fullmatch(KEY_NAME, key.value):
                 yield (
                     f"line {key.start_mark.line + 1}: {'.'.join(inner)} is left blank, which means null: no "
                     "value, or no limit. Give a value, remove the line, or write null if that is meant."

@@ -138,6 +138,7 @@ def test_the_workbook_and_the_geojson_hold_the_programme(results):
     book = openpyxl.load_workbook(results / "summary.xlsx")
     assert [cell.value for cell in book["programme"][4][:3]] == [C, "grid-extension", 10]
     assert book["programme"]["A4"].data_type == "s"
+    assert "chosen or not, without its distribution" in book["Result"]["A2"].value
     assert [cell.value for cell in book["programme_totals"][2][3:6]] == [13, 6661, 1333]
 
     features = json.loads((results / "sites.geojson").read_bytes())["features"]
@@ -178,6 +179,20 @@ def test_the_page_opens_with_the_totals_and_filters_by_range(results, visit):  #
     assert [row["Site"] for row in cells(page, "programme")] == ["H", "D", "F", "G", C]
     table.get_by_label("Line from").fill("0")
     assert [row["Site"] for row in cells(page, "programme")] == ["G", C]
+
+
+def test_the_ranking_shrinks_before_its_rows_become_blocks(results, visit):  # noqa: F811
+    page, looks = visit(results), set()
+    table = page.locator(".table[data-name=programme] table")
+    for width in range(1300, 600, -40):  # where it no longer fits depends on the machine's fonts
+        page.set_viewport_size({"width": width, "height": 900})
+        page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+        looks.add(table.evaluate("it => `${getComputedStyle(it).display} ${getComputedStyle(it).fontSize}`"))
+    assert {"table 12px", "block 13px"} <= looks
+
+
+def test_a_population_is_shown_once_under_the_lists_own_header(results, visit):  # noqa: F811
+    assert {"Pop", "population"} & cells(visit(results), "sites")[0].keys() == {"Pop"}
 
 
 def test_the_plan_sheet_says_where_each_settlement_is(results):

@@ -132,7 +132,7 @@ def test_figures_are_written_inside_the_results(copy, tmp_path):
     assert "worst-week\nThe worst week. The week from" in (copy / "figures/captions.txt").read_text("utf-8")
     designs, comparison = (next(copy.glob(f"figures/*.{n}.tex")).read_text("utf-8") for n in TABLES)
     row = study.rows(copy, "summary", site=study.GIVEN_DESIGN)[0]
-    assert f"& exact & 10 & 1 & {row['n_inverter']} & {float(row['tac']):,.0f} &" in designs
+    assert f"& exact & 10 & 0 & 1 & 0 & {row['n_inverter']} & {float(row['tac']):,.0f} &" in designs
     assert designs.count(r"\begin{table}") == comparison.count(r"\begin{table}") == 2  # one for each limit
 
     shutil.rmtree(copy / "figures")

@@ -1,6 +1,7 @@
 """One run with growth, finance and a baseline: its page, and its workbook as LibreOffice calculates it."""
 
 import json
+import re
 import shutil
 import subprocess
 from itertools import pairwise
@@ -200,6 +201,23 @@ def test_the_page_gives_the_saving_and_draws_the_years(financed, visit):
         ("Diesel fuel price: 0.9 to 1.8", approx(t)) for t in tacs
     ]
     assert {bar["key"] for bar in irr} == {"Diesel fuel price: 1.8 to 0.9", "Inflation: base to 6%"}
+
+
+def test_the_summary_and_the_workbook_say_what_each_figure_rests_on(financed, visit):
+    page, first = visit(financed), rows(financed, "cashflow", FORMULA).iloc[0]
+    paid = re.search(
+        r"grants of 5,000, a loan of (\S+) and equity of (\S+) USD", page.locator(".card").first.inner_text()
+    )
+    shown = [float(amount.replace(",", "")) for amount in paid.groups()]
+    assert shown == approx([first["loan"], -first["equity_flow"]], rel=0.005)
+    assert "fades to 80%" in page.locator("[data-name=battery-charge]").first.text_content()
+    assert "Peak load in year 1" in page.locator("#details, .site").last.text_content()
+
+    result = {
+        label: rest for label, _, *rest in openpyxl.load_workbook(financed / "summary.xlsx")["Result"].values
+    }
+    assert result["Savings are against"] == ["Diesel", "Grid"]
+    assert result["Target return"] == [0.15, 0.15]
 
 
 def test_doing_nothing_is_shown_as_the_baseline_and_not_as_infeasible(financed, visit):

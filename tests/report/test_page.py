@@ -2,6 +2,8 @@
 
 import re
 
+import openpyxl
+import pandas as pd
 import pytest
 import xarray as xr
 import yaml
@@ -238,6 +240,25 @@ def test_a_thousand_sites_sort_and_filter_on_a_phone(copy, visit):
     table.get_by_label("Search").fill("VILLAGE 995")
     (found,) = cells(page, "sites")
     assert found["Result"] == "Failed" and "junk.csv" in found["note"]
+
+
+def test_a_proof_over_steps_says_so_for_many_sites_too(copy, visit):
+    campaign.multiply(copy, 30)
+    summary = pd.read_csv(copy / "summary.csv", dtype=str, keep_default_na=False)
+    summary.loc[summary["site"] == study.KOREAN, "note"] = (
+        "The automatic step is 20 for n_pv. Counts in between were not tried."
+    )
+    summary.to_csv(copy / "summary.csv", index=False)
+    study.configure(copy, detailed=[])
+    report.build(copy)
+
+    page = visit(copy)
+
+    assert "At 1 site, the numbers of units were tried in steps" in page.locator("main").inner_text()
+    assert "in steps of 20 for PV" in cells(page, "sites")[0]["note"]
+    assert "in steps of 20 for PV" in str(
+        list(openpyxl.load_workbook(copy / "summary.xlsx")["Result"].values)
+    )
 
 
 def model_of(site):

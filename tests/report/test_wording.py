@@ -72,6 +72,13 @@ def test_the_search_s_steps_are_a_statement_and_no_warning():
     assert notes.statement(note).endswith("in steps of 1,000 for PV and 2 for battery.")
 
 
+def test_the_worst_year_is_a_warning_only_if_it_is_beyond_the_limit():
+    note = "The worst of 5 years is 2021, at 1.5% unmet. Look out."
+    assert [notes.warning(note, max_lpsp) for max_lpsp in (0.01, 0.02)] == [note, "Look out."]
+    assert notes.warning(note.replace("1.5", "3.1e-05"), 0.01) == "Look out."
+    assert notes.in_words(note) == note
+
+
 def latex_of_odd_words():
     typed = ["[a] \\input{x} 5% & $_#^~", "*b\n\n<€>"]
     table = Table("t", typed[0], "", [words(typed[0], typed), numbers("Cost", "$", [-1234.5, None], 1)])

@@ -87,7 +87,7 @@ def gather(results: Results, answers: pd.DataFrame) -> Report:
             else "The recommended plant"
             if only_site
             else "The recommended plants",
-            overview.question(results),
+            overview.lead(results),
             [] if is_few else site_maps,
         ),
         assumptions=assumptions.section(results, only_site),

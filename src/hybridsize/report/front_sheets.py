@@ -23,11 +23,9 @@ from hybridsize.study.programme import Programme
 Field = tuple[Entry, pd.Series]  # a value for each site
 _COSTS = ("capex", "tac", "lcoe", "npc")
 _RELIABILITY = ("lpsp", "availability", "renewable_fraction")
-_FURTHER = (
-    *("fuel_litres", "co2_kg", "import_kwh", "export_kwh"),
-    *("saving_npc", "saving_payback_years", "fuel_saved_litres", "co2_saved_kg"),
-    *("npv", "project_irr", "equity_irr", "cash_payback_years", "min_dscr", "required_tariff"),
-)
+_SUPPLY = ("fuel_litres", "co2_kg", "import_kwh", "export_kwh")
+_SAVINGS = ("saving_npc", "saving_payback_years", "fuel_saved_litres", "co2_saved_kg")
+_RETURNS = ("npv", "project_irr", "equity_irr", "cash_payback_years", "min_dscr", "required_tariff")
 _LINE_PT, _PORTRAIT_WIDTH = 15, 100  # widths are in letters
 _HEADING_ROW = 3  # under the title, the lead and a blank row
 
@@ -84,7 +82,7 @@ def add(
         fields = list(_plan(results, words))
         _add_fields(book, "Plan", results.title, programme.lead(results), fields)
     fields = list(_result(results, answers, words))
-    _add_fields(book, "Result", results.title, overview.question(results), fields)
+    _add_fields(book, "Result", results.title, overview.lead(results), fields)
     _add_inputs(book, results, answers)
     _add_glossary(book, words, tables)
     return about | {
@@ -127,9 +125,17 @@ def _result(results: Results, answers: pd.DataFrame, words: Glossary) -> Iterato
         if ((answers[f"design_year_{name}"] - answers[name]).abs() > wording.NOTHING_UNMET).any():
             yield field(f"design_year_{name}")
     fuels = [name for member in results.provenance["components"].values() for name in member["fuel_columns"]]
-    yield from (field(name) for name in (*fuels, *_FURTHER) if answers[name].any())
+    yield from (field(name) for name in (*fuels, *_SUPPLY) if answers[name].any())
+    if saved := [name for name in _SAVINGS if answers[name].any()]:
+        systems = results.baselines.set_index("site")["system"].map(wording.system)
+        yield Entry("Savings are against", "", ""), systems.reindex(answers.index, fill_value="")
+        yield from map(field, saved)
+    yield from (field(name) for name in _RETURNS if answers[name].any())
+    if answers["required_tariff"].any():
+        targets = [results.setting(site, "finance", "target_irr") for site in answers.index]
+        yield Entry("Target return", SHARE, ""), pd.Series(targets, answers.index, float)
     on_savings = savings.idle_genset_warnings(results, answers)
-    warnings = (answers["note"].map(notes.warning) + " " + on_savings).str.strip()
+    warnings = (answers["note"].map(notes.in_words) + " " + on_savings).str.strip()
     if warnings.any():
         yield Entry("Note", "", ""), warnings
 

@@ -4,7 +4,7 @@ import csv
 from functools import cache
 from typing import NamedTuple
 
-from hybridsize.report import templates
+from hybridsize.report import templates, wording
 from hybridsize.report.stored import Results
 
 SHARE = "share"  # the unit of a fraction, which is shown in percent
@@ -60,6 +60,6 @@ def _of_components(results: Results) -> dict[str, Entry]:
             ),
         }
         for column in results.provenance["components"][part]["fuel_columns"]:
-            unit = column.removeprefix(f"{part}_fuel_")
+            unit = wording.fuel_unit(column.removeprefix(f"{part}_fuel_"))
             entries[column] = Entry(f"{name} fuel", f"{unit} a year", "What its gensets burn.")
     return entries

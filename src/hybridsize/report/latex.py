@@ -51,7 +51,12 @@ def _by_limit(site: Site, rows: pd.DataFrame) -> Iterator[tuple[str, pd.DataFram
 
 def _designs(site: Site) -> Iterator[Table]:
     for case, rows in _by_limit(site, site.summary):
-        parts = [part for part in site.results.looks if part != "grid" and rows[f"n_{part}"].any()]
+        named = wording.sized_parts(rows["system"])  # a count of zero is a finding too
+        parts = [
+            part
+            for part in site.results.looks
+            if part in named or (part != "grid" and rows[f"n_{part}"].any())
+        ]
         table = [
             columns.system(rows),
             *([words("Optimizer", rows["optimizer"])] if rows["optimizer"].nunique() > 1 else []),

@@ -13,6 +13,7 @@ from hybridsize.report import wording
 from hybridsize.study.schema import StudyFile
 
 _STEPS = re.compile(r"The automatic step is (.*?)\. Counts in between were not tried\. ?")
+_WORST_YEAR = re.compile(r"The worst of \d+ years is \d+, at (\S+)% unmet\. ?")
 _NAME = r"[a-z][a-z0-9_]*"
 # Whole phrases, in the order in which they are tried. `part` is a component's name.
 _PHRASES = {
@@ -40,6 +41,7 @@ _PHRASES = {
     r"Try initial_soc: cyclic": "Try a cyclic initial state of charge",
     r"use: (daily|backup)": r"a battery in \1 use",
     r"Try dispatch: best": "Let the search choose the dispatch strategy",
+    r"`wind_height_m` changes that": "the study can give another height",
     r"_irr is empty": "_irr has no single value",
     r"\((?:max|min)_[a-z_]+ = ([^)]*)\)": r"(\1)",
 }
@@ -73,9 +75,10 @@ def in_words(note: str) -> str:
 
 
 @cache
-def warning(note: str) -> str:
-    """The part of a note that calls for care. The search's steps are no part of it."""
-    text = _STEPS.sub("", note).strip()
+def warning(note: str, max_lpsp: float = 0) -> str:
+    """The part of a note that calls for care: not the search's steps, nor a worst year within `max_lpsp`."""
+    text = _WORST_YEAR.sub(lambda year: year[0] * (float(year[1]) > 100 * max_lpsp), note)
+    text = _STEPS.sub("", text).strip()
     for pattern, phrase in _PHRASES.items():
         for found in reversed(list(re.finditer(pattern, text))):
             part = wording.in_a_sentence(found.groupdict().get("part", ""))
@@ -84,6 +87,10 @@ def warning(note: str) -> str:
         if (words := _key_in_words(found[0])) != found[0]:
             text = _replaced(text, found, words)
     return text
+
+
+def has_steps(note: str) -> bool:
+    return bool(_STEPS.search(note))
 
 
 def statement(note: str) -> str:

@@ -59,7 +59,7 @@ class Site:
         """What the answer burns in a year, and its unit."""
         for column in self.results.provenance["components"][self.genset]["fuel_columns"]:
             if self.answer[column] > 0:
-                return self.answer[column], column.removeprefix(f"{self.genset}_fuel_")
+                return self.answer[column], wording.fuel_unit(column.removeprefix(f"{self.genset}_fuel_"))
         return self.answer["fuel_litres"], "litres"
 
     @property

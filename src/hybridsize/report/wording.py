@@ -85,6 +85,10 @@ def units(count: float, look: Look) -> str:
     return counted(count, look.unit, look.units)
 
 
+def fuel_unit(unit: str) -> str:
+    return "m³" if unit == "m3" else unit
+
+
 def label(name: str) -> str:
     """Of a component, or of what is shown beside the components."""
     return _NO_COMPONENTS.get(name) or roster.label(name)

@@ -9,7 +9,6 @@ import pandas as pd
 
 from hybridsize.results import answers, budgets, files
 from hybridsize.study import roster
-from hybridsize.study.control import Controller
 from hybridsize.study.roster import Roster
 
 MOST_ROWS, MOST_NOTES = 30, 4
@@ -110,11 +109,7 @@ def _controllers(rows: pd.DataFrame, members: Roster) -> dict[str, list[str]]:
         return {}
     gensets = rows[[f"n_{name}" for name in roster.gensets(members)]].sum(axis=1)
     chosen = zip(gensets, rows["dispatch"], rows["setpoint_soc"], strict=True)
-    return {
-        "dispatch": [
-            str(Controller(name, None if pd.isna(soc) else soc)) if n > 0 else "-" for n, name, soc in chosen
-        ]
-    }
+    return {"dispatch": [name + f" to {soc:.0%}" * (soc > 0) if n > 0 else "-" for n, name, soc in chosen]}
 
 
 def _aligned(cells: dict[str, list[str]]) -> list[str]:

@@ -16,7 +16,7 @@ DISK_FULL = "the disk is full. Make room and run the study again: it continues f
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # a site's name must not drive the terminal
 
 _CLOSING_TEXTS = ("summary.txt", "programme.txt")
-_MAIN_FILES = ("report.html", "summary.csv", "programme.csv")
+_MAIN_FILES = ("report.html", "summary.xlsx", "summary.csv", "programme.csv")
 
 
 def say(text: str) -> None:

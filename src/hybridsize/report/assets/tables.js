@@ -119,11 +119,11 @@ function makeTable(holder) {
     if (fittedWidth) fit();
   }
 
-  // A table that is too wide first wraps its text, and then gives each row a block, so that nothing is cut off.
+  // A table that is too wide wraps its text, then shrinks it, and last gives each row a block. Nothing is cut off.
   function fit() {
     fittedWidth = scroller.clientWidth;
-    holder.classList.remove("tight", "stacked");
-    for (const form of ["tight", "stacked"]) {
+    holder.classList.remove("tight", "dense", "stacked");
+    for (const form of ["tight", "dense", "stacked"]) {
       if (scroller.scrollWidth > scroller.clientWidth) holder.classList.add(form);
     }
   }

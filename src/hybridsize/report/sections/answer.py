@@ -46,7 +46,7 @@ def card(site: Site, verdict: str) -> Card:
     if row["status"] in choice.MEETS:
         headline = site.built
         warnings = [
-            notes.warning(row["note"]),
+            notes.warning(row["note"], site.results.limit),
             *_reasons(systems[systems["status"] == "failed"], name_systems=True),
         ]
         standing = [
@@ -63,7 +63,7 @@ def card(site: Site, verdict: str) -> Card:
         warnings = list(_reasons(systems, name_systems=systems["note"].nunique() > 1))
         standing = [*_looser_limit(site), *_other_scenario(site)]
     running = _running(site) if site.has_design else ()
-    money = list(savings.remarks(site)) if site.has_design else []
+    money = [*savings.remarks(site), *finance.remarks(site)] if site.has_design else []
     saves = savings.differs(site)
     return Card(
         site=site.name,
@@ -159,11 +159,16 @@ def _control(row: pd.Series) -> Iterator[str]:
         yield f"No controller, even with perfect foresight, could save more than {saving}."
 
 
+def _unused(row: pd.Series) -> str:
+    """The components that a design's system allows and of which it has none."""
+    unused = [part for part in wording.sized_parts([row["system"]]) if not row[f"n_{part}"]]
+    return wording.listed(map(wording.in_a_sentence, unused)) if unused else ""
+
+
 def _proof(site: Site) -> Iterator[str]:
     row = site.answer
-    if unused := [part for part in wording.sized_parts([row["system"]]) if not row[f"n_{part}"]]:
-        names = wording.listed(map(wording.in_a_sentence, unused))
-        yield f"Its system also allows {names}, which it does without."
+    if unused := _unused(row):
+        yield f"Its system also allows {unused}, which it does without."
     if row["answer.proven"] and (site.systems["evaluations"] == 1).all():
         yield "The study gives every count, so no other design was tried."
     elif row["answer.proven"]:
@@ -187,7 +192,8 @@ def _runner_up(site: Site) -> Iterator[str]:
     others = site.systems[site.systems["status"].isin(choice.MEETS) & (site.systems[site.objective] > cost)]
     for _, row in choice.best(others, ["site"], site.objective).iterrows():
         next_cost = site.cost(row[site.objective])
-        yield f"The next system is {wording.system(row['system'])}, at {next_cost}."
+        without = f", which does without {unused}" if (unused := _unused(row)) else ""
+        yield f"The next system is {wording.system(row['system'])}{without}, at {next_cost}."
 
 
 def _reasons(rows: pd.DataFrame, name_systems: bool) -> Iterator[str]:

@@ -30,7 +30,9 @@ _SIMPLE_CASES = {"pv": "PV yield against a level panel", "wind": "Wind yield aga
 def facts(site: Site) -> Iterator[Facts]:
     row = site.facts
     resources = {
-        label: form.format(wording.amount(100 * row[name] if form.endswith("%") else row[name]))
+        label + " in year 1" * ("load" in name and site.load_changes): form.format(
+            wording.amount(100 * row[name] if form.endswith("%") else row[name])
+        )
         for name, (label, form) in _RESOURCES.items()
         if pd.notna(row[name]) and _is_relevant(name, site)
     }

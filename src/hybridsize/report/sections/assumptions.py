@@ -173,7 +173,7 @@ def _unit(unit: Priced, currency: str) -> str:
             om.append(f"{_exact(hourly)} {currency} a running hour")
         om += [f"{_exact(unit.om_per_start)} {currency} a start"] * bool(unit.om_per_start)
         lives += [f"{unit.life_hours:,.0f} running hours"] if unit.life_hours else []
-        more.append(f"Fuel {_exact(unit.fuel_price)} {currency} per {unit.fuel_unit}")
+        more.append(f"Fuel {_exact(unit.fuel_price)} {currency} per {wording.fuel_unit(unit.fuel_unit)}")
         more += [f"Minimum load {wording.percent(unit.min_load)}"] * bool(unit.min_load)
     if degradation := getattr(unit, "degradation", 0):
         more.append(f"Output falls by {wording.percent(degradation)} a year")

@@ -24,9 +24,8 @@ def figures(flows: pd.DataFrame, results: Results) -> list[Figure]:
     since = f"{week.index[0].day} {week.index[0]:%B}" + (
         f" {week.index[0].year}" if len(flows) > HOURS_A_LEAP_YEAR else ""
     )
-    reading = (
-        "Above zero is what supplies power, and below it what is stored or sold. Excess energy is not drawn."
-    )
+    taken = "stored or sold" if flows["sold"].any() else "stored"
+    reading = f"Above zero is what supplies power, and below it what is {taken}. Excess energy is not drawn."
     return [
         Figure(
             "first-days", "The first 8 days", reading, _chart(flows.iloc[:_FIRST_HOURS], results), wide=True
@@ -43,9 +42,11 @@ def figures(flows: pd.DataFrame, results: Results) -> list[Figure]:
 
 def worst_week(flows: pd.DataFrame, gensets: Sequence[str] = ("diesel",)) -> tuple[int, str]:
     """The first hour of the seven whole days that strain the system most, and by which measure."""
+    backups = {"gensets": flows.filter(gensets).sum(axis=1), "the grid": flows["bought"]}
+    used = " or ".join(name for name, kwh in backups.items() if kwh.any())
     strains = {
         "the most unmet load": flows["unmet"],
-        "the most energy from gensets or the grid": flows.filter(gensets).sum(axis=1) + flows["bought"],
+        f"the most energy from {used}": sum(backups.values()),
         "the least energy in the battery": flows["stored"].max() - flows["stored"],
     }
     felt = ((why, strain) for why, strain in strains.items() if strain.sum() > 1e-9 * flows["load"].sum())

@@ -22,6 +22,7 @@ _ITEMS = {
     "tax": ("Tax", -1, "#882255"),
     "replacements": ("Replacements", -1, "#ddcc77"),
 }
+_FUNDS = {"Grants": "grants", "Loan": "a loan", "Equity": "equity"}  # within a sentence
 _FLOWS = {"project_flow": ("Project", "#332288"), "equity_flow": ("Equity", "#cc6677")}
 
 
@@ -54,6 +55,23 @@ def key_figures(site: Site) -> Iterator[KeyFigure]:
     if pd.notna(row["required_tariff"]):
         label = f"Tariff for a return of {wording.percent(site.finance.target_irr or 0)}"
         yield KeyFigure(label, wording.number(row["required_tariff"]), f"{currency} per kWh")
+
+
+def remarks(site: Site) -> Iterator[str]:
+    """For the site's card: what a lender or a donor asks first."""
+    if site.cash_flow.empty or not (funds := _funds(site.cash_flow)).keys() - {"Equity"}:
+        return
+    each = (f"{_FUNDS[name]} of {wording.money(amount)}" for name, amount in funds.items())
+    yield f"The plant is paid for with {wording.listed(each)} {site.currency}."
+    if pd.notna(cover := site.answer["min_dscr"]):
+        yield f"The lowest debt cover is {wording.number(cover)}."
+
+
+def _funds(flow: pd.DataFrame) -> dict[str, float]:
+    """What pays for the capital cost."""
+    first = flow.iloc[0]
+    funds = {"Grants": first["grants"], "Loan": first["loan"], "Equity": -first["equity_flow"]}
+    return {name: amount for name, amount in funds.items() if amount > 0}
 
 
 def _short_years(flow: pd.DataFrame) -> pd.Series:
@@ -119,7 +137,7 @@ def _in_words(years: list[int]) -> str:
 
 
 def _returns(site: Site, flow: pd.DataFrame) -> Facts:
-    row, currency, first, finance = site.answer, site.currency, flow.iloc[0], site.finance
+    row, currency, finance = site.answer, site.currency, site.finance
 
     def rate(name: str) -> str:
         return wording.percent(row[name]) if pd.notna(row[name]) else "None, or several"
@@ -133,8 +151,7 @@ def _returns(site: Site, flow: pd.DataFrame) -> Facts:
         items[f"Tariff for a return of {target}"] = (
             f"{wording.number(row['required_tariff'])} {currency} per kWh"
         )
-    paid_by = {"Grants": first["grants"], "Loan": first["loan"], "Equity": -first["equity_flow"]}
-    items |= {name: f"{wording.money(amount)} {currency}" for name, amount in paid_by.items() if amount > 0}
+    items |= {name: f"{wording.money(amount)} {currency}" for name, amount in _funds(flow).items()}
     notes = [
         "IRR is the internal rate of return. The project's is before grants, debt and tax, "
         "and the equity's is after them."

@@ -42,7 +42,7 @@ def section(site: Site) -> Section:
         blocks += [_daily("load", "Load", "kWh a day", load["load"] * 24, style.INK), _load_day(load["load"])]
     if "grid" in site.results.parts:
         blocks += _grid(profiles, site.currency)
-    return Section("inputs", "Inputs", "", blocks)
+    return Section("inputs", "Inputs", "The load is that of year 1." * site.load_changes, blocks)
 
 
 def _daily(name: str, title: str, unit: str, values: pd.Series, colour: str) -> Figure:

@@ -65,7 +65,7 @@ def supply(energy: pd.Series, sources: Sequence[str], gensets: Sequence[str]) ->
     # A kWh out of the battery has no one source, so what the sources serve is split as their output is.
     split = (renewable / renewable.sum() * (served - rest.sum())).fillna(0)
     used = pd.concat([split, rest, pd.Series({"unmet": energy["unmet_kwh"]})])
-    return {"Energy produced or bought": made, "What meets the load": used}
+    return {"Energy produced" + " or bought" * bool(made["grid"]): made, "What meets the load": used}
 
 
 def _shares(energy: pd.Series, results: Results) -> Figure:
@@ -179,10 +179,11 @@ def _monthly(flows: pd.DataFrame, results: Results) -> Figure:
         "color": parts.by_component("source", months.columns, results.colours),
         "tooltip": parts.TIP,
     }
+    sold = ", sold," if flows["sold"].any() else ""
     return Figure(
         "monthly-energy",
         "Energy by month",
-        "What rises above the load is curtailed, sold, or lost in the battery and the inverter.",
+        f"What rises above the load is curtailed{sold} or lost in the battery and the inverter.",
         parts.chart(layers, 230, data=parts.records(table), encoding=encoding),
     )
 
@@ -227,10 +228,16 @@ def _charge(site: Site, flows: pd.DataFrame) -> Iterator[Figure]:
     if not (capacity_kwh := site.answer["battery_kwh"]):
         return
     title, colour = "State of charge (%)", style.COLOURS["battery"]
+    caption = f"The mean of each {timeline.step_name(len(flows))}, in a band from its lowest to its highest."
+    keys = site.results.component(site.name, "battery", wording.chosen(site.answer).get("battery", ""))
+    if (left := keys["end_of_life_capacity"]) < 1:
+        caption += (
+            f" It is a share of the new battery's capacity, which fades to {wording.percent(left)} with age."
+        )
     yield Figure(
         "battery-charge",
         "The battery's state of charge",
-        f"The mean of each {timeline.step_name(len(flows))}, in a band from its lowest to its highest.",
+        caption,
         timeline.chart(
             timeline.condensed(100 * flows["stored"] / capacity_kwh),
             [timeline.band(title, colour), timeline.line("mean", title, colour)],

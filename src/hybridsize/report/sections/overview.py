@@ -35,6 +35,12 @@ def question(results: Results) -> str:
     return f"The system with the lowest {cost[results.objective]}, with {wording.listed(limits)}."
 
 
+def lead(results: Results) -> str:
+    """To the sites' plants, which in a programme are only one of each settlement's options."""
+    of_programme = " Each settlement's mini-grid is shown, chosen or not, without its distribution."
+    return question(results) + of_programme * bool(results.programme)
+
+
 def terms(results: Results) -> Iterator[str]:
     """What a reader must know to take the costs rightly."""
     economics = results.study["economics"]
@@ -73,10 +79,15 @@ def findings(results: Results, answers: pd.DataFrame) -> Iterator[str]:
     ]
     if wins:
         yield f"The cheapest is {wording.listed(wins)}."
+    if stepped := sum(map(notes.has_steps, sized["note"])):
+        yield (
+            f"At {wording.counted(stepped, 'site')}, the numbers of units were tried in steps. A proof there "
+            "leaves out the counts in between."
+        )
     counts = {
         "no design that meets the constraints": (answers["status"] == "infeasible").sum(),
         "failed": (answers["status"] == "failed").sum(),
-        "a warning": (sized["note"].map(notes.warning) != "").sum(),
+        "a warning": sum(bool(notes.warning(note, results.limit)) for note in sized["note"]),
     }
     troubles = [f"{wording.counted(n, 'site has', 'sites have')} {what}" for what, n in counts.items() if n]
     if troubles:
@@ -87,7 +98,7 @@ def findings(results: Results, answers: pd.DataFrame) -> Iterator[str]:
 
 
 def sites(results: Results, answers: pd.DataFrame) -> Table:
-    labels = list(results.summary.columns[len(files.results_in(results.summary)) :])[:_MOST_LABELS]
+    labels = _distinct(answers[results.summary.columns[len(files.results_in(results.summary)) :]])
     return Table(
         "sites",
         "Every site",
@@ -99,10 +110,17 @@ def sites(results: Results, answers: pd.DataFrame) -> Table:
             *_currency(results, answers),
             numbers("Load", "kWh a day", results.sites["load_kwh"] / 365, 0),
             *columns.design(answers, results.currency),
-            *(_label(label, answers[label]) for label in labels),
+            *(_label(label, answers[label]) for label in labels[:_MOST_LABELS]),
         ],
         words("Note", _notes(results, answers)),
     )
+
+
+def _distinct(labels: pd.DataFrame) -> list[str]:
+    """A population is among the labels under the table's own header and under its key. One is enough."""
+    figures = labels.apply(pd.to_numeric, errors="coerce").astype(float)
+    is_repeated = figures.T.duplicated()
+    return [name for name in labels if not (name in SETTLEMENT and is_repeated[name])]
 
 
 def _label(name: str, texts: pd.Series) -> Column:
@@ -118,7 +136,7 @@ def _notes(results: Results, answers: pd.DataFrame) -> pd.Series:
     """Each answer's note, and why any other system failed there, which keeps the answer from being proven."""
     rows = choice.at_limit(results.summary, results.limit)
     failed = rows[rows["status"] == "failed"].drop_duplicates(["site", "system"])
-    texts = answers["note"].map(notes.warning).to_dict()
+    texts = answers["note"].map(notes.in_words).to_dict()
     for site, system, note in failed[["site", "system", "note"]].itertuples(index=False):
         if (reason := notes.warning(note)) not in texts[site]:
             texts[site] = f"{texts[site]} {wording.system(system)} failed: {reason}".strip()

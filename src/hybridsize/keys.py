@@ -25,8 +25,8 @@ from pydantic_core import ErrorDetails
 from hybridsize.errors import InputError, suggest
 from hybridsize.files import relative
 
-KEY_NAME = r"[a-z][\w.]*"
-_QUOTE = "If it is part of a text that has a comma, put that text in quotes. If not, remove it."
+_QUOTE = " If it is part of a text that has a comma, put that text in quotes."
+_REFUSED_KEY = re.compile(r"(?:unknown key '|a number ends in ',)(.*?)'")
 _OPTION = re.compile(r"\.options\.[^.]*")
 
 
@@ -51,7 +51,7 @@ class Closed(BaseModel):
         unknown = [key for key in data if not cls.takes(key, data[key])] if isinstance(data, dict) else []
         if not unknown:
             return check(data)
-        cause = _UnknownKeys(unknown, lambda key: _QUOTE if _is_cut_text(key, data[key]) else cls.remedy(key))
+        cause = _UnknownKeys({key: data[key] for key in unknown}, cls.remedy)
         errors: list[Any] = [{"type": "value_error", "loc": (), "input": data, "ctx": {"error": cause}}]
         try:
             check({key: value for key, value in data.items() if key not in unknown})
@@ -61,21 +61,23 @@ class Closed(BaseModel):
         raise ValidationError.from_exception_data(cls.__name__, errors)
 
 
-def _is_cut_text(key: Any, value: Any) -> bool:
-    """Between braces, YAML reads what follows the comma in `{title: Bid, Lot 3}` as a key with no value."""
-    return value is None and not re.fullmatch(KEY_NAME, str(key))
-
-
 class _UnknownKeys(ValueError):
-    def __init__(self, keys: list[Any], remedy: Callable[[Any], str]) -> None:
-        self.keys = keys
-        causes = (
-            f"a number ends in ',{key}'. Write it with no comma, and with a decimal point if it needs one."
-            if str(key).isdecimal()  # as in {capex: 1,200}
-            else f"unknown key '{key}'. {remedy(key)}"
-            for key in keys
-        )
-        super().__init__(" ".join(causes))
+    def __init__(self, given: dict[Any, Any], remedy: Callable[[Any], str]) -> None:
+        self.keys = list(given)
+        super().__init__(" ".join(_why_unknown(key, value, remedy(key)) for key, value in given.items()))
+
+
+def _why_unknown(key: Any, value: Any, remedy: str) -> str:
+    """Between braces, what follows the comma in `1,200` or in `Bid, Lot 3` is read as a key with no value."""
+    if re.fullmatch(r"\d[\d.]*%?", str(key)):
+        return f"a number ends in ',{key}'. Write it with no comma, and with a decimal point if it needs one."
+    may_be_cut = value is None and remedy.startswith("Choose from")  # and so is like no key
+    return f"unknown key '{key}'. {remedy}{_QUOTE * may_be_cut}"
+
+
+def refused_keys(message: str) -> list[str]:
+    """The unknown keys that a message names."""
+    return _REFUSED_KEY.findall(message)
 
 
 class Invalid(InputError):

@@ -95,6 +95,8 @@ def sites_with(header, cells):
     [
         (("village", "vilage"), [""] * 6 + ["flat"], "6 of 7 sites: load.shape", True),
         (("site_defaults:", "site_defaults:\n  lod: 1"), [""] * 5, "all 5 sites: unknown key 'lod'", True),
+        (("daily_kwh: 0.8", "daily_kwh: 1,2"), [""] * 5 + ["flat"], "all 6 sites: load: a number ends", True),
+        (("daily_kwh: 0.8", "daily_kwh: 1, peak_kw: 1"), [""] * 5, "all 5 sites: load: ", True),
         (("", ""), ["flatt"] * 5, "all 5 sites: load.shape", False),
     ],
 )
@@ -127,9 +129,12 @@ def test_rows_that_lack_what_site_defaults_leaves_to_them_keep_their_lines(tmp_p
     ("slip", "remedy"),
     [
         (("programme:", "report: {title: Bid for Kpalbe, Lot 3}\nprogramme:"), "put that text in quotes"),
+        (("programme:", "report: {title: Kpalbe, north}\nprogramme:"), "put that text in quotes"),
         (("capex: 450", "capex: 14,000"), "Write it with no comma"),
+        (("capex: 450", "capex: 1,200.5"), "Write it with no comma"),
+        (("programme:", "Max_lpsp:\nprogramme:"), "Did you mean 'max_lpsp'?"),
     ],
 )
-def test_a_comma_between_braces_gets_its_one_remedy(tmp_path, slip, remedy):
+def test_a_key_with_no_value_gets_the_one_remedy_that_fits(tmp_path, slip, remedy):
     (line,) = refusal(tmp_path, STUDY.replace(*slip), TABLE).splitlines()
     assert remedy in line

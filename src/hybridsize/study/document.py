@@ -8,6 +8,7 @@ from typing import Any
 import yaml
 
 from hybridsize.errors import InputError
+from hybridsize.keys import refused_keys
 from hybridsize.study import typing_slips
 from hybridsize.tables import decode
 
@@ -100,10 +101,10 @@ def _refuse_nested_aliases(data: Any) -> None:
             raise InputError("its aliases expand to millions of values. Use site_defaults or a site table.")
 
 
-def cautions(path: Path) -> list[str]:
-    """What is likely a slip in a study file that `read` has taken."""
+def cautions(path: Path, refusal: str = "") -> list[str]:
+    """What is likely a slip in a study file that `read` has taken, beside what its `refusal` says."""
     root = yaml.compose(_text(path), _Loader)
-    found = typing_slips.in_document(root) if root else ()
+    found = typing_slips.in_document(root, refused_keys(refusal)) if root else ()
     return [f"{path.name}: {slip}" for slip in islice(found, _MOST_SLIPS)]
 
 

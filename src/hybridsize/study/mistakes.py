@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hybridsize.errors import InputError, listing
-from hybridsize.keys import Invalid, listed, validate
+from hybridsize.keys import Invalid, listed, refused_keys, validate
 from hybridsize.study import layers
 from hybridsize.study.equipment import Findings
 from hybridsize.study.layers import Layer
@@ -17,7 +17,7 @@ from hybridsize.study.schema import StudyFile
 _ROUNDS = 4  # of leaving keys out: a key may be wrong only once another is gone
 _MANY_SITES = 5
 _NEEDS_A_KEY = re.compile(r"\b(needs|required|without)\b")
-_STARTS_WITH_KEYS, _UNKNOWN_KEY = re.compile(r"[\w.]+: "), re.compile(r"unknown key '(.*?)'")
+_STARTS_WITH_KEYS = re.compile(r"[\w.]+: ")
 
 
 class Mistakes:
@@ -43,16 +43,20 @@ class Mistakes:
                 self.lines.append(f"{where}: {line}{hint}" if where else line)
                 self._of_settings += [] if where else [line]
 
-    def add_of_sites(self, errors: list[tuple[str, str]], sites: int, of_defaults: list[str]) -> None:
-        """`errors` are each a place and its message, and `of_defaults` the lines that site_defaults causes.
+    def add_of_sites(
+        self, errors: list[tuple[str, str]], sites: int, defaults: Layer, of_defaults: list[str]
+    ) -> None:
+        """`errors` are each a place and its message, and `of_defaults` the lines of the `defaults` alone.
 
-        A line that many sites have is said once, if it is one of those, or if all the `sites` have it.
+        A line that many sites have is said once, if all the `sites` have it, or if it is about a value among
+        the defaults. What some rows lack is said for each of them.
         """
         counts = Counter(line for _, error in errors for line in set(error.splitlines()))
         shared = {
             line: count
             for line, count in counts.items()
-            if count >= _MANY_SITES and (count == sites or line in of_defaults)
+            if count >= _MANY_SITES
+            and (count == sites or (line in of_defaults and _is_about_a_value(line, defaults)))
         }
         for line, count in sorted(shared.items()):
             where = f"all {sites:,} sites" if count == sites else f"{count:,} of {sites:,} sites"
@@ -95,10 +99,10 @@ class Mistakes:
         raise InputError(listing(list(dict.fromkeys(self.lines))))
 
 
-def is_about_a_value(line: str, written: Layer) -> bool:
+def _is_about_a_value(line: str, written: Layer) -> bool:
     """Whether a message names a value or an unknown key that is `written`, and not just a group of keys."""
     path = line.partition(":")[0].split(".") if _STARTS_WITH_KEYS.match(line) else []
-    unknown = _UNKNOWN_KEY.findall(line)
+    unknown = refused_keys(line)
     return any(unknown or not isinstance(value, dict) for value in _values_at([*path, *unknown], written))
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from hybridsize.errors import InputError, about, suggest
 from hybridsize.study import cautions, document, layers, lifetime, roster, settlements, sites, systems
 from hybridsize.study.layers import Layer
-from hybridsize.study.mistakes import Mistakes, is_about_a_value
+from hybridsize.study.mistakes import Mistakes
 from hybridsize.study.overrides import ResolvedSite, Setups
 from hybridsize.study.schema import Site, StudyFile
 from hybridsize.study.setups import Setup
@@ -66,7 +66,7 @@ def read_study(path: Path, overrides: Layer | None = None, check: Check | None =
             study = resolve(layers.merge(data, overrides or {}, 3), path.absolute().parent, check)
         except InputError as error:
             # A slip may be the cause: `[1,200, 1,500]` has the value 1 twice.
-            raise InputError("\n".join([str(error), *document.cautions(path)])) from None
+            raise InputError("\n".join([str(error), *document.cautions(path, str(error))])) from None
     study.cautions.extend([*document.cautions(path), *cautions.of_encoding(path, study.sites)])
     return study
 
@@ -105,7 +105,7 @@ def resolve(data: Layer, folder: Path, check: Check | None = None) -> Resolved:
             if study.on_bad_site == "stop":
                 errors.append((where, str(error)))
     if errors:
-        mistakes.add_of_sites(errors, len(entries), _mistakes_in_defaults(study, setups))
+        mistakes.add_of_sites(errors, len(entries), study.site_defaults, _mistakes_in_defaults(study, setups))
     mistakes.add("\n".join(_report_mistakes(study, resolved)))
     valid_sites = {name: entry.site for name, entry in resolved.items() if entry.site}
     mistakes.add("\n".join(settlements.mistakes(study, entries, valid_sites)))
@@ -129,11 +129,12 @@ def resolve(data: Layer, folder: Path, check: Check | None = None) -> Resolved:
 
 
 def _mistakes_in_defaults(study: StudyFile, setups: Setups) -> list[str]:
-    """Those of a site with no keys of its own, less what it merely lacks: a row may be meant to give that."""
+    """Those of a site with no keys of its own, as far as they are about a key under site_defaults."""
     try:
         setups.resolve_site(sites.completed(study, "site_defaults", {}))
     except InputError as error:
-        return [line for line in str(error).splitlines() if is_about_a_value(line, study.site_defaults)]
+        starts = tuple(start for key in study.site_defaults for start in (key, f"unknown key '{key}'"))
+        return [line for line in str(error).splitlines() if line.startswith(starts)]
     return []
 
 

@@ -1,12 +1,10 @@
 """Slips of typing that leave a study valid but change its meaning. Only its text shows them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 
 import yaml
-
-from hybridsize.keys import KEY_NAME
 
 Keys = tuple[str, ...]
 # Keys under which nothing need follow, and keys whose own keys are such headings or are free text.
@@ -16,18 +14,18 @@ _PARENTS_OF_HEADINGS = {"sites", "components", "scenarios", "optimizers", "label
 _FULL_LISTS = (12, 24)  # months or hours, whose count is checked
 
 
-def in_document(node: yaml.Node, keys: Keys = ()) -> Iterator[str]:
+def in_document(node: yaml.Node, refused: Collection[str], keys: Keys = ()) -> Iterator[str]:
+    """Keys that are `refused` as unknown have a message already."""
     if isinstance(node, yaml.MappingNode):
         for key, value in node.value:
             inner = (*keys, key.value)
             is_heading = key.value in _HEADINGS or _PARENTS_OF_HEADINGS & set(keys[-1:])
-            # What a comma has cut from a value is no key, and is refused in words of its own.
-            if _is_blank(value) and not is_heading and re.fullmatch(KEY_NAME, key.value):
+            if _is_blank(value) and not is_heading and key.value not in refused:
                 yield (
                     f"line {key.start_mark.line + 1}: {'.'.join(inner)} is left blank, which means null: no "
                     "value, or no limit. Give a value, remove the line, or write null if that is meant."
                 )
-            yield from in_document(value, inner)
+            yield from in_document(value, refused, inner)
     elif isinstance(node, yaml.SequenceNode):
         if split := _split_number(node):
             yield (
@@ -38,7 +36,7 @@ def in_document(node: yaml.Node, keys: Keys = ()) -> Iterator[str]:
         if keys == ("optimizers",):
             yield from _repeated_optimizers(node)
         for item in node.value:
-            yield from in_document(item, keys)
+            yield from in_document(item, refused, keys)
 
 
 def _is_blank(node: yaml.Node) -> bool:

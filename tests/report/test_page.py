@@ -256,9 +256,8 @@ def test_a_proof_over_steps_says_so_for_many_sites_too(copy, visit):
 
     assert "At 1 site, the numbers of units were tried in steps" in page.locator("main").inner_text()
     assert "in steps of 20 for PV" in cells(page, "sites")[0]["note"]
-    assert "in steps of 20 for PV" in str(
-        list(openpyxl.load_workbook(copy / "summary.xlsx")["Result"].values)
-    )
+    first_site = list(openpyxl.load_workbook(copy / "summary.xlsx")["Result"].values)[4]
+    assert "in steps of 20 for PV" in first_site[-1]
 
 
 def model_of(site):

@@ -77,7 +77,7 @@ def in_words(note: str) -> str:
 @cache
 def warning(note: str, max_lpsp: float = 0) -> str:
     """The part of a note that calls for care: not the search's steps, nor a worst year within `max_lpsp`."""
-    text = _WORST_YEAR.sub(lambda year: year[0] * (float(year[1]) > 100 * max_lpsp), note)
+    text = _WORST_YEAR.sub(lambda year: year[0] * (float(year[1]) > round(100 * max_lpsp, 9)), note)
     text = _STEPS.sub("", text).strip()
     for pattern, phrase in _PHRASES.items():
         for found in reversed(list(re.finditer(pattern, text))):

@@ -109,7 +109,9 @@ def _controllers(rows: pd.DataFrame, members: Roster) -> dict[str, list[str]]:
         return {}
     gensets = rows[[f"n_{name}" for name in roster.gensets(members)]].sum(axis=1)
     chosen = zip(gensets, rows["dispatch"], rows["setpoint_soc"], strict=True)
-    return {"dispatch": [name + f" to {soc:.0%}" * (soc > 0) if n > 0 else "-" for n, name, soc in chosen]}
+    return {
+        "dispatch": [name + f" to {100 * soc:g}%" * (soc > 0) if n > 0 else "-" for n, name, soc in chosen]
+    }
 
 
 def _aligned(cells: dict[str, list[str]]) -> list[str]:

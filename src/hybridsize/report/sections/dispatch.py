@@ -24,8 +24,9 @@ def figures(flows: pd.DataFrame, results: Results) -> list[Figure]:
     since = f"{week.index[0].day} {week.index[0]:%B}" + (
         f" {week.index[0].year}" if len(flows) > HOURS_A_LEAP_YEAR else ""
     )
-    taken = "stored or sold" if flows["sold"].any() else "stored"
-    reading = f"Above zero is what supplies power, and below it what is {taken}. Excess energy is not drawn."
+    taken = " or ".join(word for flow, word in (("charged", "stored"), ("sold", "sold")) if flows[flow].any())
+    below = f", and below it what is {taken}" if taken else ""
+    reading = f"Above zero is what supplies power{below}. Excess energy is not drawn."
     return [
         Figure(
             "first-days", "The first 8 days", reading, _chart(flows.iloc[:_FIRST_HOURS], results), wide=True

@@ -183,7 +183,7 @@ def _monthly(flows: pd.DataFrame, results: Results) -> Figure:
     return Figure(
         "monthly-energy",
         "Energy by month",
-        f"What rises above the load is curtailed{sold} or lost in the battery and the inverter.",
+        f"What rises above the load is curtailed{sold} or lost on the way.",
         parts.chart(layers, 230, data=parts.records(table), encoding=encoding),
     )
 

@@ -119,7 +119,7 @@ def sites(results: Results, answers: pd.DataFrame) -> Table:
 def _distinct(labels: pd.DataFrame) -> list[str]:
     """A population is among the labels under the table's own header and under its key. One is enough."""
     figures = labels.apply(pd.to_numeric, errors="coerce").astype(float)
-    is_repeated = figures.T.duplicated()
+    is_repeated = labels.astype(object).mask(figures.notna(), figures).T.duplicated()
     return [name for name in labels if not (name in SETTLEMENT and is_repeated[name])]
 
 

@@ -1,6 +1,7 @@
 """The process that jobs share."""
 
 import json
+import os
 import subprocess
 import sys
 import threading
@@ -8,6 +9,7 @@ import threading
 import psutil
 import pytest
 
+from hybridsize.workflow import handover
 from hybridsize.workflow.workers import Workers
 
 ENDLESS = """
@@ -55,3 +57,22 @@ def test_a_second_worker_starts_early_only_for_a_second_core_and_ends_with_the_r
     finally:
         workers.end()
     assert set(psutil.Process().children()) <= others
+
+
+def test_only_a_job_with_the_runs_key_is_taken(tmp_path, monkeypatch):
+    def hand_over():
+        return subprocess.call(
+            [sys.executable, "-P", handover.__file__, "--shared", "스크립트 é.py"], cwd=tmp_path
+        )
+
+    (tmp_path / "스크립트 é.py").write_text("open('done', 'w').close()")
+    workers = Workers()
+    try:
+        workers.open()
+        key, address = os.environ[handover.WORKERS_VARIABLE].split(" ", 1)
+        with monkeypatch.context() as wrong:
+            wrong.setenv(handover.WORKERS_VARIABLE, f"{'0' * len(key)} {address}")
+            assert hand_over() == 1 and not (tmp_path / "done").exists()
+        assert hand_over() == 0 and (tmp_path / "done").exists()
+    finally:
+        workers.end()

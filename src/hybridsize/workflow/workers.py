@@ -12,12 +12,12 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from multiprocessing import AuthenticationError
 from multiprocessing.connection import Connection, Listener
 from queue import LifoQueue
 
 from hybridsize.workflow.handover import KILLED, WORKERS_VARIABLE
 
+_LONGEST_MESSAGE = 1 << 20  # bytes; a job is a few paths
 # As Snakemake sets them for a job with one thread. More could change a long sum's last digits.
 _ONE_THREAD = {
     f"{library}_THREADS": "1"
@@ -103,9 +103,9 @@ class Workers:
         """Take the jobs that this process starts from now on, through a local socket or a named pipe."""
         key = secrets.token_hex(16)
         with suppress(OSError):  # each job then runs in its own process
-            listener = Listener(backlog=128, authkey=key.encode())
-            os.environ[WORKERS_VARIABLE] = json.dumps([listener.address, key])
-            threading.Thread(target=self._accept, args=[listener], daemon=True).start()
+            listener = Listener(backlog=128)
+            os.environ[WORKERS_VARIABLE] = f"{key} {listener.address}"
+            threading.Thread(target=self._accept, args=[listener, key], daemon=True).start()
 
     def end(self) -> None:
         os.environ.pop(WORKERS_VARIABLE, None)
@@ -116,14 +116,17 @@ class Workers:
         for worker in ending:
             worker.wait()
 
-    def _accept(self, listener: Listener) -> None:
+    def _accept(self, listener: Listener, key: str) -> None:
         while True:
-            with suppress(AuthenticationError, EOFError, ConnectionError):  # a job that was stopped
-                threading.Thread(target=self._serve, args=[listener.accept()], daemon=True).start()
+            with suppress(EOFError, ConnectionError):  # a job that was stopped
+                threading.Thread(target=self._serve, args=[listener.accept(), key], daemon=True).start()
 
-    def _serve(self, connection: Connection) -> None:
+    def _serve(self, connection: Connection, key: str) -> None:
         with connection, suppress(EOFError, OSError):
-            connection.send_bytes(b"%d" % self._run(connection.recv_bytes()))
+            given_key, _, job = connection.recv_bytes(_LONGEST_MESSAGE).partition(b"\0")
+            if secrets.compare_digest(given_key, key.encode()):
+                folder, *arguments = os.fsdecode(job).split("\0")
+                connection.send_bytes(b"%d" % self._run(json.dumps([folder, arguments]).encode()))
 
     def _run(self, job: bytes) -> int:
         with self._lock:

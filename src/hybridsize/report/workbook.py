@@ -87,7 +87,7 @@ def _add_sheet(book: Workbook, name: str, table: pd.DataFrame) -> None:
         sheet.set_column(k, k, min(max(longest, len(str(label)) + 2) + 2, 100), form)
         write_text(sheet, 0, k, str(label), heading)
         forms.append(form)
-    sheet.write_rows(1, table.itertuples(index=False, name=None), forms)
+    sheet.write_rows(1, zip(*(values.tolist() for _, values in table.items()), strict=True), forms)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
 

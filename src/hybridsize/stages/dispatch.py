@@ -14,7 +14,6 @@ from hybridsize.results.designs import from_columns
 from hybridsize.stages import cf, netcdf4, problems
 from hybridsize.stages.batch import Facts, Job, dataset_of, facts_in, outcomes_of, record
 from hybridsize.study.schema import Goal
-from hybridsize.study.setups import Setup
 
 _STORED = {"stored": ("kW h", "energy in the battery at the end of the hour")}
 
@@ -29,7 +28,10 @@ def run(job: Job, out: Path) -> None:
         if not (designs := list(chain.from_iterable(by_job))):
             return {}
         load, profiles = problems.stored(earlier[site], site)
-        setups = {(case["system"], case["scenario"]): Setup(**case["setup"]) for case in job["cases"][cases]}
+        setups = {
+            (case["system"], case["scenario"]): problems.setup_of(case["setup"])
+            for case in job["cases"][cases]
+        }
         with netcdf4.open_file(dataset_of(site, out), "w") as file:
             file.setncatts(cf.file_attrs("Hourly dispatch") | {"site": site, "utc_offset": load.utc_offset})
             file.comment = "Where the load grows or the equipment ages, this is the design year."

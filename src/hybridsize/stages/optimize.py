@@ -11,7 +11,6 @@ from hybridsize.stages import problems
 from hybridsize.stages.batch import Facts, Job, dataset_of, failures_before, record, shared_outcomes
 from hybridsize.storage import seals
 from hybridsize.study.schema import Goal, Search
-from hybridsize.study.setups import Setup
 
 
 def run(job: Job, out: Path) -> None:
@@ -33,7 +32,7 @@ def run(job: Job, out: Path) -> None:
             system, scenario = case["system"], case["scenario"]
             key = {"site": site, "system": system, "scenario": scenario}
             if case["baseline"] and scenario not in baselines:
-                setup = Setup(**case["baseline"])
+                setup = problems.setup_of(case["baseline"])
                 baselines[scenario] = problems.baselines(load, profiles, setup, goal, search, limits)
                 own = key | {"system": setup.baseline, "optimizer": "exact"}
                 found = [own | {"max_lpsp": limit} | each.row for limit, each in baselines[scenario].items()]
@@ -41,7 +40,7 @@ def run(job: Job, out: Path) -> None:
                     ("baseline", "", scenario, files.lines(found, headers["baseline"][1:]))
                 )
             try:
-                offers = problems.pose(load, profiles, Setup(**case["setup"]), system, goal)
+                offers = problems.pose(load, profiles, problems.setup_of(case["setup"]), system, goal)
                 warnings = problems.warnings(load, profiles, offers)
                 tables = rows.size(offers, limits, search, key, warnings, baselines.get(scenario))
             except InputError as error:

@@ -1,6 +1,8 @@
 """A site's load and profiles to the problem that one system poses in one scenario."""
 
+import pickle
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
 import xarray as xr
@@ -19,13 +21,21 @@ from hybridsize.study.schema import Goal, Search, parts_of
 from hybridsize.study.setups import Setup
 
 
+def setup_of(keys: dict[str, Any]) -> Setup:
+    """Most sites of a campaign have the same few, so each is checked once."""
+    return _unpickled_setup(pickle.dumps(keys))
+
+
+@lru_cache(maxsize=64)
+def _unpickled_setup(keys: bytes) -> Setup:
+    return Setup(**pickle.loads(keys))
+
+
 def pose(load: xr.Dataset, profiles: xr.Dataset, setup: Setup, system: str, goal: Goal) -> list[Problem]:
     """One for each combination of options."""
-    parts, time = parts_of(system), load.indexes["time"]
+    parts, time, utc_offset = parts_of(system), load.indexes["time"], load.attrs["utc_offset"]
     connection = (
-        grid_hours.hours_of(setup.components.grid, time, load.utc_offset, profiles)
-        if "grid" in parts
-        else None
+        grid_hours.hours_of(setup.components.grid, time, utc_offset, profiles) if "grid" in parts else None
     )
     problems = []
     for choices, chosen in offers.combinations(setup, parts):
@@ -34,7 +44,7 @@ def pose(load: xr.Dataset, profiles: xr.Dataset, setup: Setup, system: str, goal
             for name, source in chosen.components.sources.items()
             if name in parts
         }
-        hours = Hours(time, load.utc_offset, load["load"].to_numpy(), output, connection)
+        hours = Hours(time, utc_offset, load.variables["load"].data, output, connection)
         problems.append(Problem(hours, chosen, system, goal, choices))
     return problems
 
@@ -53,7 +63,7 @@ def baselines(
 
 def warnings(load: xr.Dataset, profiles: xr.Dataset, problems: Offers) -> list[str]:
     """What reading the site's files warned of, and making the profiles of one system's sources."""
-    texts = [profiles.attrs.get("weather_warnings", ""), load.warnings, profiles.warnings]
+    texts = [profiles.attrs.get("weather_warnings", ""), load.attrs["warnings"], profiles.attrs["warnings"]]
     for problem in problems:
         for name, source in problem.sources.items():
             texts += source_profiles.warnings(profiles, name, source)

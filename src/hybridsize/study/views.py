@@ -96,10 +96,15 @@ def first_estimates(setup: Setup) -> View:
     return {"turbine_kw": c.wind.rated_kw, "cell": cell, "converter": c.inverter.efficiency}
 
 
+_PLAIN = {str, float, int, bool, type(None)}  # nearly all of a campaign's million values, so spared a call
+
+
 def map_files(data: Any, change: Callable[[Path], Any]) -> Any:
     """A copy of nested data with each Path changed."""
     if isinstance(data, dict):
-        return {key: map_files(value, change) for key, value in data.items()}
+        return {
+            key: value if type(value) in _PLAIN else map_files(value, change) for key, value in data.items()
+        }
     if isinstance(data, list | tuple):
         return [map_files(value, change) for value in data]
     return change(data) if isinstance(data, Path) else data

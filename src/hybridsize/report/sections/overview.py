@@ -118,9 +118,12 @@ def sites(results: Results, answers: pd.DataFrame) -> Table:
 
 def _distinct(labels: pd.DataFrame) -> list[str]:
     """A population is among the labels under the table's own header and under its key. One is enough."""
-    figures = labels.apply(pd.to_numeric, errors="coerce").astype(float)
-    is_repeated = labels.astype(object).mask(figures.notna(), figures).T.duplicated()
-    return [name for name in labels if not (name in SETTLEMENT and is_repeated[name])]
+    shown: dict[str, list[object]] = {}
+    for name, texts in labels.items():
+        values = pd.to_numeric(texts, errors="coerce").astype(object).fillna(texts).tolist()
+        if name not in SETTLEMENT or values not in shown.values():
+            shown[name] = values
+    return list(shown)
 
 
 def _label(name: str, texts: pd.Series) -> Column:

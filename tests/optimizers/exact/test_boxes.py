@@ -44,7 +44,7 @@ def test_shrinking_and_splitting_keep_just_the_numbers_of_sets_that_are_open(mos
     slices = sliced(problem, boxes)
     kept = np.random.default_rng(seed).random(len(slices.box)) < 0.5
     kept[[0, -2, -1]] = seed % 3 == 0, True, seed % 2 == 0
-    boxes.shrink_to(slices, np.where(kept, 0, np.inf)[None], slices.figures.lpsp)
+    boxes.shrink_to(slices, kept[None], np.zeros(len(kept)), slices.figures.lpsp)
     assert numbers_of_sets(sliced(problem, boxes)) == numbers_of_sets(slices, kept)
     halves = split(boxes, BatteryFirstBound(problem), np.ones(5))
     assert numbers_of_sets(sliced(problem, halves)) >= numbers_of_sets(slices, kept)

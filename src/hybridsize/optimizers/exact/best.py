@@ -39,9 +39,14 @@ class Best:
         """The highest objective with which each design would be better, as [limit, design]."""
         return np.where(self.tie_rank(designs, lpsp) < self._rank, self._tied, self._below)
 
+    def is_beaten_by(self, objective: np.ndarray, designs: Designs, lpsp: np.ndarray) -> np.ndarray:
+        """As `objective <= to_beat(...)`, which is slower with several limits."""
+        wins_a_tie = self.tie_rank(designs, lpsp) < self._rank
+        return (objective <= self._below) | (wins_a_tie & (objective <= self._tied))
+
     def offer(self, designs: Designs, objective: np.ndarray, lpsp: np.ndarray, feasible: np.ndarray) -> None:
         """Keep what is better among these designs. `feasible` has a row for each limit."""
-        better = feasible & (objective <= self.to_beat(designs, lpsp))
+        better = feasible & self.is_beaten_by(objective, designs, lpsp)
         for k in np.flatnonzero(better.any(axis=1)):
             values, rank = np.broadcast_to(objective, better.shape)[k], self.tie_rank(designs, lpsp)
             least = values[better[k]].min()

@@ -55,9 +55,15 @@ class Boxes:
         """A number that changes when the upper corner does, since that only ever falls. Gensets are apart."""
         return self.upper.sum(axis=0) - self.upper[_GENSET]
 
-    def shrink_to(self, slices: Slices, operating_cost: np.ndarray, unserved: np.ndarray) -> None:
-        """Take in a simulation, and keep the span of the slices whose cost is finite for some limit."""
-        kept, first = (operating_cost < np.inf).any(axis=0), slices.first
+    def shrink_to(
+        self, slices: Slices, is_open: np.ndarray, operating_cost: np.ndarray, unserved: np.ndarray
+    ) -> None:
+        """Take in a simulation, and keep the span of the slices that are open for some limit.
+
+        `is_open` is [limit, slice], and `operating_cost` is that or [slice].
+        """
+        is_open = is_open & (operating_cost < np.inf)
+        kept, first = is_open.any(axis=0), slices.first
         self.lower, self.upper = slices.lower.take(first, axis=1), slices.upper.take(first, axis=1)
         self.lower[_GENSET] = np.minimum.reduceat(np.where(kept, slices.lower[_GENSET], NO_BOUND), first)
         self.upper[_GENSET] = np.maximum.reduceat(slices.upper[_GENSET] * kept, first)
@@ -68,7 +74,10 @@ class Boxes:
         self.closed_gensets = below_last & ~np.add.reduceat(bits, first)
         self.min_lpsp = np.minimum.reduceat(np.where(kept, slices.figures.worst("lpsp"), 1), first)
         self.min_unserved = np.minimum.reduceat(np.where(kept, unserved, 1), first)
-        least = np.minimum.reduceat(operating_cost, first, axis=1)
+        least = np.full_like(self.min_operating_cost, np.inf)
+        for limit, cost in enumerate(np.broadcast_to(operating_cost, is_open.shape)):
+            at = np.flatnonzero(is_open[limit])  # few of them, for any one limit
+            np.minimum.at(least[limit], slices.box[at], cost[at])
         self.min_operating_cost = np.maximum(self.min_operating_cost, least)
         self.simulated_corner = self.corner()
 

@@ -141,8 +141,8 @@ class Tree:
             is_open &= ~is_single
         is_open &= (lower <= upper).all(axis=0) & (lpsp <= limits + TOLERANCE + MARGIN)
         is_open &= problem.violation(lower, figures, np.inf) <= MARGIN
-        is_open &= prices.to_objective(figures.tac, unserved, limits) <= self.best.to_beat(lower, lpsp)
-        boxes.shrink_to(slices, np.where(is_open, figures.tac - prices.equipment(lower), np.inf), unserved)
+        is_open &= self.best.is_beaten_by(prices.to_objective(figures.tac, unserved, limits), lower, lpsp)
+        boxes.shrink_to(slices, is_open, figures.tac - prices.equipment(lower), unserved)
 
     def _simulate(self, singles: Boxes) -> None:
         """Run designs that their bound has not ruled out, under each of its controllers."""
@@ -173,7 +173,7 @@ class Tree:
         """The few upper corners that seem likeliest to beat each limit's best."""
         tac = boxes.min_operating_cost + self.prices.equipment(boxes.upper)
         estimate = self.prices.to_objective(tac, boxes.min_unserved, self.limits)
-        hopeful = (tac < np.inf) & (estimate <= self.best.to_beat(boxes.lower, boxes.min_lpsp))
+        hopeful = (tac < np.inf) & self.best.is_beaten_by(estimate, boxes.lower, boxes.min_lpsp)
         nearest = np.argsort(np.where(hopeful, estimate, np.inf), kind="stable")[:, :_PROBES]
         probed = boxes[np.unique(nearest[np.take_along_axis(hopeful, nearest, axis=1)])]
         if not self.bound.further_gensets:

@@ -50,7 +50,7 @@ def _may_be_best(
         prices.to_objective(figures.tac, prices.unserved(figures), limits),
     )
     is_open = (lpsp <= limits + TOLERANCE + MARGIN) & (problem.violation(designs, figures, np.inf) <= MARGIN)
-    return np.logical_or.reduce(is_open & (objective <= progress.best.to_beat(designs, lpsp)))
+    return np.logical_or.reduce(is_open & progress.best.is_beaten_by(objective, designs, lpsp))
 
 
 def _taken(totals: Totals, which: np.ndarray) -> Totals:

@@ -83,8 +83,8 @@ class BatteryFirstBound(Bound):
         is_wide = (upper > lower).sum(axis=0) > (further > 0)  # in another count than the gensets'
         simulations = np.ones(len(closed), int)
         if "battery" in problem.parts:
-            is_sliced = len(box) > len(closed)
-            of_box = Totals(*np.compress(added == 0, totals, axis=1)) if is_sliced else totals
+            is_sliced, first = len(box) > len(closed), np.flatnonzero(added == 0)
+            of_box = Totals(*(values[first] for values in totals)) if is_sliced else totals
             simulations += self._least_cycling(batch, lower, upper, of_box, is_wide, max_lpsp)
             if self._bounds_room:
                 simulations += self._least_room(batch, lower, upper, of_box)
@@ -104,7 +104,8 @@ class BatteryFirstBound(Bound):
     def _open_slices(self, further: np.ndarray, closed: np.ndarray) -> tuple[np.ndarray, ...]:
         """Each slice's box, and how many gensets it has beyond that box's fewest."""
         added = np.arange(min(int(further.max()), self.further_gensets) + 1)
-        return np.nonzero((added <= further[:, None]) & ((closed[:, None] >> added) & 1 == 0))
+        is_open = (added <= further[:, None]) & ((closed[:, None] >> added) & 1 == 0)
+        return np.divmod(np.flatnonzero(is_open), len(added))  # as np.nonzero, in half the time
 
     def _least_room(self, batch: Batch, lower: Designs, upper: Designs, totals: Totals) -> np.ndarray:
         """The fullest bank leaves the most to sell, and as a backup buys the least to recharge.

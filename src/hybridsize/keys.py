@@ -26,7 +26,8 @@ from hybridsize.errors import InputError, suggest
 from hybridsize.files import relative
 
 _QUOTE = " If it is part of a text that has a comma, put that text in quotes."
-_REFUSED_KEY = re.compile(r"(?:unknown key '|a number ends in ',)(.*?)'")
+_REFUSED_KEY = re.compile(r"(?:unknown key '|a number ends in ',)(.*?)'\.(?:\s|$)")
+_NUMBER_ENDING = re.compile(r"(?!(19|20)\d\d$)\d[\d.]*\s*%?")  # and no year, as in `Bid, 2026`
 _OPTION = re.compile(r"\.options\.[^.]*")
 
 
@@ -69,8 +70,10 @@ class _UnknownKeys(ValueError):
 
 def _why_unknown(key: Any, value: Any, remedy: str) -> str:
     """Between braces, what follows the comma in `1,200` or in `Bid, Lot 3` is read as a key with no value."""
-    if re.fullmatch(r"\d[\d.]*%?", str(key)):
+    if _NUMBER_ENDING.fullmatch(str(key)):
         return f"a number ends in ',{key}'. Write it with no comma, and with a decimal point if it needs one."
+    if value is None and str(key)[:1].isdigit():  # `1,200 USD`, or `Lot 3, 40 villages`
+        return f"unknown key '{key}'. If it is part of a number, write that with no comma or unit.{_QUOTE}"
     may_be_cut = value is None and remedy.startswith("Choose from")  # and so is like no key
     return f"unknown key '{key}'. {remedy}{_QUOTE * may_be_cut}"
 

@@ -130,6 +130,10 @@ def test_rows_that_lack_what_site_defaults_leaves_to_them_keep_their_lines(tmp_p
     [
         (("programme:", "report: {title: Bid for Kpalbe, Lot 3}\nprogramme:"), "put that text in quotes"),
         (("programme:", "report: {title: Kpalbe, north}\nprogramme:"), "put that text in quotes"),
+        (("programme:", "report: {title: Bid, Côte d'Ivoire}\nprogramme:"), "put that text in quotes"),
+        (("programme:", "report: {title: Bid for Kpalbe, 2026}\nprogramme:"), "put that text in quotes"),
+        (("capex: 450", "capex: 1,200 USD"), "with no comma or unit"),
+        (("om_share: 2%", "om_share: 0,5 %"), "Write it with no comma"),
         (("capex: 450", "capex: 14,000"), "Write it with no comma"),
         (("capex: 450", "capex: 1,200.5"), "Write it with no comma"),
         (("programme:", "Max_lpsp:\nprogramme:"), "Did you mean 'max_lpsp'?"),

@@ -191,8 +191,10 @@ def test_the_ranking_shrinks_before_its_rows_become_blocks(results, visit):  # n
     assert {"table 12px", "block 13px"} <= looks
 
 
-def test_a_population_is_shown_once_under_the_lists_own_header(results, visit):  # noqa: F811
-    assert {"Pop", "population"} & cells(visit(results), "sites")[0].keys() == {"Pop"}
+def test_a_population_is_shown_once_as_a_number_under_the_lists_own_header(results, visit):  # noqa: F811
+    rows = cells(visit(results), "sites")
+    assert {"Pop", "population"} & rows[0].keys() == {"Pop"}
+    assert {("1,500", "0.0"), ("2,000", "30.0")} <= {(row["Pop"], row["MV"]) for row in rows}
 
 
 def test_the_plan_sheet_says_where_each_settlement_is(results):

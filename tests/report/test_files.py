@@ -5,10 +5,12 @@ import shutil
 from xml.etree import ElementTree
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from hybridsize import report
 from hybridsize.report import workbook
+from hybridsize.results import closing_table
 from tests.report import study
 
 OUTPUTS = ("report.html", "summary.xlsx", "sites.geojson")
@@ -37,6 +39,13 @@ def test_the_terminal_s_table_has_the_page_s_answers_under_the_components_names(
     header, first = (results / "summary.txt").read_text("utf-8").splitlines()[2:4]
     assert {"pv", "battery", "diesel"} <= set(header.split()) and "n_" not in header
     assert f"{float(study.answer(results, study.KOREAN)['tac']):,.0f}" in first.split()
+
+
+def test_the_terminal_s_table_gives_a_setpoint_as_a_percentage(copy):
+    summary = pd.read_csv(copy / "summary.csv", dtype=str, keep_default_na=False)
+    summary.assign(dispatch="cycle-charging", setpoint_soc="0.825").to_csv(copy / "summary.csv", index=False)
+    provenance = json.loads((copy / "provenance.json").read_text("utf-8"))
+    assert "cycle-charging to 82.5%" in closing_table.text(copy, provenance)
 
 
 def test_six_sites_in_detail_can_be_sent_by_mail(results):

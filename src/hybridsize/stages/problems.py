@@ -22,7 +22,7 @@ from hybridsize.study.setups import Setup
 
 
 def setup_of(keys: dict[str, Any]) -> Setup:
-    """Most sites of a campaign have the same few, so each is checked once."""
+    """Most sites of a campaign have the same few, so each is checked once. They share it: never change it."""
     return _unpickled_setup(pickle.dumps(keys))
 
 

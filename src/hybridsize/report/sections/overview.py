@@ -110,29 +110,35 @@ def sites(results: Results, answers: pd.DataFrame) -> Table:
             *_currency(results, answers),
             numbers("Load", "kWh a day", results.sites["load_kwh"] / 365, 0),
             *columns.design(answers, results.currency),
-            *(_label(label, answers[label]) for label in labels[:_MOST_LABELS]),
+            *(_label(label, labels[label], answers[label]) for label in list(labels)[:_MOST_LABELS]),
         ],
         words("Note", _notes(results, answers)),
     )
 
 
-def _distinct(labels: pd.DataFrame) -> list[str]:
-    """A population is among the labels under the table's own header and under its key. One is enough."""
-    shown: dict[str, list[object]] = {}
-    for name, texts in labels.items():
-        values = pd.to_numeric(texts, errors="coerce").astype(object).fillna(texts).tolist()
-        if name not in SETTLEMENT or values not in shown.values():
-            shown[name] = values
-    return list(shown)
+def _distinct(labels: pd.DataFrame) -> dict[str, str]:
+    """The labels to show, each with the key that it stands for.
+
+    A population is among the labels under the table's own header and under its key. One is enough.
+    """
+    keys: dict[str, str] = {}
+    values = {
+        name: pd.to_numeric(texts, errors="coerce").astype(object).fillna(texts).tolist()
+        for name, texts in labels.items()
+    }
+    for name in labels:
+        same = [header for header in keys if values[header] == values[name]] if name in SETTLEMENT else []
+        keys[same[0] if same else name] = plain(name)
+    return keys
 
 
-def _label(name: str, texts: pd.Series) -> Column:
+def _label(name: str, key: str, texts: pd.Series) -> Column:
     """A population or a distance is a number, to be sorted and filtered as one."""
     values = pd.to_numeric(texts, errors="coerce")
-    is_number = plain(name) in SETTLEMENT and (values.notna() | (texts == "")).all()
+    is_number = key in SETTLEMENT and (values.notna() | (texts == "")).all()
     if not is_number:
         return words(name, texts, menu=True)
-    return numbers(name, "", values, 1 if plain(name) == "grid_distance_km" else 0)
+    return numbers(name, "", values, 1 if key == "grid_distance_km" else 0)
 
 
 def _notes(results: Results, answers: pd.DataFrame) -> pd.Series:

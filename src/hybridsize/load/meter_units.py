@@ -57,7 +57,8 @@ def of_load(
     rows: Rows, column: int, values: Floats, source: LoadSource, step_s: int, remarks: Remarks
 ) -> Unit:
     """The unit that is stated, or else the one that is assumed."""
-    name, every = f"'{rows.table.name(column)}'", f"every {step_s / 60:g} minutes"
+    name = f"'{rows.table.name(column)}'"
+    every = "every minute" if step_s == 60 else f"every {step_s / 60:g} minutes"
     if unit := stated(rows, column, source, remarks):
         remarks.notes.append(f"the load is {name}, in {unit.name}, {every}.")
         return unit

@@ -1,5 +1,6 @@
 """The small table that a run ends with."""
 
+import re
 import textwrap
 import unicodedata
 from pathlib import Path
@@ -63,10 +64,17 @@ def _designs(summary: pd.DataFrame, study: dict[str, Any], members: Roster) -> t
     lines = [title, "", *_aligned(_cells(shown, notes, study, members))]
     if len(shown) < len(rows):
         lines.append(f"... and {len(rows) - len(shown):,} more")
-    footnotes = [_wrapped(_legend(shown)), *(_wrapped(f"[{k}] {note}") for k, note in enumerate(notes, 1))]
+    footnotes = [_wrapped(_legend(shown))]
+    footnotes += [_wrapped(f"[{k}] {_as_headed(note, members)}") for k, note in enumerate(notes, 1)]
     if set(shown["note"]) - {"", *notes}:
         footnotes.append("[+] See the column `note` of summary.csv.")
     return lines, footnotes
+
+
+def _as_headed(note: str, members: Roster) -> str:
+    """A note names a count by its column in summary.csv, as `n_pv`. Here that column is headed `pv`."""
+    names = roster.looks(members)
+    return re.sub(r"\bn_(\w+)", lambda found: found[1] if found[1] in names else found[0], note)
 
 
 def _legend(rows: pd.DataFrame) -> str:

@@ -27,7 +27,7 @@ from hybridsize.files import relative
 
 _QUOTE = " If it is part of a text that has a comma, put that text in quotes."
 _REFUSED_KEY = re.compile(r"(?:unknown key '|a number ends in ',)(.*?)'\.(?:\s|$)")
-_NUMBER_ENDING = re.compile(r"(?!(19|20)\d\d$)\d[\d.]*\s*%?")  # and no year, as in `Bid, 2026`
+_NUMBER_ENDING = re.compile(r"(?!(19|20)\d\d$)\d+(\.\d*)?\s*%?")  # and no year, as in `Bid, 2026`
 _OPTION = re.compile(r"\.options\.[^.]*")
 
 

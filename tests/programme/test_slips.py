@@ -132,6 +132,8 @@ def test_rows_that_lack_what_site_defaults_leaves_to_them_keep_their_lines(tmp_p
         (("programme:", "report: {title: Kpalbe, north}\nprogramme:"), "put that text in quotes"),
         (("programme:", "report: {title: Bid, Côte d'Ivoire}\nprogramme:"), "put that text in quotes"),
         (("programme:", "report: {title: Bid for Kpalbe, 2026}\nprogramme:"), "put that text in quotes"),
+        (("programme:", "report: {title: Kpalbe, 12.03.2026}\nprogramme:"), "put that text in quotes"),
+        (("capex: 450", "capex: 1,200,000"), "Write it with no comma"),
         (("capex: 450", "capex: 1,200 USD"), "with no comma or unit"),
         (("om_share: 2%", "om_share: 0,5 %"), "Write it with no comma"),
         (("capex: 450", "capex: 14,000"), "Write it with no comma"),
@@ -142,3 +144,9 @@ def test_rows_that_lack_what_site_defaults_leaves_to_them_keep_their_lines(tmp_p
 def test_a_key_with_no_value_gets_the_one_remedy_that_fits(tmp_path, slip, remedy):
     (line,) = refusal(tmp_path, STUDY.replace(*slip), TABLE).splitlines()
     assert remedy in line
+
+
+def test_two_mistakes_in_one_option_do_not_make_the_sites_wrong(tmp_path):
+    study = STUDY.replace("capex: 450, daily_kwh: 0.9", "capex: -450, daily_kwh: -0.9")
+    said = refusal(tmp_path, study, TABLE)
+    assert "2 mistakes" in said and "sites.csv" not in said

@@ -92,8 +92,10 @@ class Mistakes:
                 # Only a component's keys are checked against each other once each is right by itself.
                 if not attempt or all(keys[:1] == ("components",) for keys in error.keys):
                     self.add(error)
-                for keys in error.keys:
-                    data = _without(data, keys[:3] if keys[:1] == ("components",) else keys[:2])
+                # Each once: a group that is left out twice would take its parent with it.
+                groups = (keys[:3] if keys[:1] == ("components",) else keys[:2] for keys in error.keys)
+                for keys in dict.fromkeys(groups):
+                    data = _without(data, keys)
                     self._left_out += [".".join(keys[:2])] if keys else []
                 data = {"name": "study"} | data
         raise InputError(listing(list(dict.fromkeys(self.lines))))

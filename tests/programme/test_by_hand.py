@@ -40,7 +40,7 @@ D;9.20;-0.84;100;12;;South
 E;9.01;-0.84;500;31;;South
 F;9.50;-0.84;250;20;0.5;North
 G;9.60;-0.84;250;2;0.5;North
-H;9.70;-0.84;200;;0.6;North
+H;9.70;-0.84;200;n/a;0.6;North
 I;9.80;-0.84;11;25;0.5;North
 J;9.90;-0.84;1500;0;;North
 K;9.91;-0.84;2000;30;;North
@@ -193,7 +193,7 @@ def test_the_ranking_shrinks_before_its_rows_become_blocks(results, visit):  # n
 
 def test_a_population_is_shown_once_as_a_number_under_the_lists_own_header(results, visit):  # noqa: F811
     rows = cells(visit(results), "sites")
-    assert {"Pop", "population"} & rows[0].keys() == {"Pop"}
+    assert not {"population", "grid_distance_km"} & rows[0].keys()
     assert {("1,500", "0.0"), ("2,000", "30.0")} <= {(row["Pop"], row["MV"]) for row in rows}
 
 

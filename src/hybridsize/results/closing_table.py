@@ -73,8 +73,8 @@ def _designs(summary: pd.DataFrame, study: dict[str, Any], members: Roster) -> t
 
 def _as_headed(note: str, members: Roster) -> str:
     """A note names a count by its column in summary.csv, as `n_pv`. Here that column is headed `pv`."""
-    names = roster.looks(members)
-    return re.sub(r"\bn_(\w+)", lambda found: found[1] if found[1] in names else found[0], note)
+    names = "|".join(map(re.escape, roster.looks(members)))
+    return re.sub(rf"(?<!\S)n_({names})(?=[.,]?(?:\s|$))", r"\1", note)
 
 
 def _legend(rows: pd.DataFrame) -> str:

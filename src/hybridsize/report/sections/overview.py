@@ -9,6 +9,7 @@ from hybridsize.report.blocks import Column, KeyFigure, Section, Table, numbers,
 from hybridsize.report.stored import Results
 from hybridsize.results import files
 from hybridsize.study.site_columns import SETTLEMENT, plain
+from hybridsize.tables.cells import is_blank
 
 MOST_ROWS = 30_000  # about 2 MB of the page
 _MOST_LABELS = 4
@@ -124,7 +125,7 @@ def _distinct(labels: pd.DataFrame) -> dict[str, str]:
     keys: dict[str, str] = {}
     values = {
         name: pd.to_numeric(texts, errors="coerce").astype(object).fillna(texts).tolist()
-        for name, texts in labels.items()
+        for name, texts in labels.mask(labels.map(is_blank), "").items()
     }
     for name in labels:
         same = [header for header in keys if values[header] == values[name]] if name in SETTLEMENT else []
@@ -135,7 +136,7 @@ def _distinct(labels: pd.DataFrame) -> dict[str, str]:
 def _label(name: str, key: str, texts: pd.Series) -> Column:
     """A population or a distance is a number, to be sorted and filtered as one."""
     values = pd.to_numeric(texts, errors="coerce")
-    is_number = key in SETTLEMENT and (values.notna() | (texts == "")).all()
+    is_number = key in SETTLEMENT and (values.notna() | texts.map(is_blank)).all()
     if not is_number:
         return words(name, texts, menu=True)
     return numbers(name, "", values, 1 if key == "grid_distance_km" else 0)

@@ -83,8 +83,8 @@ class BatteryFirstBound(Bound):
         is_wide = (upper > lower).sum(axis=0) > (further > 0)  # in another count than the gensets'
         simulations = np.ones(len(closed), int)
         if "battery" in problem.parts:
-            is_sliced, first = len(box) > len(closed), np.flatnonzero(added == 0)
-            of_box = Totals(*(values[first] for values in totals)) if is_sliced else totals
+            is_sliced, fewest = len(box) > len(closed), np.flatnonzero(added == 0)
+            of_box = Totals(*(values[fewest] for values in totals)) if is_sliced else totals
             simulations += self._least_cycling(batch, lower, upper, of_box, is_wide, max_lpsp)
             if self._bounds_room:
                 simulations += self._least_room(batch, lower, upper, of_box)

@@ -37,4 +37,6 @@ def minutes_after_noon(starts: pd.DatetimeIndex, ghi: Floats, longitude: float) 
     """The irradiance-weighted mean time of day, from solar noon. The mean is taken round the clock."""
     lit = ghi > 0
     hour_angle, _ = _angles(starts[lit], longitude)
-    return float(np.arctan2(ghi[lit] @ np.sin(hour_angle), ghi[lit] @ np.cos(hour_angle)) * 720 / np.pi)
+    # Not `@`: for a few years of hours it wakes the BLAS's threads, which then keep other cores busy.
+    sine, cosine = ((ghi[lit] * wave(hour_angle)).sum() for wave in (np.sin, np.cos))
+    return float(np.arctan2(sine, cosine) * 720 / np.pi)

@@ -92,11 +92,13 @@ def _proofs(name: str, problem: Problem, most_evaluations: int | None = None) ->
     (answer,), answers = optimize(problem, ONE, budget), optimize(problem, FIVE, budget)
     assert answer.design is not None
     designs = around(answer.design, ONE_AT_A_TIME)
-    one, five, loop = seconds(
-        lambda: optimize(problem, ONE, budget),
+    # Turns of about equal length, since a shorter one more often falls wholly in a quiet spell.
+    thrice, five, loop = seconds(
+        lambda: [optimize(problem, ONE, budget) for _ in range(3)],
         lambda: optimize(problem, FIVE, budget),
         lambda: scalar.yearly(problem, designs),
     )
+    one = thrice / 3
     worth = one / loop * ONE_AT_A_TIME
     yield (
         f"The proof of {name} at 1%",

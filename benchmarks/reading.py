@@ -13,7 +13,7 @@ import pandas as pd
 from hybridsize import read_weather
 from tests.weather import synthetic
 
-REPEATS = 7
+REPEATS = 21
 
 
 def run() -> Iterator[tuple[str, str, str, bool]]:

@@ -103,7 +103,8 @@ class Site:
     @cached_property
     def baseline(self) -> pd.DataFrame:
         """Its one row at the report's limit, or none."""
-        return self.at_limit("baseline")
+        baselines = self.results.baselines
+        return baselines[baselines["site"] == self.name]
 
     @cached_property
     def project_years(self) -> pd.DataFrame:

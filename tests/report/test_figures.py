@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from hybridsize.report import choice, latex
-from hybridsize.report.charts import basemap, borders, terrain, timeline
-from hybridsize.report.sections import costs, dispatch, inputs, operation, optimizers, scenarios
+from hybridsize.report import choice, export
+from hybridsize.report.charts import basemap, timeline
+from hybridsize.report.sections import costs, inputs, operation, optimizers, scenarios
 from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
 from tests.report import study
@@ -81,7 +81,7 @@ def test_a_verdict_on_optimizers_says_where_their_budgets_are_unequal(copy):
     study.edit(copy, "significance", lambda rows: (row | {"better": "pso"} for row in rows))
     tests, compared = tables()
     assert "pso, at unequal budgets" in tests.columns[1]["levels"]
-    assert "pso tried 400 designs a run, and jaya 200" in latex.document([compared])
+    assert "pso tried 400 designs a run, and jaya 200" in export.latex([compared])
 
 
 def test_the_line_of_the_optimum_needs_no_exact_row(copy):
@@ -116,7 +116,7 @@ def test_the_worst_week_starts_at_midnight_and_has_the_strain_in_its_middle(flow
     time = pd.date_range("2021-01-01 05:30", periods=8760, freq="h")
     flows = pd.DataFrame({"load": 1.0, "unmet": 0.0, "diesel": 0.0, "bought": 0.0, "stored": 0.0}, time)
     flows.loc["2021-03-10 19:30", flow] = 5
-    start, reason = dispatch.worst_week(flows)
+    start, reason = operation.worst_week(flows)
     assert time[start] == pd.Timestamp("2021-03-07 00:30") and why in reason
 
 
@@ -134,14 +134,14 @@ def test_sites_stay_together_across_the_date_line(given, drawn):
 
 
 def test_the_date_line_is_neither_sea_nor_a_border():
-    uri = terrain.picture(179, 181, 66.5, 67.5, (100, 10))  # Chukotka
+    uri = basemap.relief(179, 181, 66.5, 67.5, (100, 10))  # Chukotka
     red, _, blue = np.array(Image.open(io.BytesIO(base64.b64decode(uri.partition(",")[2]))).convert("RGB")).T
     assert (red > blue).all()
-    assert len(list(borders.Countries(179, 181, 66.5, 67.5).outlines())) == 1
+    assert len(list(basemap.Countries(179, 181, 66.5, 67.5).outlines())) == 1
 
 
 def test_the_map_has_land_and_sea_where_they_are():
-    uri = terrain.picture(0, 360, -90, 90, (360, 180))
+    uri = basemap.relief(0, 360, -90, 90, (360, 180))
     image = Image.open(io.BytesIO(base64.b64decode(uri.partition(",")[2]))).convert("RGB")
     places = {"Sahara": (10, 25), "Brazil": (310, -10), "Atlantic": (320, 25), "Indian Ocean": (80, -25)}
     colours = {name: image.getpixel((east, 90 - north)) for name, (east, north) in places.items()}

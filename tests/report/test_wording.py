@@ -4,7 +4,7 @@ import subprocess
 import pandas as pd
 import pytest
 
-from hybridsize.report import latex, notes, wording
+from hybridsize.report import export, notes, wording
 from hybridsize.report.blocks import Table, numbers, words
 
 
@@ -82,7 +82,7 @@ def test_the_worst_year_is_a_warning_only_if_it_is_beyond_the_limit():
 def latex_of_odd_words():
     typed = ["[a] \\input{x} 5% & $_#^~", "*b\n\n<€>"]
     table = Table("t", typed[0], "", [words(typed[0], typed), numbers("Cost", "$", [-1234.5, None], 1)])
-    return latex.document([table])
+    return export.latex([table])
 
 
 def test_a_user_s_words_stay_text_in_latex():

@@ -1,14 +1,18 @@
 """Each settlement's least-cost option, and its place in the programme."""
 
+import heapq
+from collections import defaultdict
+
 import numpy as np
 import pandas as pd
 
-from hybridsize.programme import lines, ranking
+from hybridsize.programme import lines
 from hybridsize.programme.columns import GRID_EXTENSION, HOME_SYSTEMS, MINI_GRID
 from hybridsize.programme.lines import EXISTING_GRID, Lines
 from hybridsize.study.programme import Programme
 
 _ROUNDING = 1e-9
+_TABLE_ROUNDING = 1e-11  # the tables hold twelve digits
 
 
 def plan(sites: pd.DataFrame, rates: pd.DataFrame, plants: pd.DataFrame, keys: Programme) -> pd.DataFrame:
@@ -96,7 +100,34 @@ def _figures(
 
 
 def _ranks(table: pd.DataFrame, line_start: np.ndarray, budget: float | None) -> dict[str, np.ndarray]:
-    order = ranking.in_order(table["capex_per_connection"].to_numpy(), line_start)
+    order = _in_order(table["capex_per_connection"].to_numpy(), line_start)
     rank = np.full(len(table), np.nan)
     rank[order] = np.arange(1, len(order) + 1)
-    return {"rank": rank, "funded": rank <= ranking.within_budget(table["capex"].to_numpy()[order], budget)}
+    return {"rank": rank, "funded": rank <= _within_budget(table["capex"].to_numpy()[order], budget)}
+
+
+def _in_order(capex_per_connection: np.ndarray, line_start: np.ndarray) -> list[int]:
+    """The settlements that have a cost, the cheapest first, but none before the start of its line.
+
+    Equal ones keep the order of the list.
+    """
+    waiting_for = defaultdict(list)
+    for site, (cost, start) in enumerate(
+        zip(capex_per_connection.tolist(), line_start.tolist(), strict=True)
+    ):
+        if not np.isnan(cost):
+            waiting_for[start].append((float(f"{cost:.10g}"), site))
+    ready, order = sorted(waiting_for[EXISTING_GRID]), []
+    while ready:
+        _, site = heapq.heappop(ready)
+        order.append(site)
+        for follower in waiting_for.pop(site, ()):
+            heapq.heappush(ready, follower)
+    return order
+
+
+def _within_budget(capex_in_order: np.ndarray, budget: float | None) -> int:
+    """How many are funded: all before the first that would pass the budget."""
+    if budget is None:
+        return len(capex_in_order)
+    return int(np.searchsorted(capex_in_order.cumsum(), budget * (1 + _TABLE_ROUNDING), side="right"))

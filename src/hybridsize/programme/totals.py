@@ -22,3 +22,17 @@ def add_up(plan: pd.DataFrame, groups: pd.Series | None) -> pd.DataFrame:
     totals = pd.concat(tables, ignore_index=True)
     totals["capex_per_connection"] = totals["capex"] / totals["costed_connections"]
     return totals[list(TABLES["programme_totals"])]
+
+
+def text(totals: pd.DataFrame, currency: str, budget: float | None) -> str:
+    """The few lines about its programme that a run ends with."""
+    by_option = totals[(totals["scope"] == "all") & (totals["by"] == "option")].set_index("group")
+    in_all = totals[totals["by"] == "total"].set_axis(["in all", "within the budget"])
+    rows = pd.concat([by_option, in_all.head(1) if budget is None else in_all])
+    table = rows[["sites", "people", "connections", "capex", "capex_per_connection"]].to_string(
+        header=["sites", "people", "connections", f"capital, {currency}", "a connection"],
+        float_format="{:,.0f}".format,
+        na_rep="-",
+        col_space=10,
+    )
+    return f"The programme. programme.csv has each site's option and rank:\n\n{table}\n"

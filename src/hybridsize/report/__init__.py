@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from pathlib import Path
 
-from hybridsize.report import choice, contents, export, geojson, page, workbook
+from hybridsize.report import choice, export, geojson, page, workbook
 from hybridsize.report.stored import Results
 from hybridsize.stages.batch import DATASETS, Job
 
@@ -18,7 +18,7 @@ def build(tables: Path, out: Path | None = None, datasets: Mapping[str, str] | N
 
 def draw(results: Results, folder: Path) -> None:
     answers = choice.answers(results)
-    report = contents.gather(results, answers)
+    report = page.gather(results, answers)
     page.write(folder / "report.html", report)
     geojson.write(folder / "sites.geojson", results, answers)
     export.write(folder / "figures", report, results.study["report"]["figures"])

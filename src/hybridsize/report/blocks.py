@@ -3,14 +3,30 @@
 import math
 from dataclasses import dataclass, field
 from itertools import groupby
+from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
+import jinja2
 import numpy as np
 import pandas as pd
 
 Spec = dict[str, Any]
 Column = dict[str, Any]
 MOST_CARDS = 6  # with more sites, the answer is a map and a table
+ASSETS = Path(__file__).parent / "assets"
+
+_ENVIRONMENT = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(ASSETS),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+)
+_ENVIRONMENT.policies["json.dumps_kwargs"] = {
+    "separators": (",", ":"),
+    "ensure_ascii": False,
+    "allow_nan": False,
+}
 
 
 class KeyFigure(NamedTuple):
@@ -103,3 +119,8 @@ def plain(values: Any) -> list[float | None]:
         None if not math.isfinite(value) else int(value) if value.is_integer() else value
         for value in np.asarray(values, dtype=float).tolist()
     ]
+
+
+def render(template: str, /, **values: object) -> str:
+    """A template of assets/, which escapes every value that it is given."""
+    return _ENVIRONMENT.get_template(template).render(values)

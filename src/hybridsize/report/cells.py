@@ -26,6 +26,13 @@ def write_value(sheet: Worksheet, row: int, column: int, value: str | float, for
         sheet.write_number(row, column, value, form)
 
 
+def write_columns(sheet: Worksheet, first_row: int, columns: list[pd.Series], forms: list[object]) -> None:
+    """Row by row, since the workbook keeps only one in memory."""
+    for row, values in enumerate(zip(*(column.tolist() for column in columns), strict=True), first_row):
+        for k, value in enumerate(values):
+            write_value(sheet, row, k, value, forms[k])
+
+
 def number_format(values: pd.Series) -> str:
     """One that shows a typical value to about four digits."""
     typical = values[values != 0].abs().median()

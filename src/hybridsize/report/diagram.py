@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from hybridsize.model import offers
-from hybridsize.report import templates, wording
-from hybridsize.report.blocks import Diagram
+from hybridsize.report import wording
+from hybridsize.report.blocks import Diagram, render
 from hybridsize.report.site import Site
 from hybridsize.study.schema import parts_of
 
@@ -59,7 +59,7 @@ class Layout:
 def draw(site: Site) -> Diagram:
     plant = layout(site)
     sizes = {"line": _LINE, "half": _SYMBOL // 2, "lead": _LEAD}
-    svg = templates.render("diagram.svg", plant=plant, title=site.built, **sizes)
+    svg = render("diagram.svg", plant=plant, title=site.built, **sizes)
     return Diagram("diagram", f"Single-line diagram: {site.built}", "", svg)
 
 

@@ -9,14 +9,13 @@ from xlsxwriter import Workbook
 
 from hybridsize.report import choice, columns, glossary, notes, wording
 from hybridsize.report.blocks import MOST_CARDS, Facts
-from hybridsize.report.cells import HEADING, number_format, write_text, write_value
+from hybridsize.report.cells import HEADING, number_format, write_columns, write_text, write_value
 from hybridsize.report.charts.style import ACCENT, MUTED
 from hybridsize.report.glossary import SHARE, Entry, Glossary
 from hybridsize.report.sections import assumptions, overview, programme, savings
-from hybridsize.report.sections.programme_map import OPTIONS
 from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
-from hybridsize.report.table_sheet import TableSheet
+from hybridsize.report.wording import OPTIONS
 from hybridsize.results import files
 from hybridsize.study.programme import Programme
 
@@ -34,7 +33,7 @@ class _Sheet:
     """A title, a sentence and one table. Rows must be written from the top down."""
 
     def __init__(self, book: Workbook, name: str, title: str, lead: str, widths: list[int]) -> None:
-        self.book, self.sheet, self.row = book, book.add_worksheet(name, TableSheet), _HEADING_ROW
+        self.book, self.sheet, self.row = book, book.add_worksheet(name), _HEADING_ROW
         self.widths = widths
         self.sheet.hide_gridlines(2)
         if sum(widths) > _PORTRAIT_WIDTH:
@@ -164,7 +163,7 @@ def _add_fields(book: Workbook, name: str, title: str, lead: str, fields: list[F
         sheet.form(num_format=_format(*field), align=align, indent=int(align == "left" and k > 0))
         for k, (field, align) in enumerate(zip(fields, aligns, strict=True))
     ]
-    sheet.sheet.write_rows(sheet.row, zip(*(values for _, values in fields), strict=True), forms)
+    write_columns(sheet.sheet, sheet.row, [values for _, values in fields], forms)
     sheet.sheet.autofilter(_HEADING_ROW, 0, _HEADING_ROW + count, len(fields) - 1)
 
 

@@ -4,7 +4,8 @@ import csv
 from functools import cache
 from typing import NamedTuple
 
-from hybridsize.report import templates, wording
+from hybridsize.report import wording
+from hybridsize.report.blocks import ASSETS
 from hybridsize.report.stored import Results
 
 SHARE = "share"  # the unit of a fraction, which is shown in percent
@@ -34,7 +35,7 @@ def label(column: str) -> Entry:
 @cache
 def _fixed() -> dict[str, Entry]:
     """By column, or by `table.column` where a name means something else in one table."""
-    with (templates.ASSETS / "glossary.csv").open(encoding="utf-8", newline="") as stream:
+    with (ASSETS / "glossary.csv").open(encoding="utf-8", newline="") as stream:
         rows = csv.DictReader(stream, delimiter="|", quoting=csv.QUOTE_NONE)
         return {row["column"]: Entry(row["heading"], row["unit"], row["meaning"]) for row in rows}
 

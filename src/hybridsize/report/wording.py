@@ -9,6 +9,7 @@ import pandas as pd
 
 from hybridsize.errors import capitalised
 from hybridsize.model import offers
+from hybridsize.programme.columns import GRID_EXTENSION, HOME_SYSTEMS, MINI_GRID, NO_OPTION
 from hybridsize.study import roster
 from hybridsize.technologies.units import Look
 
@@ -21,6 +22,12 @@ VERDICTS = {
     "not-found": "None found",
     "failed": "Failed",
     "baseline": "Baseline",
+}
+OPTIONS = {
+    MINI_GRID: "Mini-grid",
+    GRID_EXTENSION: "Grid extension",
+    HOME_SYSTEMS: "Home systems",
+    NO_OPTION: "No option",
 }
 COSTS = {"tac": ("Annualised cost", "a year"), "lcoe": ("Cost per kWh", "per kWh")}
 NOTHING_UNMET = 1e-9  # the model's own tolerance on the LPSP

@@ -8,10 +8,9 @@ from xlsxwriter import Workbook
 
 from hybridsize.files import atomic
 from hybridsize.report import finance_sheet, front_sheets
-from hybridsize.report.cells import HEADING, number_format, write_text
+from hybridsize.report.cells import HEADING, number_format, write_columns, write_text
 from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
-from hybridsize.report.table_sheet import TableSheet
 from hybridsize.results import files
 
 # Writing is slow, so a table whose CSV is larger stays out. Both are well below a sheet's million rows.
@@ -78,7 +77,7 @@ def _if_small(results: Results, name: str) -> pd.DataFrame | None:
 
 
 def _add_sheet(book: Workbook, name: str, table: pd.DataFrame) -> None:
-    sheet = book.add_worksheet(name, TableSheet)
+    sheet = book.add_worksheet(name)
     heading, forms = book.add_format(HEADING), []
     for k, (label, values) in enumerate(table.items()):
         is_number = values.dtype.kind in "if"
@@ -87,7 +86,7 @@ def _add_sheet(book: Workbook, name: str, table: pd.DataFrame) -> None:
         sheet.set_column(k, k, min(max(longest, len(str(label)) + 2) + 2, 100), form)
         write_text(sheet, 0, k, str(label), heading)
         forms.append(form)
-    sheet.write_rows(1, zip(*(values.tolist() for _, values in table.items()), strict=True), forms)
+    write_columns(sheet, 1, [values for _, values in table.items()], forms)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
 

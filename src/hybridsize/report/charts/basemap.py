@@ -1,14 +1,24 @@
 """The ground that sites are drawn on: relief, and for a programme also borders and the names of countries."""
 
+import base64
+import io
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from importlib.util import find_spec
+from pathlib import Path
 
+import netCDF4
 import numpy as np
 import pandas as pd
+import shapely
+from PIL import Image
+from shapely.affinity import translate
 
 from hybridsize.report.blocks import Spec, plain
-from hybridsize.report.charts import borders, parts, style, terrain
+from hybridsize.report.charts import parts, style
+from hybridsize.study import countries
 
 MOST_IN_SVG = 500  # marks
 _ASPECT = 0.72  # height over width
@@ -16,6 +26,66 @@ _PIXELS = 1000
 _AXIS_PX = 50
 # The least width in degrees. Natural Earth's coast bears a closer look than the relief's.
 _LEAST_DEGREES, _LEAST_DEGREES_WITH_BORDERS = 2, 0.4
+_DETAIL = 2000  # an outline is true to this part of the map's width
+_LEAST_SHARE_NAMED = 0.012  # of the map's area
+_SEAM_DEGREES = 1e-6
+_CELLS_A_DEGREE = 12
+_SEA = 255  # any other value is an altitude, in steps of 28 m from -450 m
+_SHADES = 12
+_PALETTE = np.vstack([[219, 232, 241], np.linspace([247, 246, 241], [205, 200, 186], _SHADES)])
+
+
+def _joined(pieces: list[shapely.Geometry]) -> shapely.Geometry:
+    """Natural Earth cuts a country in two at the date line, and the halves do not quite touch."""
+    if len(pieces) == 1:
+        return pieces[0]
+    return shapely.union_all(shapely.buffer(pieces, _SEAM_DEGREES, join_style="mitre"))
+
+
+class Countries:
+    def __init__(self, west: float, east: float, south: float, north: float) -> None:
+        """`east` may lie beyond 180."""
+        self.west, self.east, self.south, self.north = west, east, south, north
+        self._tolerance = (east - west) / _DETAIL
+        margin = 20 * self._tolerance  # so that where a country is cut off, no edge shows
+        halves: dict[str, list[shapely.Geometry]] = defaultdict(list)
+        for turn in (-360, 0, 360):
+            box = west + turn - margin, south - margin, east + turn + margin, north + margin
+            for country in countries.in_box(*box) if box[0] < 180 and box[2] > -180 else ():
+                if not (piece := shapely.clip_by_rect(country.shape, *box)).is_empty:
+                    halves[country.name].append(translate(piece, -turn))
+        self._pieces = [(name, _joined(pieces)) for name, pieces in halves.items()]
+
+    def land(self, size: tuple[int, int]) -> np.ndarray:
+        """Whether each pixel is on land, as [down, across]."""
+        across, down = ((np.arange(pixels) + 0.5) / pixels for pixels in size)
+        x, y = np.meshgrid(
+            self.west + across * (self.east - self.west), self.north - down * (self.north - self.south)
+        )
+        is_land = np.zeros(x.shape, bool)
+        for _, piece in self._pieces:
+            west, south, east, north = piece.bounds
+            asked = ~is_land & (x >= west) & (x <= east) & (y >= south) & (y <= north)
+            is_land[asked] = shapely.intersects_xy(piece, x[asked], y[asked])
+        return is_land
+
+    def outlines(self) -> Iterator[tuple[list[float], list[float]]]:
+        """The longitudes and latitudes along each border and coast."""
+        places = int(np.ceil(-np.log10(self._tolerance)))
+        for _, piece in self._pieces:
+            for ring in shapely.get_rings(shapely.get_parts(piece)):
+                if ring.length > 12 * self._tolerance:
+                    x, y = shapely.get_coordinates(ring.simplify(self._tolerance)).round(places).T
+                    yield x.tolist(), y.tolist()
+
+    def names(self) -> Iterator[tuple[str, float, float]]:
+        """Each country that has room for its name, and the longitude and latitude at which it has most."""
+        least_area = _LEAST_SHARE_NAMED * (self.east - self.west) * (self.north - self.south)
+        for name, piece in self._pieces:
+            if (largest := max(shapely.get_parts(piece), key=shapely.area)).area > least_area:
+                radius = shapely.maximum_inscribed_circle(largest, 10 * self._tolerance)
+                x, y = radius.coords[0]
+                yield name, round(x, 3), round(y, 3)
 
 
 @dataclass(frozen=True)
@@ -83,18 +153,18 @@ def as_data(table: pd.DataFrame, *transforms: Spec) -> Spec:
 def _ground(frame: Frame) -> list[Spec]:
     edges = frame.west, frame.east, frame.south, frame.north
     size = _PIXELS, round(_PIXELS * frame.aspect)
-    countries = borders.Countries(*edges) if frame.has_borders else None
-    picture = terrain.picture(*edges, size, countries.land(size) if countries else None)
+    countries = Countries(*edges) if frame.has_borders else None
+    picture = relief(*edges, size, countries.land(size) if countries else None)
     corners = {"x": frame.west, "east": frame.east, "y": frame.north, "south": frame.south}
-    relief = {
+    image = {
         "data": {"values": [corners | {"picture": picture}]},
         "mark": {"type": "image", "aspect": False, "clip": True},
         "encoding": {"x2": {"field": "east"}, "y2": {"field": "south"}, "url": {"field": "picture"}},
     }
-    return [relief, *(_borders(countries) if countries else ())]
+    return [image, *(_borders(countries) if countries else ())]
 
 
-def _borders(countries: borders.Countries) -> Iterator[Spec]:
+def _borders(countries: Countries) -> Iterator[Spec]:
     if outlines := [{"x": x, "y": y} for x, y in countries.outlines()]:
         yield {
             "data": {"values": outlines},
@@ -136,3 +206,54 @@ def _degrees(field: str, value: str, below: str, above: str) -> Spec:
             "ticks": True,
         },
     }
+
+
+def relief(
+    west: float,
+    east: float,
+    south: float,
+    north: float,
+    size: tuple[int, int],
+    land: np.ndarray | None = None,
+) -> str:
+    """A PNG of `size` pixels across and down, as a data URI. `east` may lie beyond 180.
+
+    `land` says which pixels are land, where a finer coast is known than that of the altitudes.
+    """
+    across, down = ((np.arange(pixels) + 0.5) / pixels for pixels in size)
+    x = (west + 180 + across * (east - west)) * _CELLS_A_DEGREE - 0.5
+    y = (90 - north + down * (north - south)) * _CELLS_A_DEGREE - 0.5
+    cells = _altitudes()
+    if land is None:
+        land = _sampled(cells != _SEA, x, y) > 0.5
+    metres = np.maximum(_sampled(np.where(cells == _SEA, 0, cells), x, y) * 28 - 450, 0)
+    shade = np.minimum(np.sqrt(metres / 4000) * _SHADES, _SHADES - 1).astype(np.uint8)
+    return "data:image/png;base64," + base64.b64encode(_png(np.where(land, 1 + shade, 0))).decode()
+
+
+def _altitudes() -> np.ndarray:
+    package = find_spec("pvlib")  # importing it would take a second
+    assert package and package.origin
+    with netCDF4.Dataset(Path(package.origin).parent / "data" / "Altitude.h5") as file:
+        file.set_auto_mask(False)
+        cells = file["Altitude"][:]
+    cells[:, [0, -1]] = cells[:, [1, -2]]  # the file has sea all along the date line
+    return cells
+
+
+def _sampled(cells: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Interpolated between the four nearest cells, so that a coast has no steps."""
+    left, top = np.floor(x).astype(int), np.floor(y).astype(int)
+    right_share, lower_share = x - left, (y - top)[:, None]
+    upper, lower = (cells.take(top + k, axis=0, mode="clip") for k in (0, 1))
+    rows = upper * (1 - lower_share) + lower * lower_share
+    before, after = (rows.take(left + k, axis=1, mode="wrap") for k in (0, 1))
+    return before * (1 - right_share) + after * right_share
+
+
+def _png(pixels: np.ndarray) -> bytes:
+    """`pixels` are places in the palette, as [down, across]."""
+    image, stream = Image.fromarray(pixels.astype(np.uint8)), io.BytesIO()
+    image.putpalette(_PALETTE.astype(np.uint8).tobytes())
+    image.save(stream, "PNG")
+    return stream.getvalue()

@@ -11,9 +11,9 @@ from hybridsize.programme.columns import ADDED_UP, GRID_EXTENSION, HOME_SYSTEMS,
 from hybridsize.report import choice, notes, wording
 from hybridsize.report.blocks import Block, Figure, KeyFigure, Section, Spec, Table, numbers, words
 from hybridsize.report.charts import basemap, parts, style
-from hybridsize.report.sections import programme_map
-from hybridsize.report.sections.programme_map import OPTIONS
+from hybridsize.report.sections import maps
 from hybridsize.report.stored import Results
+from hybridsize.report.wording import OPTIONS
 from hybridsize.study.programme import Programme
 
 Tally = list[KeyFigure]
@@ -46,7 +46,7 @@ def opening(results: Results, answers: pd.DataFrame) -> Opening:
         by_group = _largest_and_others(by_group, sites)
     if keys.group_by:
         blocks.append(_totals("group", pd.concat([by_group, in_all]), keys, currency))
-    blocks += [*_spending(sites, keys.budget, currency), *programme_map.figures(sites)]
+    blocks += [*_spending(sites, keys.budget, currency), *maps.of_programme(sites)]
     return Opening(
         tallies,
         list(_findings(results, sites, answers, keys.budget)),

@@ -1,12 +1,11 @@
 """What each column of the result tables holds, in words."""
 
-import csv
 from functools import cache
 from typing import NamedTuple
 
 from hybridsize.report import wording
-from hybridsize.report.blocks import ASSETS
 from hybridsize.report.stored import Results
+from hybridsize.results.columns import DECLARED
 
 SHARE = "share"  # the unit of a fraction, which is shown in percent
 
@@ -35,9 +34,10 @@ def label(column: str) -> Entry:
 @cache
 def _fixed() -> dict[str, Entry]:
     """By column, or by `table.column` where a name means something else in one table."""
-    with (ASSETS / "glossary.csv").open(encoding="utf-8", newline="") as stream:
-        rows = csv.DictReader(stream, delimiter="|", quoting=csv.QUOTE_NONE)
-        return {row["column"]: Entry(row["heading"], row["unit"], row["meaning"]) for row in rows}
+    return {
+        name: Entry(figure.heading, "" if figure.unit == "text" else figure.unit, figure.meaning)
+        for name, figure in DECLARED.items()
+    }
 
 
 def _of_components(results: Results) -> dict[str, Entry]:

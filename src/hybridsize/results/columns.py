@@ -1,12 +1,37 @@
-"""The columns of every result table. Users' scripts depend on them: add new ones last, and rename none."""
+"""The columns of every result table.
 
-from typing import Any
+figures.csv declares each figure once: its name, the tables that it is `added_to`, and its heading, unit and
+meaning. The workbook's formats, the glossary and the manual follow from it. The lists here only hold the
+released columns in their order, since users' scripts depend on it. A new figure comes after them.
+"""
+
+import csv
+from pathlib import Path
+from typing import Any, NamedTuple
 
 from hybridsize.study import roster
 from hybridsize.study.roster import Roster
 from hybridsize.technologies import BUILT_IN
 
 Row = dict[str, Any]  # of a result table, by column
+
+
+class Figure(NamedTuple):
+    name: str  # `table.column` where a name means something else in one table
+    added_to: str  # tables, with spaces between them
+    heading: str
+    unit: str  # `money` stands for the study's currency. `share` is a fraction, and `text` is no number
+    meaning: str
+
+
+with Path(__file__).with_name("figures.csv").open(encoding="utf-8", newline="") as _stream:
+    _rows = csv.DictReader(_stream, delimiter="|", quoting=csv.QUOTE_NONE)
+    DECLARED = {row["name"]: Figure(**row) for row in _rows}
+
+
+def added_to(table: str) -> tuple[str, ...]:
+    return tuple(name for name, figure in DECLARED.items() if table in figure.added_to.split())
+
 
 KEY = ("site", "system", "scenario", "max_lpsp", "optimizer")
 COUNTS = ("n_pv", "n_wind", "n_battery", "n_diesel")
@@ -29,14 +54,16 @@ IN_THE_DESIGN_YEAR = {
     f"design_year_{name}": name
     for name in ("lpsp", "availability", "capacity_shortage", "renewable_fraction")
 }
-FIGURES = (*_FIRST_FIGURES, *_OF_THE_PLANT, *IN_THE_DESIGN_YEAR)
+_OF_A_DESIGN = (*_FIRST_FIGURES, *_OF_THE_PLANT, *IN_THE_DESIGN_YEAR)
+FIGURES = (*_OF_A_DESIGN, *added_to("baseline"))  # what the model gives for any design
 _OF_FINANCE = ("project_irr", "equity_irr", "min_dscr", "required_tariff", "cash_payback_years")
 _SAVINGS = (
     *("saving_npc", "saving_irr", "saving_payback_years"),
     *("fuel_saved_litres", "co2_saved_kg", "unmet_hours_saved"),
 )
-# Format 1 let a site's label have one of these names. It keeps it, and the result gives way.
-SINCE_FORMAT_1 = (*_OF_THE_PLANT, "controller_gap", *IN_THE_DESIGN_YEAR, *_OF_FINANCE, *_SAVINGS)
+_OF_FORMAT_2 = (*_OF_THE_PLANT, "controller_gap", *IN_THE_DESIGN_YEAR, *_OF_FINANCE, *_SAVINGS)
+# A release let a site's label have one of these names. It keeps it, and the result gives way.
+SINCE_FORMAT_1 = (*_OF_FORMAT_2, *added_to("summary"))
 COST_KINDS = ("capital", "replacement", "salvage", "upkeep", "fuel", "purchases", "sales")
 ENERGY = (
     *("load_kwh", "pv_kwh", "wind_kwh", "charged_kwh", "discharged_kwh", "diesel_kwh"),
@@ -48,9 +75,8 @@ BY_PROJECT_YEAR = (
     *("renewable_fraction", "battery_cycles", "import_kwh", "export_kwh", "co2_kg", "fuel"),
 )
 
-# The tables that each site and system adds rows to.
-TABLES = {
-    "summary": (*KEY, "status", *_FIRST_FIGURES, "gap", "evaluations", "note", *SINCE_FORMAT_1),
+_RELEASED = {
+    "summary": (*KEY, "status", *_FIRST_FIGURES, "gap", "evaluations", "note", *_OF_FORMAT_2),
     "costs": (*KEY, "component", *COST_KINDS, "npc", "tac"),
     "energy": (*KEY, *ENERGY),
     "years": (*KEY, "year", "lpsp", "unmet_kwh", "worst"),
@@ -83,8 +109,11 @@ TABLES = {
         *("capex", "replacements", "salvage", "project_flow", "grants", "loan", "loan_payment", "interest"),
         *("depreciation", "losses_carried", "taxable", "tax", "equity_flow", "dscr", "present_cost"),
     ),
-    "baseline": (*KEY, "status", *FIGURES, "gap", "note"),
+    "baseline": (*KEY, "status", *_OF_A_DESIGN, "gap", "note"),
+    "notes": (*KEY, "table", "kind", "severity", "values"),
 }
+# The tables that each site and system adds rows to.
+TABLES = {table: (*names, *added_to(table)) for table, names in _RELEASED.items()}
 
 SITES = (
     *("site", "folder", "latitude", "longitude", "utc_offset", "weather_format", "start", "hours"),
@@ -100,6 +129,7 @@ SITES = (
     ),
     *("wind_capacity_factor", "wind_yield_over_simple", "wind_cross_check"),
     *("turbines_estimate", "pv_area_estimate_m2", "notes", "warnings", "failure"),
+    *added_to("sites"),
 )
 
 FILES = (
@@ -107,11 +137,7 @@ FILES = (
     *("summary.txt", "provenance.json"),
 )
 
-TEXT = frozenset(
-    {"site", "system", "scenario", "optimizer", "other", "better", "test", "status", "component", "note"}
-    | {"dispatch", "folder", "weather_format", "start", "notes", "warnings", "failure"}
-    | {"choices", "item", "option", "size_unit", "replacement_years", "fuel_unit"}
-)
+TEXT = frozenset(name for name, figure in DECLARED.items() if figure.unit == "text")
 
 
 def counts(members: Roster) -> tuple[str, ...]:
@@ -139,11 +165,14 @@ def tables(members: Roster) -> dict[str, tuple[str, ...]]:
     named = [name for name in members if name not in BUILT_IN]
     excess = [f"{name}_dumped" for name in roster.gensets(members) if name in named]
     first = len(TABLES["summary"]) - len(SINCE_FORMAT_1)
+    own = {
+        "baseline": of_components(members),
+        "energy": [f"{name}_kwh" for name in (*named, *excess)],
+        **{table: [f"n_{name}" for name in named] for table in ("runs", "choices")},
+    }
     return TABLES | {
         "summary": (*TABLES["summary"][:first], *of_components(members), *SINCE_FORMAT_1),
-        "baseline": (*TABLES["baseline"], *of_components(members)),
-        "energy": (*TABLES["energy"], *(f"{name}_kwh" for name in (*named, *excess))),
-        **{table: (*TABLES[table], *(f"n_{name}" for name in named)) for table in ("runs", "choices")},
+        **{table: (*_RELEASED[table], *names, *added_to(table)) for table, names in own.items()},
     }
 
 

@@ -6,7 +6,7 @@ import sys
 
 from hybridsize.files import PACKAGE
 
-ORDER = """durations errors files storage keys tables profiles technologies study weather load model
+ORDER = """durations errors notes files storage keys tables profiles technologies study weather load model
 optimizers finance results programme stages report archives workflow
 api docstrings json_schema inspection launch cli __main__"""
 

@@ -8,7 +8,7 @@ from hybridsize.finance import streams
 from hybridsize.finance.cashflow import cash_flow, required_tariff
 from hybridsize.finance.returns import irr
 from hybridsize.finance.streams import Streams
-from hybridsize.results import project
+from hybridsize.results import financing
 from hybridsize.study.lifetime import Finance
 from hybridsize.study.setups import Setup
 from tests.model.made_up import ageing, problem_of, random_case, random_designs
@@ -94,20 +94,24 @@ def test_a_replacement_falls_in_the_year_that_it_ends_and_what_is_owned_costs_no
 
 def test_a_project_that_never_pays_has_no_returns_and_says_so():
     setup = Setup(economics={"tariff": 0.1})
-    columns, _, notes = project.financed(setup, level(25, 100, 50, 10))
+    columns, _, notes = financing.financed(financing.Terms.of(setup), level(25, 100, 50, 10))
     assert np.isnan(list(columns.values())).all()
-    assert notes == [
+    assert list(map(str, notes)) == [
         f"{whose}_irr is empty: the flows do not repay what is invested at any rate of return."
         for whose in ("project", "equity")
     ]
 
 
 def test_with_no_tariff_the_flows_are_those_at_the_required_one():
-    columns, rows, notes = project.financed(Setup(finance={"target_irr": 0.1}), level(1, 100, 50, 10))
+    columns, rows, notes = financing.financed(
+        financing.Terms(finance={"target_irr": 0.1}), level(1, 100, 50, 10)
+    )
     assert (columns["required_tariff"], columns["equity_irr"]) == approx((120 / 50, 0.1))
     assert (rows[1]["revenue"], notes) == (approx(120), [])
 
 
 def test_a_plant_that_its_sales_pay_for_needs_no_tariff():
-    columns, _, (note,) = project.financed(Setup(finance={"target_irr": 0.1}), level(1, 100, 50, -150))
-    assert columns["required_tariff"] == 0 and "given away" in note
+    columns, _, (note,) = financing.financed(
+        financing.Terms(finance={"target_irr": 0.1}), level(1, 100, 50, -150)
+    )
+    assert columns["required_tariff"] == 0 and "given away" in str(note)

@@ -37,7 +37,7 @@ def test_the_irr_of_flows_that_have_one(flows, rate):
 )
 def test_an_irr_is_empty_and_says_why_where_there_is_none_or_several(flows, why):
     found = irr(np.array(flows, float))
-    assert math.isnan(found.value) and why in found.why_empty
+    assert math.isnan(found.value) and why in str(found.why_empty)
 
 
 @pytest.mark.parametrize(

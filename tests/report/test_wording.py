@@ -4,7 +4,7 @@ import subprocess
 import pandas as pd
 import pytest
 
-from hybridsize.report import export, notes, wording
+from hybridsize.report import export, wording
 from hybridsize.report.blocks import Table, numbers, words
 
 
@@ -38,45 +38,6 @@ def test_a_design_is_named_by_the_parts_that_it_has():
         columns=["system", "tac", "n_pv", "n_wind", "n_battery", "n_diesel"],
     )
     assert wording.as_built(rows).tolist() == ["PV + battery", "Grid", ""]
-
-
-@pytest.mark.parametrize(
-    ("note", "text"),
-    [
-        (
-            "n_roof_east is on its bound, max_count 30: a higher one may cost less.",
-            "The number of roof east units is the most that the study allows, 30: a higher bound may cost "
-            "less.",
-        ),
-        (
-            "No design meets max_lpsp 1%: the grid is down in components.grid.outages, and nothing covers "
-            "the rest. Add battery or diesel to the system.",
-            "No design keeps the unmet load within 1%: the grid has outages, and nothing covers the rest. "
-            "Add battery or diesel to the system.",
-        ),
-        (
-            "the budget (max_capex = 900) and components.pv.max_count = 5 are too strict together",
-            "the budget (900) and the upper bound on PV units = 5 are too strict together",
-        ),
-        ("Check components.battery.initial_soc.", "Check “battery initial state of charge”."),
-        ("daily_kwh.csv: 'max_lpsp' of my_site is empty.", "daily_kwh.csv: 'max_lpsp' of my_site is empty."),
-    ],
-)
-def test_a_note_keeps_its_remedy_and_the_user_s_names_but_no_key(note, text):
-    assert notes.warning(note) == text
-
-
-def test_the_search_s_steps_are_a_statement_and_no_warning():
-    note = "The automatic step is 1,000 for n_pv, 2 for n_battery. Counts in between were not tried."
-    assert notes.warning(note) == "" and notes.warning(f"{note} Look out.") == "Look out."
-    assert notes.statement(note).endswith("in steps of 1,000 for PV and 2 for battery.")
-
-
-def test_the_worst_year_is_a_warning_only_if_it_is_beyond_the_limit():
-    note = "The worst of 5 years is 2021, at 1.5% unmet. Look out."
-    assert [notes.warning(note, max_lpsp) for max_lpsp in (0.01, 0.02)] == [note, "Look out."]
-    assert notes.warning(note.replace("1.5", "3.1e-05"), 0.01) == "Look out."
-    assert notes.in_words(note) == note
 
 
 def latex_of_odd_words():

@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hybridsize.notes import Kind, Note
+
 _ROUNDING = 1e-9  # of a stream's largest flow
 
 
@@ -17,13 +19,12 @@ class Irr(NamedTuple):
         return self.rates[0] if len(self.rates) == 1 else np.nan
 
     @property
-    def why_empty(self) -> str:
+    def why_empty(self) -> Note:
         if not self.is_investment:
-            return "nothing is invested, so there is no rate of return"
+            return Note(Kind.NOTHING_INVESTED)
         if not self.rates:
-            return "the flows do not repay what is invested at any rate of return"
-        *lower, highest = (f"{100 * rate:.3g}%" for rate in self.rates)
-        return f"the flows change sign more than once, and have the IRRs {', '.join(lower)} and {highest}"
+            return Note(Kind.NEVER_REPAID)
+        return Note(Kind.SEVERAL_IRRS, rates=[Note(Kind.RATE, percent=100 * rate) for rate in self.rates])
 
 
 def present_value(flows: np.ndarray, rate: float) -> float:

@@ -27,9 +27,9 @@ class Streams(NamedTuple):
         """Each year's prices, as a multiple of today's."""
         return (1 + inflation) ** np.arange(len(self.capex))
 
-    def nominal_cost(self, inflation: float) -> np.ndarray:
-        real = self.capex + self.operating_cost * self.escalation + self.replacements - self.salvage
-        return real * self.price_level(inflation)
+    @property
+    def cost(self) -> np.ndarray:
+        return self.capex + self.operating_cost * self.escalation + self.replacements - self.salvage
 
 
 def of_design(problem: Problem, design: Designs, figures: Figures) -> Streams:

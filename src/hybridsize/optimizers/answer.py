@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from hybridsize.notes import AUTHOR, Note
 from hybridsize.study.control import Controller
 
 
@@ -22,6 +23,10 @@ class Answer(NamedTuple):
     gap: float = np.nan  # (objective − lower_bound) / abs(objective)
     lower_bound: float = np.nan  # proven: no feasible design has a lower objective
     evaluations: int = 0
-    note: str = ""
+    notes: tuple[Note, ...] = ()
     combination: int = 0  # of options, as an index into the problems
     contenders: tuple[Contender, ...] = ()
+
+    @property
+    def note(self) -> str:
+        return AUTHOR.sentences(self.notes)

@@ -5,46 +5,16 @@ its last section.
 """
 
 import re
+from collections.abc import Iterable
 from functools import cache
 
 from hybridsize.errors import capitalised
 from hybridsize.keys import Closed
+from hybridsize.notes import FAILURE, INFO, WARNING, Kind, Note, Voice, of_text
 from hybridsize.report import wording
 from hybridsize.study.schema import StudyFile
 
-_STEPS = re.compile(r"The automatic step is (.*?)\. Counts in between were not tried\. ?")
-_WORST_YEAR = re.compile(r"The worst of \d+ years is \d+, at (\S+)% unmet\. ?")
 _NAME = r"[a-z][a-z0-9_]*"
-# Whole phrases, in the order in which they are tried. `part` is a component's name.
-_PHRASES = {
-    rf"\bn_(?P<part>{_NAME}) is on its bound, max_count (\d+): a higher one": (
-        r"The number of {part} units is the most that the study allows, \2: a higher bound"
-    ),
-    rf"\bn_(?P<part>{_NAME}) is on its bound, min_count (\d+): a lower one": (
-        r"The number of {part} units is the fewest that the study allows, \2: a lower bound"
-    ),
-    r"Set components\.inverter\.limits_power to true, or its count to search": (
-        "Make the inverters' rating limit their power, or let the search choose their number"
-    ),
-    r"Raise components\.inverter\.count, or write search": "Add inverters, or let the search choose them",
-    r"Set components\.battery\.sizing to search": "Let the search size the battery",
-    r"is down in components\.grid\.outages": "has outages",
-    r"components\.grid\.outages has the grid down": "The study has the grid down",
-    rf"What is under components\.(?P<part>{_NAME})\.existing": "The existing {part} equipment",
-    rf"components\.(?P<part>{_NAME}) is set,": "The study describes {part} equipment,",
-    rf"components\.(?P<part>{_NAME})\.count\b": "the number of {part} units",
-    rf"components\.(?P<part>{_NAME})\.max_count\b": "the upper bound on {part} units",
-    rf"components\.(?P<part>{_NAME})\.min_count\b": "the lower bound on {part} units",
-    r"meets max_lpsp": "keeps the unmet load within",
-    r"The LPSP is": "The loss of power supply probability (LPSP) is",
-    r"lowest LPSP that": "lowest loss of power supply probability (LPSP) that",
-    r"Try initial_soc: cyclic": "Try a cyclic initial state of charge",
-    r"use: (daily|backup)": r"a battery in \1 use",
-    r"Try dispatch: best": "Let the search choose the dispatch strategy",
-    r"`wind_height_m` changes that": "the study can give another height",
-    r"_irr is empty": "_irr has no single value",
-    r"\((?:max|min)_[a-z_]+ = ([^)]*)\)": r"(\1)",
-}
 _WORDS = {
     "max_lpsp": "the constraint on unmet load",
     "max_capex": "the budget",
@@ -56,10 +26,6 @@ _WORDS = {
     "max_count": "upper bound",
     "min_count": "lower bound",
     "min_load": "minimum load",
-    "project_irr": "the project's internal rate of return",
-    "equity_irr": "the equity's internal rate of return",
-    "saving_irr": "the return on the extra capital",
-    "required_tariff": "the required tariff",
     "target_irr": "the target return",
 }
 _WORDS_IN_KEYS = {"soc": "state of charge", "om": "O&M", "capex": "capital cost", "utc": "UTC", "pv": "PV"}
@@ -68,45 +34,40 @@ _WORDS_IN_KEYS |= {"kw": "kW", "kwh": "kWh", "kva": "kVA", "co2": "CO₂", "irr"
 _KEY = re.compile(rf"(?<!\w)'[^']*'(?!\w)|`[^`]*`|(?<![\w./\\-]){_NAME}(?:\.[\w-]+)*(?![\w/\\-])")
 
 
-@cache
-def in_words(note: str) -> str:
-    """A whole note, with words in place of its columns and keys."""
-    return f"{statement(note)} {warning(note)}".strip()
+def in_words(notes: Iterable[Note] | str) -> str:
+    """All of a row's notes, or a caution's text, with words in place of columns and keys."""
+    return _READER.sentences(_as_notes(notes))
+
+
+def warning(notes: Iterable[Note] | str, max_lpsp: float = 0) -> str:
+    """Those that call for care."""
+    return in_words(note for note in _as_notes(notes) if note.severity in (WARNING, FAILURE))
+
+
+def statement(notes: Iterable[Note] | str) -> str:
+    """Those that only say how the search went, or what was assumed."""
+    return in_words(note for note in _as_notes(notes) if note.severity == INFO)
+
+
+def has_steps(notes: Iterable[Note] | str) -> bool:
+    return any(note.kind is Kind.STEPS for note in _as_notes(notes))
+
+
+def _as_notes(notes: Iterable[Note] | str) -> Iterable[Note]:
+    return of_text(notes) if isinstance(notes, str) else notes
 
 
 @cache
-def warning(note: str, max_lpsp: float = 0) -> str:
-    """The part of a note that calls for care: not the search's steps, nor a worst year within `max_lpsp`."""
-    text = _WORST_YEAR.sub(lambda year: year[0] * (float(year[1]) > round(100 * max_lpsp, 9)), note)
-    text = _STEPS.sub("", text).strip()
-    for pattern, phrase in _PHRASES.items():
-        for found in reversed(list(re.finditer(pattern, text))):
-            part = wording.in_a_sentence(found.groupdict().get("part", ""))
-            text = _replaced(text, found, found.expand(phrase).format(part=part))
-    for found in reversed(list(_KEY.finditer(text))):
-        if (words := _key_in_words(found[0])) != found[0]:
-            text = _replaced(text, found, words)
-    return text
+def _without_keys(text: str) -> str:
+    def in_place(found: re.Match[str]) -> str:
+        words, before = _key_in_words(found[0]), text[: found.start()]
+        starts_a_sentence = before.endswith(". ") or (not before and text.endswith("."))
+        return capitalised(words) if starts_a_sentence and words != found[0] else words
+
+    return _KEY.sub(in_place, text)
 
 
-def has_steps(note: str) -> bool:
-    return bool(_STEPS.search(note))
-
-
-def statement(note: str) -> str:
-    """The part of a note that only says how the search went."""
-    if not (found := _STEPS.search(note)):
-        return ""
-    steps = re.findall(rf"(\d[\d,]*) for n_({_NAME})", found[1])
-    named = [f"{step} for {wording.in_a_sentence(part)}" for step, part in steps]
-    return f"The numbers of units were tried in steps of {wording.listed(named)}."
-
-
-def _replaced(text: str, found: re.Match[str], words: str) -> str:
-    before = text[: found.start()]
-    if not before or before.endswith(". "):
-        words = capitalised(words)
-    return before + words + text[found.end() :]
+_READER = Voice(is_plain=True, part=wording.in_a_sentence, count=wording.in_a_sentence, text=_without_keys)
 
 
 def _key_in_words(written: str) -> str:

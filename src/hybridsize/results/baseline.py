@@ -1,23 +1,24 @@
 """What the site would do otherwise, and what each design saves against that."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from hybridsize.errors import InputError
-from hybridsize.finance import returns, streams
+from hybridsize.finance import streams
 from hybridsize.finance.streams import Streams
 from hybridsize.model.constraints import TOLERANCE
 from hybridsize.model.offers import Offers
 from hybridsize.model.problem import Problem
+from hybridsize.notes import AUTHOR, Kind, Note, of_text
 from hybridsize.optimizers import exact
 from hybridsize.optimizers.answer import Answer
+from hybridsize.results import files
 from hybridsize.results.answers import MEETS
 from hybridsize.results.columns import Row
 from hybridsize.results.designs import as_columns
 from hybridsize.study.schema import Search
-from hybridsize.study.setups import Setup
 
 _SAVED = {  # each column of savings, and the figure whose difference it is
     "saving_npc": "npc",
@@ -30,25 +31,24 @@ _SAVED = {  # each column of savings, and the figure whose difference it is
 class Baseline(NamedTuple):
     row: Row  # of baseline.csv, but for its key
     streams: Streams | None = None  # None where it has no design
+    notes: Sequence[Note] = ()
 
-    def saving(self, row: Row, own: Streams, setup: Setup) -> tuple[Row, list[str]]:
-        """The summary's columns for the design of this row and these streams, and any note on them.
-
-        A study with no cash flow has not asked for rates of return, and so gets no note on a missing one.
-        """
-        if self.streams is None:
-            return {}, []
-        inflation = setup.finance.inflation
-        theirs, ours = self.streams.nominal_cost(inflation), own.nominal_cost(inflation)
+    def saving(self, row: Row, own: Streams) -> tuple[Row, np.ndarray]:
+        """The summary's savings for the design of this row, and what it saves each year in today's prices."""
+        assert self.streams
+        theirs, ours = self.streams.cost, own.cost
         saved = np.where(np.isclose(theirs, ours, rtol=1e-11, atol=0), 0, theirs - ours)
-        columns = {name: self.row[figure] - row[figure] for name, figure in _SAVED.items()}
-        irr = returns.irr(saved)
-        columns["saving_irr"] = irr.value
-        columns["saving_payback_years"] = returns.payback_years(saved) if saved.any() else np.nan
-        notes = [setup.saving_note] if setup.saving_note else []
-        if setup.has_cash_flow and len(irr.rates) > 1:
-            notes.append(f"saving_irr is empty: {irr.why_empty}.")
-        return columns, notes
+        return {name: self.row[figure] - row[figure] for name, figure in _SAVED.items()}, saved
+
+
+def tables(baselines: Mapping[float, Baseline], key: Row) -> dict[str, list[Row]]:
+    """Their rows of baseline.csv and notes.csv. `key` holds the site, system and scenario."""
+    found: dict[str, list[Row]] = {"baseline": [], "notes": []}
+    for limit, baseline in baselines.items():
+        own = key | {"max_lpsp": limit, "optimizer": "exact"}
+        found["baseline"].append(own | baseline.row)
+        found["notes"] += files.note_rows(own, "baseline", baseline.notes)
+    return found
 
 
 def size(problems: Offers, limits: Sequence[float], search: Search) -> dict[float, Baseline]:
@@ -67,14 +67,14 @@ def size(problems: Offers, limits: Sequence[float], search: Search) -> dict[floa
 def _grid_as_it_is(problem: Problem, limit: float) -> Baseline:
     baseline = _described(problem, Answer("optimal", problem.space.least, gap=0))
     if baseline.row["design_year_lpsp"] > limit + TOLERANCE:
-        note = "The grid is taken as it is, though it leaves more of the load unmet than max_lpsp allows."
-        baseline.row.update(status="as-is", gap=np.nan, note=f"{note} {baseline.row['note']}".strip())
+        notes = (Note(Kind.GRID_AS_IT_IS), *baseline.notes)
+        row = baseline.row | {"status": "as-is", "gap": np.nan, "note": AUTHOR.sentences(notes)}
+        return Baseline(row, baseline.streams, notes)
     return baseline
 
 
 def _beyond_max_count(problems: Offers, limits: Sequence[float], search: Search) -> dict[float, Answer]:
     """A max_count that suits a hybrid may be too low for gensets alone."""
-    note = "It has more units than the study's count or max_count, which are too few to meet max_lpsp."
     try:
         answers = exact.optimize(
             list(map(_without_max_count, problems)), limits, search.max_evaluations, search.target_gap
@@ -82,7 +82,7 @@ def _beyond_max_count(problems: Offers, limits: Sequence[float], search: Search)
     except InputError:  # a unit is free, and so needs its bound
         return {}
     return {
-        limit: answer._replace(note=f"{note} {answer.note}".strip())
+        limit: answer._replace(notes=(Note(Kind.BEYOND_MAX_COUNT), *answer.notes))
         for limit, answer in zip(limits, answers, strict=True)
         if answer.status in MEETS
     }
@@ -99,9 +99,10 @@ def _without_max_count(problem: Problem) -> Problem:
 def _described(problem: Problem, answer: Answer) -> Baseline:
     row: Row = {"status": answer.status, "gap": answer.gap, "note": answer.note}
     if answer.design is None or answer.status == "infeasible":
-        return Baseline(row)
-    row["note"] = f"{answer.note} {problem.setup.baseline_note}".strip()
+        return Baseline(row, None, answer.notes)
+    notes = (*answer.notes, *of_text(problem.setup.baseline_note))
+    row["note"] = AUTHOR.sentences(notes)
     design = answer.design[:, None]
     figures = problem.score(design)
     row |= {name: values.tolist()[0] for name, values in as_columns(problem, design, figures).items()}
-    return Baseline(row, streams.of_design(problem, design, figures))
+    return Baseline(row, streams.of_design(problem, design, figures), notes)

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from hybridsize.notes import Kind, Note
 from hybridsize.results import columns
+from hybridsize.results.columns import KEY, Row
 
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@＝＋－＠]|[\t\r])")
 _NUMBER = re.compile(r"[-+]?[0-9]*\.?[0-9]+")
@@ -75,3 +78,36 @@ def read(path: Path, text_columns: Iterable[str] = columns.TEXT) -> pd.DataFrame
 
 def _as_written(text: str) -> str:
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+
+
+def note_rows(key: Row, table: str, notes: Sequence[Note]) -> list[Row]:
+    """The rows of notes.csv, for the row with this key in that table."""
+    return [
+        key | {"table": table, "kind": kind, "severity": note.severity.value, "values": values}
+        for note, (kind, values) in zip(notes, map(Note.stored, notes), strict=True)
+    ]
+
+
+class StoredNotes:
+    """The notes on the rows of summary.csv and baseline.csv in a folder."""
+
+    def __init__(self, folder: Path) -> None:
+        self._by_row: dict[tuple[Any, ...], tuple[Note, ...]] = {}
+        if (folder / "notes.csv").exists():  # results of formats 1 and 2 have only the sentences
+            table, restored = read(folder / "notes.csv"), cache(Note.restored)
+            for *key, kind, values in table[["table", *KEY, "kind", "values"]].itertuples(index=False):
+                self._by_row[*key] = (*self._by_row.get((*key,), ()), restored(kind, values))
+
+    def of(self, row: Mapping[Any, Any] | pd.Series, table: str = "summary") -> tuple[Note, ...]:
+        if notes := self._by_row.get((table, *(row[name] for name in KEY))):
+            return notes
+        kind = Kind.REFUSED if row["status"] == "failed" else Kind.TEXT
+        return (Note(kind, text=row["note"]),) if row["note"] else ()
+
+    def of_each(self, rows: pd.DataFrame, table: str = "summary") -> pd.Series:
+        records = rows[[*KEY, "status", "note"]].to_dict("records")
+        return pd.Series([self.of(row, table) for row in records], rows.index, object)
+
+    def is_given(self, row: Mapping[Any, Any] | pd.Series) -> bool:
+        """Whether the study left no count to choose, so that `optimal` says only that the limits hold."""
+        return Note(Kind.GIVEN) in self.of(row)

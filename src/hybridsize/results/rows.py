@@ -2,24 +2,25 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from hybridsize.finance import streams
 from hybridsize.model import flows
+from hybridsize.model.constraints import TOLERANCE
 from hybridsize.model.design import Designs
 from hybridsize.model.figures import Figures
 from hybridsize.model.offers import Offers
 from hybridsize.model.problem import Problem
+from hybridsize.notes import Kind, Note, of_text
 from hybridsize.optimizers import exact
 from hybridsize.optimizers.answer import Answer
 from hybridsize.optimizers.exact import foresight
-from hybridsize.results import notes, project, quantities, subsystems
+from hybridsize.results import financing, notes, quantities, subsystems
 from hybridsize.results.answers import MEETS
 from hybridsize.results.baseline import Baseline
-from hybridsize.results.columns import Row
+from hybridsize.results.columns import BY_PROJECT_YEAR, TABLES, Row
 from hybridsize.results.designs import as_columns
 from hybridsize.study.schema import Search
 
@@ -35,10 +36,26 @@ def size(
     warnings: list[str],
     baselines: Mapping[float, Baseline] | None = None,
 ) -> Tables:
-    """`key` holds the site, system and scenario, and `warnings` go into every row's note. `baselines` has one
-    for each limit.
+    """The design and its finance in one step."""
+    tables = designed(problems, limits, search, key, warnings, baselines)
+    finished = financing.finished(tables.pop("sized"), financing.Terms.of(problems[0].setup))
+    tables.update({name: rows for name, rows in finished.items() if name in TABLES})
+    return tables
 
-    The exact search always runs, since every gap needs it.
+
+def designed(
+    problems: Offers,
+    limits: Sequence[float],
+    search: Search,
+    key: Row,
+    warnings: list[str],
+    baselines: Mapping[float, Baseline] | None = None,
+) -> Tables:
+    """All that does not depend on `finance`. The summary's rows are left under `sized`, as data that JSON can
+    hold, for `financing.finished`.
+
+    `key` holds the site, system and scenario, and `warnings` go into every row's note. `baselines` has one
+    for each limit. The exact search always runs, since every gap needs it.
     """
     tables: Tables = defaultdict(list)
     chosen: list[tuple[Row, Answer]] = []
@@ -52,17 +69,28 @@ def size(
         chosen += [
             (key | {"max_lpsp": limit, "optimizer": name}, answers[name]) for name in search.optimizers
         ]
+    is_given = all(problem.space.is_given for problem in problems)
     for row_key, answer in chosen:
-        row: Row = row_key | {"status": answer.status, "gap": answer.gap, "evaluations": answer.evaluations}
-        remarks = [answer.note]
+        row: Row = row_key | {
+            "status": answer.status,
+            "gap": answer.gap,
+            "evaluations": int(answer.evaluations),
+        }
+        sized: Row = {
+            "summary": row,
+            "notes": [Note(Kind.GIVEN)] * is_given + [*answer.notes],
+            "warnings": warnings,
+        }
         if answer.design is not None:
-            problem, baseline = problems[answer.combination], (baselines or {}).get(row_key["max_lpsp"])
-            figures, details, on_design = _described(problem, answer.design, baseline)
-            row, remarks = row | figures, remarks + on_design
-            for table, rows in details.items():
+            baseline = (baselines or {}).get(row_key["max_lpsp"])
+            for table, rows in _describe(
+                sized, problems[answer.combination], answer.design, baseline
+            ).items():
                 tables[table] += [row_key | more for more in rows]
-        tables["summary"].append(row | {"note": " ".join(filter(None, remarks + warnings))})
-    _say_what_could_be_saved(problems, search, tables["summary"])
+        tables["sized"].append(sized)
+    _say_what_could_be_saved(problems, search, tables["sized"])
+    for sized in tables["sized"]:
+        sized["notes"] = [note.stored() for note in sized["notes"]]
     return tables
 
 
@@ -94,22 +122,22 @@ def _contenders(problems: Offers, proof: Answer) -> Iterator[Row]:
         }
 
 
-def _say_what_could_be_saved(problems: Offers, search: Search, summary: list[Row]) -> None:
+def _say_what_could_be_saved(problems: Offers, search: Search, sized: list[Row]) -> None:
     """By a better controller, and by a part of the system."""
     problem = problems[0]
-    rows = [row for row in summary if row["status"] in MEETS]
-    highest = {
-        row["max_lpsp"]: row[problem.objective] for row in sorted(rows, key=itemgetter(problem.objective))
-    }
+    meeting = [(each["summary"], each["notes"]) for each in sized if each["summary"]["status"] in MEETS]
+    highest: dict[float, float] = {}
+    for row, _ in meeting:
+        highest[row["max_lpsp"]] = max(row[problem.objective], highest.get(row["max_lpsp"], -np.inf))
     with_foresight = dict(
         zip(highest, foresight.least_objectives(problems, list(highest), search.target_gap), strict=True)
     )
     parts = subsystems.cheapest_parts(problems, highest, search)
-    for row in rows:
+    for row, own_notes in meeting:
         limit, objective = row["max_lpsp"], row[problem.objective]
         row["controller_gap"] = _gap(objective, with_foresight[limit])
-        if limit in parts:
-            row["note"] = f"{parts[limit].note_for(objective)} {row['note']}".strip()
+        if limit in parts and parts[limit].beats(objective):
+            own_notes.insert(0, parts[limit].note)
 
 
 def _metaheuristics(
@@ -144,10 +172,9 @@ def _metaheuristics(
             )
         else:
             fixed = proof.design if proof.status == "infeasible" else None
-            why = proof.note if proof.status != "optimal" else "One exists: the exact search finds it."
-            note = f"No run found a feasible design. {why}".strip()
+            why = (Note(Kind.NO_FEASIBLE_RUN, exists=proof.status == "optimal"), *proof.notes)
             answers[name] = Answer(
-                "infeasible", fixed, evaluations=runs[0].evaluations, note=note, combination=proof.combination
+                "infeasible", fixed, evaluations=runs[0].evaluations, notes=why, combination=proof.combination
             )
     return answers
 
@@ -157,31 +184,43 @@ def _gap(objective: Any, lower_bound: float) -> Any:
     return np.where(np.abs(gap) < _ROUNDING, 0, gap)[()]
 
 
-def _described(
-    problem: Problem, counts: np.ndarray, baseline: Baseline | None
-) -> tuple[Row, dict[str, list[Row]], list[str]]:
-    """One design's figures in the summary, its rows in the other tables, and the notes on it."""
-    design, setup = counts[:, None], problem.setup
+def _describe(
+    sized: Row, problem: Problem, counts: np.ndarray, baseline: Baseline | None
+) -> dict[str, list[Row]]:
+    """Adds one design's figures, notes and streams to its sized row. Returns its rows of the other tables."""
+    design, row = counts[:, None], sized["summary"]
     figures = problem.score(design)
-    row = {name: values.tolist()[0] for name, values in as_columns(problem, design, figures).items()}
+    row |= {name: values.tolist()[0] for name, values in as_columns(problem, design, figures).items()}
     energy, years = _operation(problem, counts, *problem.hours.years)
-    remarks = [*notes.on_design(problem, counts, row["peak_inverter_kw"]), *_worst_year(years)]
-    details = {
+    sized["notes"] += notes.on_design(problem, counts, row["peak_inverter_kw"])
+    sized["notes"] += _worst_year(years, row["max_lpsp"])
+    own = streams.of_design(problem, design, figures)
+    sized["streams"] = {name: values.tolist() for name, values in own._asdict().items()}
+    if baseline and baseline.streams:
+        savings, saved = baseline.saving(row, own)
+        row |= savings
+        sized["saved"] = saved.tolist()
+        sized["notes"] += of_text(problem.setup.saving_note)
+    return {
         "costs": _costs(problem, design, figures),
         "energy": [energy],
         "years": years,
         "quantities": list(quantities.bill(problem, design, figures)),
-        "lifetime": list(project.years(problem, design)),
+        "lifetime": list(_project_years(problem, design)),
     }
-    if setup.has_cash_flow or baseline:
-        own = streams.of_design(problem, design, figures)
-    if setup.has_cash_flow:
-        returns, details["cashflow"], on_finance = project.financed(setup, own)
-        row, remarks = row | returns, remarks + on_finance
-    if baseline:
-        saving, on_saving = baseline.saving(row, own, setup)
-        row, remarks = row | saving, remarks + on_saving
-    return row, details, remarks
+
+
+def _project_years(problem: Problem, design: Designs) -> Iterator[Row]:
+    """The rows of lifetime.csv, for a batch of one design. There are none if every year is the same."""
+    lifetime = problem.lifetime
+    if lifetime.is_steady:
+        return
+    blend = lifetime.blended(lifetime.by_year, problem.all_runs(design))
+    figures = vars(problem.operation(design, blend)) | {"load_kwh": np.asarray(blend.load_kwh)}
+    for k in range(len(lifetime.by_year)):
+        year = {"year": k + 1, "simulated": int(k + 1 in lifetime.simulated_years)}
+        fuel_unit = problem.genset.fuel_unit if problem.has_genset else ""
+        yield year | {name: figures[name][k, 0] for name in BY_PROJECT_YEAR} | {"fuel_unit": fuel_unit}
 
 
 def _costs(problem: Problem, design: Designs, figures: Figures) -> list[Row]:
@@ -211,7 +250,8 @@ def _operation(
     ]
 
 
-def _worst_year(years: list[Row]) -> Iterator[str]:
+def _worst_year(years: list[Row], max_lpsp: float) -> Iterator[Note]:
     worst = next(year for year in years if year["worst"])
-    if len(years) > 1 and worst["lpsp"] > 1e-9:
-        yield f"The worst of {len(years)} years is {worst['year']}, at {100 * worst['lpsp']:.3g}% unmet."
+    if len(years) > 1 and worst["lpsp"] > TOLERANCE:
+        kind = Kind.WORST_YEAR_OVER_LIMIT if worst["lpsp"] > max_lpsp + TOLERANCE else Kind.WORST_YEAR
+        yield Note(kind, years=len(years), year=worst["year"], percent=100 * worst["lpsp"])

@@ -13,6 +13,7 @@ import numpy as np
 from hybridsize.model import offers
 from hybridsize.model.offers import Offers
 from hybridsize.model.problem import Problem
+from hybridsize.notes import Kind, Note
 from hybridsize.optimizers.exact.progress import Progress
 from hybridsize.optimizers.exact.search import search
 from hybridsize.study.schema import Search
@@ -23,10 +24,10 @@ _LEAST_SAVING = 1e-6
 
 class CheaperPart(NamedTuple):
     objective: float
-    note: str
+    note: Note
 
-    def note_for(self, objective: float) -> str:
-        return self.note if self.objective < _clearly_below(objective) else ""
+    def beats(self, objective: float) -> bool:
+        return self.objective < _clearly_below(objective)
 
 
 def cheapest_parts(
@@ -64,24 +65,23 @@ def _clearly_below(objective: Any) -> Any:
     return objective - _LEAST_SAVING * abs(objective)
 
 
-def _note(problem: Problem, system: str, objective: float, reasons: list[str]) -> str:
-    cost = f"{objective:.4g} a kWh" if problem.objective == "lcoe" else f"{objective:,.0f} a year"
-    return f"A part of this system is cheaper: {system} alone would cost {cost}. {' '.join(reasons)}"
+def _note(problem: Problem, system: str, objective: float, reasons: list[Note]) -> Note:
+    cost = Note(Kind.A_KWH if problem.objective == "lcoe" else Kind.A_YEAR, cost=objective)
+    return Note(Kind.CHEAPER_PART, system=system, cost=cost, reasons=reasons)
 
 
-def _forced(problem: Problem) -> Iterator[tuple[str, str]]:
-    """Each component that the search cannot drop, and the reason in a sentence."""
+def _forced(problem: Problem) -> Iterator[tuple[str, Note]]:
+    """Each component that the search cannot drop, and the reason."""
     for axis in problem.space.axes:
         if axis.name in problem.parts and axis.least:
             unit = problem.costs.units[axis.name]
             if unit.owned >= unit.min_count:
-                yield axis.name, f"What is under components.{axis.name}.existing is maintained and replaced."
+                yield axis.name, Note(Kind.KEEPS_EXISTING, part=axis.name)
                 continue
-            key = "count" if unit.min_count == unit.max_count else "min_count"
-            yield axis.name, f"The study sets components.{axis.name}.{key} to {unit.min_count}."
+            kind = Kind.KEEPS_COUNT if unit.min_count == unit.max_count else Kind.KEEPS_MIN_COUNT
+            yield axis.name, Note(kind, part=axis.name, count=unit.min_count)
         elif axis.is_derived:
-            yield axis.name, "The swing rule sizes the battery whatever it costs."
+            yield axis.name, Note(Kind.KEEPS_SWING)
     if "grid" in problem.parts:
-        before = "before it starts a genset or leaves" if problem.has_genset else "before it leaves"
-        standing = ", and its fixed charge is always paid" if problem.components.grid.fixed_per_year else ""
-        yield "grid", f"The dispatch buys from the grid {before} load unmet, whatever the price{standing}."
+        is_charged = bool(problem.components.grid.fixed_per_year)
+        yield "grid", Note(Kind.KEEPS_GRID, has_genset=problem.has_genset, has_fixed_charge=is_charged)

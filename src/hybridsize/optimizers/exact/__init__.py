@@ -8,6 +8,7 @@ import numpy as np
 from hybridsize.keys import listed
 from hybridsize.model.offers import Offers
 from hybridsize.model.problem import Problem
+from hybridsize.notes import Kind, Note
 from hybridsize.optimizers.answer import Answer, Contender
 from hybridsize.optimizers.exact import causes
 from hybridsize.optimizers.exact.progress import Progress
@@ -60,11 +61,11 @@ def _given_design(problems: Offers, limits: Sequence[float]) -> list[Answer]:
                 contenders.append(Contender(number, controller, *found))
                 misses.append((violation.round(12), number, design))
         if (least := float(best.objective[k, 0])) < np.inf:
-            answer = Answer("optimal", best.designs[:, k], 0.0, least, 1, "", int(best.combinations[k]))
+            answer = Answer("optimal", best.designs[:, k], 0.0, least, 1, (), int(best.combinations[k]))
         else:
             _, number, nearest = min(misses, key=itemgetter(0))
-            note = causes.broken_constraints(problems[number], nearest, limit)
-            answer = Answer("infeasible", nearest, evaluations=1, note=note, combination=number)
+            notes = tuple(causes.broken_constraints(problems[number], nearest, limit))
+            answer = Answer("infeasible", nearest, evaluations=1, notes=notes, combination=number)
         answers.append(answer._replace(contenders=tuple(contenders) if len(contenders) > 1 else ()))
     return answers
 
@@ -74,10 +75,9 @@ def _answer(outcome: Outcome, limit: float, target_gap: float, obstacles: causes
     if design is not None and proven:
         return Answer("optimal", design, 0.0, objective, evaluations)
     if proven:
-        return Answer("infeasible", evaluations=evaluations, note=obstacles.explain(limit))
+        return Answer("infeasible", evaluations=evaluations, notes=obstacles.explain(limit))
     if design is None:
-        note = "No feasible design was found within max_evaluations, and one may exist. Raise it."
-        return Answer("failed", lower_bound=bound, evaluations=evaluations, note=note)
+        return Answer("failed", lower_bound=bound, evaluations=evaluations, notes=(Note(Kind.NONE_FOUND),))
     gap = (objective - bound) / abs(objective) if objective else np.inf
-    note = "The search stopped at max_evaluations, before it had a proof. Raise it to close the gap."
-    return Answer("feasible", design, gap, bound, evaluations, "" if 0 < target_gap >= gap else note)
+    notes = () if 0 < target_gap >= gap else (Note(Kind.UNPROVEN),)
+    return Answer("feasible", design, gap, bound, evaluations, notes)

@@ -103,10 +103,8 @@ def test_a_power_factor_changes_no_price_for_one_unit(units):
 def test_a_layer_changes_only_the_keys_of_existing_that_it_names(units):
     owned = {"battery": {"existing": {"count": 1, "age_years": 6}}}
     older, more = ({"battery": {"existing": keys}} for keys in ({"age_years": 9}, {"count": 2}))
-    assert dict(units(components=owned, site=older, scenario=more).battery.existing) == {
-        "count": 2,
-        "age_years": 9,
-    }
+    existing = units(components=owned, site=older, scenario=more).battery.existing
+    assert (existing.count, existing.age_years) == (2, 9)
 
 
 def test_co2_changes_only_with_the_fuel(units):

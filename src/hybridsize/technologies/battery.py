@@ -5,13 +5,7 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from hybridsize.keys import (
-    Efficiency,
-    Fraction,
-    NonNegative,
-    Positive,
-    Ratio,
-)
+from hybridsize.keys import Efficiency, Fraction, NonNegative, Positive, Ratio
 from hybridsize.technologies.units import LoadLevel, Look, Sized
 
 
@@ -21,6 +15,7 @@ class Battery(Sized):
     look: ClassVar[Look] = Look("Battery", "#009e73", "battery", "batteries")
     size_key: ClassVar[str] = "capacity_kwh"
     size_unit: ClassVar[str] = "kWh"
+    worn_by: ClassVar[str] = "cycles"
     by_size: ClassVar[dict[str, str]] = {
         "capex": "capex_per_kwh",
         "replacement": "replacement_per_kwh",

@@ -104,9 +104,12 @@ class Pv(Source):
     def physics(self) -> dict[str, Any]:
         return {key: value for key, value in super().physics().items() if key != "degradation"}
 
-    def output_factor(self, year: int) -> float:
+    def output_factor(self, year: int, age_years: float = 0) -> float:
         """(1 − degradation)^age, where the age in years starts again from 0 with each replacement."""
-        age = (year - 1) % self.life_years if self.life_years else year - 1
+        life_years = self.life_years or np.inf
+        first_replaced = max(life_years - age_years, 0)
+        elapsed = year - 1
+        age = age_years + elapsed if elapsed < first_replaced else (elapsed - first_replaced) % life_years
         return float((1 - self.degradation) ** age)
 
     def profile(self, weather: "xr.Dataset") -> Profile:

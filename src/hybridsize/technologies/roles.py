@@ -46,8 +46,11 @@ class Source(Sized, RatedInKw):
     def profile(self, weather: "xr.Dataset") -> Profile:
         raise NotImplementedError
 
-    def output_factor(self, year: int) -> float:
-        """Its output in a project year, counted from 1, as a share of that of its profile."""
+    def output_factor(self, year: int, age_years: float = 0) -> float:
+        """Its output in a project year, counted from 1, as a share of that of its profile.
+
+        `age_years` is the unit's age at the start of the project.
+        """
         return 1.0
 
     def physics(self) -> dict[str, Any]:

@@ -37,6 +37,10 @@ class Existing(Closed):
     """The number of units."""
     age_years: Annotated[NonNegative, Field(le=100)] = 0
     """Their age at the start of the project. They are first replaced when the rest of their life is over."""
+    hours: NonNegative | None = None
+    """For gensets: the hours that each has run so far, from its hour meter."""
+    cycles: NonNegative | None = None
+    """For batteries: the equivalent full cycles that each has made so far."""
 
 
 class Priced(Technology):
@@ -45,6 +49,7 @@ class Priced(Technology):
     size_key: ClassVar[str]
     size_unit: ClassVar[str]
     by_size: ClassVar[dict[str, str]]  # for each cost of one unit, the key of that cost for each kW or kWh
+    worn_by: ClassVar[str] = ""  # `hours` or `cycles`, if use shortens its life
 
     capex: NonNegative
     """The installed capital cost of one unit."""
@@ -87,6 +92,20 @@ class Priced(Technology):
     def calendar_wear(self) -> float:
         """The share of its life that a year takes, however little it is used."""
         return 1 / self.life_years if self.life_years else 0.0
+
+    @property
+    def past_wear(self) -> float | None:
+        """The share of its life in hours or cycles that an existing unit has used, if the study says."""
+        used = getattr(self.existing, self.worn_by, None)
+        return used and used / (getattr(self, f"life_{self.worn_by}") or math.inf)
+
+    @field_validator("existing")
+    @classmethod
+    def _worn_as_its_kind_is(cls, existing: Existing | None) -> Existing | None:
+        for key, kind in {"hours": "gensets", "cycles": "batteries"}.items():
+            if key != cls.worn_by and getattr(existing, key, None) is not None:
+                raise ValueError(f"only {kind} have {key}. Give {cls.worn_by or 'age_years'} instead.")
+        return existing
 
 
 class RatedInKw(Priced):

@@ -1,6 +1,6 @@
 """The Python interface: the same steps as the workflow, in one process and with nothing stored."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -30,9 +30,14 @@ from hybridsize.study.schema import StudyFile
 from hybridsize.study.systems import require_names, require_parts
 
 
-def load_study(path: str | PathLike[str]) -> "Study":
-    """Read and check a study file. A mistake in it raises InputError, and a likely one warns."""
-    resolved = read_study(Path(path), check=registry.check_study)
+def load_study(
+    path: str | PathLike[str] | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
+) -> "Study":
+    """Read and check a study file, or a mapping of its keys. A mistake raises InputError; a likely one warns.
+
+    `overrides` has dotted keys, such as `components.diesel.fuel_price`, which count as written in the study.
+    """
+    resolved = read_study(path if isinstance(path, Mapping) else Path(path), overrides, registry.check_study)
     for caution in resolved.cautions:
         warn(caution, stacklevel=2)
     return Study(resolved)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from difflib import get_close_matches
 
 _SYNONYMS = {
@@ -61,7 +62,9 @@ def about(subject: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise type(error)(f"{subject}: {error}") from None
+        named = copy(error)
+        named.args = (f"{subject}: {error}",)
+        raise named from None
 
 
 def suggest(word: object, known: Iterable[str]) -> str:

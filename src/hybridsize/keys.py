@@ -2,12 +2,12 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, NamedTuple, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -26,9 +26,8 @@ from hybridsize.errors import InputError, suggest
 from hybridsize.files import relative
 
 _QUOTE = " If it is part of a text that has a comma, put that text in quotes."
-_REFUSED_KEY = re.compile(r"(?:unknown key '|a number ends in ',)(.*?)'\.(?:\s|$)")
 _NUMBER_ENDING = re.compile(r"(?!(19|20)\d\d$)\d+(\.\d*)?\s*%?")  # and no year, as in `Bid, 2026`
-_OPTION = re.compile(r"\.options\.[^.]*")
+_OPTION = re.compile(r"\.options\.[^.:]*")
 
 
 class Closed(BaseModel):
@@ -64,7 +63,7 @@ class Closed(BaseModel):
 
 class _UnknownKeys(ValueError):
     def __init__(self, given: dict[Any, Any], remedy: Callable[[Any], str]) -> None:
-        self.keys = list(given)
+        self.keys = tuple(given)
         super().__init__(" ".join(_why_unknown(key, value, remedy(key)) for key, value in given.items()))
 
 
@@ -78,15 +77,30 @@ def _why_unknown(key: Any, value: Any, remedy: str) -> str:
     return f"unknown key '{key}'. {remedy}{_QUOTE * may_be_cut}"
 
 
-def refused_keys(message: str) -> list[str]:
-    """The unknown keys that a message names."""
-    return _REFUSED_KEY.findall(message)
+class Mistake(NamedTuple):
+    line: str  # of the message
+    path: tuple[str, ...]  # the keys down to the value that is wrong
+    unknown: tuple[str, ...] = ()  # the keys in that value that are not taken
+
+    @property
+    def wrong_keys(self) -> list[tuple[str, ...]]:
+        return [(*self.path, key) for key in self.unknown] or [self.path]
 
 
 class Invalid(InputError):
-    """Mistakes in a mapping, with the path of each wrong key."""
+    """A message, with those of its mistakes that lie in a key."""
 
-    keys: tuple[tuple[str, ...], ...] = ()
+    mistakes: tuple[Mistake, ...] = ()
+
+    @classmethod
+    def of(cls, message: str, mistakes: Iterable[Mistake]) -> "Invalid":
+        invalid = cls(message)
+        invalid.mistakes = tuple(mistakes)
+        return invalid
+
+
+def mistakes_in(*errors: InputError | str) -> list[Mistake]:
+    return [mistake for error in errors if isinstance(error, Invalid) for mistake in error.mistakes]
 
 
 def _number(value: Any) -> Any:
@@ -170,22 +184,16 @@ def validate(model: type[Model], data: Any, folder: Path | None = None) -> Model
     try:
         return model.model_validate(data, context={"folder": folder} if folder else None)
     except ValidationError as error:
-        lines: dict[str, str] = {}
+        found: dict[tuple[str, ...], Mistake] = {}
         for detail in error.errors():
-            lines.setdefault(".".join(_path(detail)), _cause(detail))
+            path, cause = _path(detail), detail.get("ctx", {}).get("error")
+            line = f"{'.'.join(path)}: {_cause(detail)}" if path else _cause(detail)
+            found.setdefault(path, Mistake(line, path, cause.keys if isinstance(cause, _UnknownKeys) else ()))
         # Each option repeats its component's keys, and so their mistakes.
-        plain = {key: why for key, why in lines.items() if not _OPTION.search(key)}
-        own = {k: why for k, why in lines.items() if k in plain or plain.get(_OPTION.sub("", k)) != why}
-        invalid = Invalid("\n".join(f"{key}: {why}" if key else why for key, why in own.items()))
-        invalid.keys = tuple(keys for detail in error.errors() for keys in _wrong_keys(detail))
-        raise invalid from None
-
-
-def _wrong_keys(detail: ErrorDetails) -> list[tuple[str, ...]]:
-    cause = detail.get("ctx", {}).get("error")
-    return (
-        [(*_path(detail), key) for key in cause.keys] if isinstance(cause, _UnknownKeys) else [_path(detail)]
-    )
+        plain = {each.line for each in found.values() if "options" not in each.path[:-1]}
+        lines = [each.line for each in found.values()]
+        own = [line for line in lines if line in plain or _OPTION.sub("", line, count=1) not in plain]
+        raise Invalid.of("\n".join(own), found.values()) from None
 
 
 def _path(detail: ErrorDetails) -> tuple[str, ...]:

@@ -1,28 +1,38 @@
-"""A study file's text to plain data, without YAML 1.1's surprises."""
+"""A study file's text to plain data, without YAML 1.1's surprises, and the slips that only its text shows."""
 
 import re
-from itertools import islice
-from pathlib import Path
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import islice, pairwise
+from pathlib import Path, PurePath
 from typing import Any
 
 import yaml
 
 from hybridsize.errors import InputError
-from hybridsize.keys import refused_keys
-from hybridsize.study import typing_slips
 from hybridsize.tables import decode
 
 MAX_BYTES = 1_000_000
+_MOST_VALUES = 2_000_000
 _MOST_SLIPS = 10
 _TAG = "tag:yaml.org,2002:"
 _TEXT_KEYS = ("name", "sites", "currency", "column", "station", "group_by")
 _MAPPINGS_OF_TEXT = ("labels", "columns", "site_columns")
+# Keys under which nothing need follow, and keys whose own keys are such headings or are free text.
+_HEADINGS = {"components", "economics", "labels", "site_defaults", "scenarios", "sensitivity", "report"}
+_HEADINGS |= {"nasa_power"}
+_PARENTS_OF_HEADINGS = {"sites", "components", "scenarios", "optimizers", "labels"}
+_FULL_LISTS = (12, 24)  # months or hours, whose count is checked
 
 
 class _Loader(yaml.SafeLoader):
     """Keys are text as typed, and so are `no`, `18:00` and dates. `010` is ten and `1e3` a number."""
 
     yaml_implicit_resolvers = {}
+
+    def construct_document(self, node: yaml.Node) -> Any:
+        if _size(node, {}) > _MOST_VALUES:
+            raise InputError("its aliases expand to millions of values. Use site_defaults or a site table.")
+        return super().construct_document(node)
 
     def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Any, Any]:
         seen = set()
@@ -41,6 +51,17 @@ class _Loader(yaml.SafeLoader):
         if key in _MAPPINGS_OF_TEXT and isinstance(node, yaml.MappingNode):
             return value | {name.value: _as_typed(each, value[name.value]) for name, each in node.value}
         return _as_typed(node, value) if key in _TEXT_KEYS else value
+
+
+def _size(node: yaml.Node, known: dict[yaml.Node, int]) -> int:
+    """The values that a node stands for. With aliases and merges, they may be more than memory holds."""
+    if isinstance(node, yaml.ScalarNode):
+        return 1
+    if node not in known:
+        known[node] = _MOST_VALUES  # for a node that holds itself
+        inner = node.value if isinstance(node, yaml.SequenceNode) else (value for _, value in node.value)
+        known[node] = 1 + sum(_size(each, known) for each in inner)
+    return known[node]
 
 
 def _as_typed(node: yaml.Node, value: Any) -> Any:
@@ -73,7 +94,7 @@ def dump(data: Any) -> str:
 
 def parse(text: str) -> Any:
     try:
-        data = yaml.load(text, _Loader)
+        return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
         remedy = (
@@ -82,30 +103,21 @@ def parse(text: str) -> Any:
             else ("Check the indentation, colons, brackets and quotes on that line and the one before.")
         )
         raise InputError(f"line {mark.line + 1 if mark else 1}: {error.problem}. {remedy}") from None
-    except (yaml.YAMLError, RecursionError, ValueError) as error:
-        if isinstance(error, InputError):
-            raise
+    except InputError:
+        raise
+    except (yaml.YAMLError, RecursionError, ValueError):
         raise InputError("cannot be read as YAML. Save the study as plain text.") from None
-    _refuse_nested_aliases(data)
-    return data
 
 
-def _refuse_nested_aliases(data: Any) -> None:
-    """Aliases of aliases let a small file stand for more values than memory holds."""
-    pending, seen = [data], 0
-    while pending:
-        value = pending.pop()
-        if isinstance(value, dict | list):
-            pending.extend(value.values() if isinstance(value, dict) else value)
-        if (seen := seen + 1) > 2 * MAX_BYTES:
-            raise InputError("its aliases expand to millions of values. Use site_defaults or a site table.")
-
-
-def cautions(path: Path, refusal: str = "") -> list[str]:
-    """What is likely a slip in a study file that `read` has taken, beside what its `refusal` says."""
-    root = yaml.compose(_text(path), _Loader)
-    found = typing_slips.in_document(root, refused_keys(refusal)) if root else ()
-    return [f"{path.name}: {slip}" for slip in islice(found, _MOST_SLIPS)]
+def plain(value: Any) -> Any:
+    """A copy of a value from Python, as a file would have given it: keys are text, and arrays are lists."""
+    if isinstance(value, Mapping):
+        return {str(key): plain(each) for key, each in value.items()}
+    if hasattr(value, "tolist"):  # NumPy's and pandas' numbers and arrays
+        return value.tolist()
+    if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+        return [plain(each) for each in value]
+    return str(value) if isinstance(value, PurePath) else value
 
 
 def _text(path: Path) -> str:
@@ -126,3 +138,76 @@ def read(path: Path) -> dict[str, Any]:
     if not isinstance(data, dict):
         raise InputError("a study file holds keys such as `sites:`. `hybridsize init FOLDER` writes one.")
     return data
+
+
+def cautions(path: Path, settled: Collection[str]) -> list[str]:
+    """Slips of typing that leave a study valid but change its meaning.
+
+    Nothing is said of the keys that are `settled`, each a name or a dotted key: refused, or overridden.
+    """
+    slips = _slips(yaml.compose(_text(path), _Loader), settled)
+    return [f"{path.name}: {slip}" for slip in islice(slips, _MOST_SLIPS)]
+
+
+def _slips(node: yaml.Node, settled: Collection[str], keys: tuple[str, ...] = ()) -> Iterator[str]:
+    if isinstance(node, yaml.MappingNode):
+        for key, value in node.value:
+            inner = (*keys, key.value)
+            if key.value in settled or ".".join(inner) in settled:
+                continue
+            is_heading = key.value in _HEADINGS or _PARENTS_OF_HEADINGS & set(keys[-1:])
+            if _is_blank(value) and not is_heading:
+                yield (
+                    f"line {key.start_mark.line + 1}: {'.'.join(inner)} is left blank, which means null: no "
+                    "value, or no limit. Give a value, remove the line, or write null if that is meant."
+                )
+            yield from _slips(value, settled, inner)
+    elif isinstance(node, yaml.SequenceNode):
+        if split := _split_number(node):
+            yield (
+                f"line {node.start_mark.line + 1}: in {'.'.join(keys)}, {','.join(split)} is read as the "
+                f"separate values {' and '.join(split)}. If it is one number, write it with a decimal point "
+                "and no comma. If not, put a space after the comma."
+            )
+        if keys == ("optimizers",):
+            yield from _repeated_optimizers(node)
+        for item in node.value:
+            yield from _slips(item, settled, keys)
+
+
+def _is_blank(node: yaml.Node) -> bool:
+    return isinstance(node, yaml.ScalarNode) and node.value == "" and node.style is None
+
+
+def _split_number(node: yaml.SequenceNode) -> list[str] | None:
+    """The pieces of the first number that a comma seems to have cut, as in `[900, 1,200]` or `[0,5, 1]`."""
+    items = node.value
+    if len(items) in (0, *_FULL_LISTS) or not all(isinstance(item, yaml.ScalarNode) for item in items):
+        return None
+    runs = [[items[0].value]]  # of items with no space between them
+    for before, item in pairwise(items):
+        if item.start_mark.index > before.end_mark.index + 1:
+            runs.append([])
+        runs[-1].append(item.value)
+    if len(runs) == 1:
+        # With no space anywhere, `[100,200]` is an ordinary list. `[1,200]` and `[0,05]` are not.
+        doubtful = r"[1-9],\d{3}|\d+,0\d+%?"
+        return next(
+            (list(pair) for pair in pairwise(runs[0]) if re.fullmatch(doubtful, ",".join(pair))), None
+        )
+    doubtful = r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?|\d,\d+%?|\d+,0\d+%?"
+    return next((run for run in runs if re.fullmatch(doubtful, ",".join(run))), None)
+
+
+def _repeated_optimizers(node: yaml.SequenceNode) -> Iterator[str]:
+    names = [
+        name.value
+        for item in node.value
+        for name in ([key for key, _ in item.value] if isinstance(item, yaml.MappingNode) else [item])
+        if isinstance(name, yaml.ScalarNode)
+    ]
+    for name in dict.fromkeys(name for name in names if names.count(name) > 1):
+        yield (
+            f"optimizers: '{name}' is listed more than once, and runs once, with the last settings given. "
+            "Keep one, and try other settings in another study."
+        )

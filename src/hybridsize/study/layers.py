@@ -1,5 +1,6 @@
 """How one layer of a study overrides another: preset, then study, then site, then scenario."""
 
+import re
 from typing import Any
 
 from hybridsize.errors import InputError, suggest
@@ -8,12 +9,14 @@ from hybridsize.study import document
 from hybridsize.study.control import as_keys
 from hybridsize.study.equipment import Component, Findings
 from hybridsize.study.lifetime import growth_keys
+from hybridsize.study.schema import optimizer_keys
 from hybridsize.technologies import BUILT_IN
 from hybridsize.technologies.components import kind_of
 from hybridsize.technologies.units import Counted
 
 Layer = dict[str, Any]
 PRESETS = SHIPPED / "resources" / "presets"
+MAIN_KEYS = {"dispatch": "strategy", "load_growth": "rate", "load": "file", "weather": "file"}
 
 
 def preset(name: object) -> Layer:
@@ -31,6 +34,40 @@ def merge(under: Any, over: Any, depth: int) -> Any:
     if not isinstance(over, dict):
         return under if over is None else over
     return under | {key: merge(under.get(key), value, depth - 1) for key, value in over.items()}
+
+
+def words_of(key: str) -> list[str]:
+    """A dotted key's parts. An option's name may have a point of its own, as 7.5kva does."""
+    if named := re.fullmatch(r"(.*\.options)\.(.+?)\.((?:existing\.)?[a-z][a-z0-9_]*)", key):
+        return [*named[1].split("."), named[2], *named[3].split(".")]
+    return key.split(".", 1 if key.startswith("sensitivity.") else -1)
+
+
+def written_in(data: Any, words: list[str], value: Any, above: tuple[str, ...] = ()) -> Any:
+    """A copy of a study's data, with `value` under the key of these words.
+
+    A mapping adds its keys to a heading, as a layer's does. Any other value takes the old one's place.
+    """
+    if not words:
+        return merge(data, value, max(3 - len(above), 0)) if isinstance(value, dict) and value else value
+    keys = _in_full(above[-1], data) if above else data
+    if not isinstance(keys, dict):
+        key = ".".join(above)
+        raise InputError(f"{key} holds no keys, so {'.'.join(words)} cannot be set in it. Give all of {key}.")
+    # A name that is there already may have a point in it, as a site's `9.5N 0.75W` has.
+    taken = next((k for k in range(len(words), 1, -1) if ".".join(words[:k]) in keys), 1)
+    name = ".".join(words[:taken])
+    return keys | {name: written_in(keys.get(name), words[taken:], value, (*above, name))}
+
+
+def _in_full(key: str, value: Any) -> Any:
+    """The mapping for which a short form stands, such as `dispatch: best`."""
+    if value is None or isinstance(value, dict):
+        return value or {}
+    if key == "optimizers":
+        return optimizer_keys(value)
+    is_one_value = key in MAIN_KEYS and (key == "weather" or not isinstance(value, list))
+    return {MAIN_KEYS[key]: value} if is_one_value else value
 
 
 def override(under: Layer, over: Layer) -> Layer:

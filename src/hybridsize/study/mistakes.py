@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hybridsize.errors import InputError, listing
-from hybridsize.keys import Invalid, listed, refused_keys, validate
+from hybridsize.keys import Invalid, Mistake, listed, mistakes_in, validate
 from hybridsize.study import layers
 from hybridsize.study.equipment import Findings
 from hybridsize.study.layers import Layer
@@ -17,7 +17,6 @@ from hybridsize.study.schema import StudyFile
 _ROUNDS = 4  # of leaving keys out: a key may be wrong only once another is gone
 _MANY_SITES = 5
 _NEEDS_A_KEY = re.compile(r"\b(needs|required|without)\b")
-_STARTS_WITH_KEYS = re.compile(r"[\w.]+: ")
 
 
 class Mistakes:
@@ -25,12 +24,14 @@ class Mistakes:
 
     def __init__(self) -> None:
         self.lines: list[str] = []
+        self._in_keys: list[Mistake] = []
         self._of_settings: list[str] = []
         self._left_out: list[str] = []
         self.findings = Findings()  # of the study's own components
 
     def add(self, error: InputError | str, where: str = "", hint: str = "") -> None:
         """Note each line of a message, unless it follows from a mistake in the study's own settings."""
+        self._in_keys += mistakes_in(error)
         for line in str(error).splitlines():
             if any(f"'{keys.removeprefix('components.')}'" in line for keys in self._left_out) and (
                 "has no component" in line
@@ -44,25 +45,29 @@ class Mistakes:
                 self._of_settings += [] if where else [line]
 
     def add_of_sites(
-        self, errors: list[tuple[str, str]], sites: int, defaults: Layer, of_defaults: list[str]
+        self, errors: list[tuple[str, InputError]], sites: int, defaults: Layer, alone: list[Mistake]
     ) -> None:
-        """`errors` are each a place and its message, and `of_defaults` the lines of the `defaults` alone.
+        """`errors` are each a place and its message, and `alone` the mistakes of the `defaults` alone.
 
         A line that many sites have is said once, if all the `sites` have it, or if it is about a value among
         the defaults. What some rows lack is said for each of them.
         """
-        counts = Counter(line for _, error in errors for line in set(error.splitlines()))
+        counts = Counter(line for _, error in errors for line in set(str(error).splitlines()))
+        of_defaults = {
+            each.line: each for each in alone if any(keys[0] in defaults for keys in each.wrong_keys if keys)
+        }
+        of_values = [line for line, each in of_defaults.items() if _is_about_a_value(each, defaults)]
         shared = {
             line: count
             for line, count in counts.items()
-            if count >= _MANY_SITES
-            and (count == sites or (line in of_defaults and _is_about_a_value(line, defaults)))
+            if count >= _MANY_SITES and (count == sites or line in of_values)
         }
         for line, count in sorted(shared.items()):
             where = f"all {sites:,} sites" if count == sites else f"{count:,} of {sites:,} sites"
             self.add(line, where, " Look under site_defaults." if line in of_defaults else "")
         for where, error in errors:
-            self.add("\n".join(line for line in error.splitlines() if line not in shared), where)
+            own = (line for line in str(error).splitlines() if line not in shared)
+            self.add(Invalid.of("\n".join(own), mistakes_in(error)), where)
 
     @contextmanager
     def noted(self, where: str = "") -> Iterator[None]:
@@ -73,7 +78,10 @@ class Mistakes:
 
     def raise_any(self) -> None:
         if self.lines:
-            raise InputError(listing(list(dict.fromkeys(self.lines))))
+            raise self._error()
+
+    def _error(self) -> Invalid:
+        return Invalid.of(listing(list(dict.fromkeys(self.lines))), self._in_keys)
 
     def settings(self, data: Layer, folder: Path) -> tuple[StudyFile, Layer]:
         """The study's settings and the keys that gave them, less any that are wrong."""
@@ -89,26 +97,26 @@ class Mistakes:
                 self.add("\n".join(self.findings.mistakes))
                 return study, data
             except Invalid as error:
+                wrong = [keys for mistake in error.mistakes for keys in mistake.wrong_keys]
                 # Only a component's keys are checked against each other once each is right by itself.
-                if not attempt or all(keys[:1] == ("components",) for keys in error.keys):
+                if not attempt or all(keys[:1] == ("components",) for keys in wrong):
                     self.add(error)
                 # Each once: a group that is left out twice would take its parent with it.
-                groups = (keys[:3] if keys[:1] == ("components",) else keys[:2] for keys in error.keys)
+                groups = (keys[:3] if keys[:1] == ("components",) else keys[:2] for keys in wrong)
                 for keys in dict.fromkeys(groups):
                     data = _without(data, keys)
                     self._left_out += [".".join(keys[:2])] if keys else []
                 data = {"name": "study"} | data
-        raise InputError(listing(list(dict.fromkeys(self.lines))))
+        raise self._error()
 
 
-def _is_about_a_value(line: str, written: Layer) -> bool:
-    """Whether a message names a value or an unknown key that is `written`, and not just a group of keys."""
-    path = line.partition(":")[0].split(".") if _STARTS_WITH_KEYS.match(line) else []
-    unknown = refused_keys(line)
-    return any(unknown or not isinstance(value, dict) for value in _values_at([*path, *unknown], written))
+def _is_about_a_value(mistake: Mistake, written: Layer) -> bool:
+    """Whether it is in a value or an unknown key that is `written`, and not just in a group of keys."""
+    values = (value for keys in mistake.wrong_keys for value in _values_at(keys, written))
+    return any(mistake.unknown or not isinstance(value, dict) for value in values)
 
 
-def _values_at(keys: list[str], written: Any) -> Iterator[Any]:
+def _values_at(keys: tuple[str, ...], written: Any) -> Iterator[Any]:
     """Through every entry of a list. A short form, such as `dispatch: best`, stands for the keys below it."""
     for each in listed(written):
         if not keys or not isinstance(each, dict):

@@ -1,14 +1,13 @@
 """Each site's setup in each scenario: the study's assumptions, with their overrides, checked."""
 
 import json
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from hybridsize.errors import InputError, about
-from hybridsize.keys import validate
+from hybridsize.keys import Invalid, mistakes_in, validate
 from hybridsize.study import baselines, equipment, layers, systems
 from hybridsize.study.control import Dispatch, as_keys
 from hybridsize.study.layers import Layer
@@ -94,20 +93,20 @@ class Setups:
         return setup
 
     def resolve_site(self, keys: Any) -> ResolvedSite:
-        mistakes = []
+        errors: dict[str, InputError] = {}
         try:
             site = validate(Site, keys, self.folder)
             require_files(site.model_dump(include={"weather", "load", "profiles"}))
         except InputError as error:
-            mistakes.append(str(error))
+            errors[str(error)] = error
         given = keys if isinstance(keys, dict) else {}
         own: Layer = _NO_OVERRIDES | {key: given[key] for key in _OVERRIDDEN if key in given}
         try:
             setups = self._setups(own)
         except InputError as error:
-            mistakes += [str(error)] if str(error) not in mistakes else []
-        if mistakes:
-            raise InputError("\n".join(mistakes))
+            errors[str(error)] = error
+        if errors:
+            raise Invalid.of("\n".join(errors), mistakes_in(*errors.values()))
         if any(setup.finance.grant_per_connection for setup in setups.values()):
             setups = self._with_connections(own, site)
         self._caution(
@@ -242,13 +241,6 @@ def _validated_dispatch(keys: Layer, dispatch: Dispatch) -> Layer:
     return own
 
 
-def _words_of(key: str) -> list[str]:
-    """A dotted key's parts. An option's name may have a point of its own, as 7.5kva does."""
-    if named := re.fullmatch(r"(.*\.options)\.(.+?)\.((?:existing\.)?[a-z][a-z0-9_]*)", key):
-        return [*named[1].split("."), named[2], *named[3].split(".")]
-    return key.split(".")
-
-
 def _all_scenarios(study: StudyFile, mistakes: Mistakes) -> Iterator[tuple[str, Scenario]]:
     if (count := len(study.scenarios) + sum(map(len, study.sensitivity.values()))) > MAX_SCENARIOS:
         mistakes.add(
@@ -260,7 +252,7 @@ def _all_scenarios(study: StudyFile, mistakes: Mistakes) -> Iterator[tuple[str, 
         if name != "base" or scenario != Scenario():
             yield name, scenario
     for key, values in study.sensitivity.items():
-        words = _words_of(key)
+        words = layers.words_of(key)
         if words[0] in (*dict(study.components), *TYPES):
             words = ["components", *words]
         elif words[0] in Economics.model_fields:

@@ -1,12 +1,13 @@
 """A study file to a Study: every default filled, every site and scenario checked, every mistake listed."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from hybridsize.errors import InputError, about, suggest
+from hybridsize.keys import Mistake, mistakes_in
 from hybridsize.study import cautions, document, layers, lifetime, roster, settlements, sites, systems
 from hybridsize.study.layers import Layer
 from hybridsize.study.mistakes import Mistakes
@@ -58,17 +59,33 @@ def name_of(data: Layer, path: Path) -> str:
     return path.stem if data.get("name") is None else str(data["name"])
 
 
-def read_study(path: Path, overrides: Layer | None = None, check: Check | None = None) -> Resolved:
-    with about(path.name):
-        data = document.read(path)
-        data["name"] = name_of(data, path)
+def read_study(
+    source: Path | Mapping[str, Any], overrides: Mapping[str, Any] | None = None, check: Check | None = None
+) -> Resolved:
+    """A study file, or a mapping of its keys, whose paths then start from the working folder.
+
+    `overrides` has dotted keys, which count as if they were written in it.
+    """
+    overrides = document.plain(overrides or {})
+    if isinstance(source, Mapping):
+        return resolve(_overridden(document.plain(source), overrides, Path("study")), Path.cwd(), check)
+    with about(source.name):
+        data = _overridden(document.read(source), overrides, source)
         try:
-            study = resolve(layers.merge(data, overrides or {}, 3), path.absolute().parent, check)
+            study = resolve(data, source.absolute().parent, check)
         except InputError as error:
             # A slip may be the cause: `[1,200, 1,500]` has the value 1 twice.
-            raise InputError("\n".join([str(error), *document.cautions(path, str(error))])) from None
-    study.cautions.extend([*document.cautions(path), *cautions.of_encoding(path, study.sites)])
+            refused = [key for mistake in mistakes_in(error) for key in mistake.unknown]
+            slips = document.cautions(source, {*overrides, *refused})
+            raise InputError("\n".join([str(error), *slips])) from None
+    study.cautions.extend([*document.cautions(source, overrides), *cautions.of_encoding(source, study.sites)])
     return study
+
+
+def _overridden(data: Layer, overrides: Layer, path: Path) -> Layer:
+    for key, value in overrides.items():
+        data = layers.written_in(data, layers.words_of(key), value)
+    return data | {"name": name_of(data, path)}
 
 
 def resolve(data: Layer, folder: Path, check: Check | None = None) -> Resolved:
@@ -88,11 +105,11 @@ def resolve(data: Layer, folder: Path, check: Check | None = None) -> Resolved:
             entries = sites.entries(study, of_site_list)
     setups.systems = list(_known_systems(study, entries, mistakes))
     resolved: dict[str, ResolvedSite] = {}
-    errors: list[tuple[str, str]] = []
+    errors: list[tuple[str, InputError]] = []
     for name, where, keys in entries:
         if not name.strip() or name in resolved:
             cause = "another site has this name" if name.strip() else "it has no name"
-            errors.append((where, f"{cause}. Give each site its own."))
+            errors.append((where, InputError(f"{cause}. Give each site its own.")))
             continue
         try:
             sites.refuse_sum(study, name)
@@ -103,7 +120,7 @@ def resolve(data: Layer, folder: Path, check: Check | None = None) -> Resolved:
             failure = f"{where}: {failure}" if study.table else failure
             resolved[name] = ResolvedSite(None, failure=failure, labels=_labels(keys))
             if study.on_bad_site == "stop":
-                errors.append((where, str(error)))
+                errors.append((where, error))
     if errors:
         mistakes.add_of_sites(errors, len(entries), study.site_defaults, _mistakes_in_defaults(study, setups))
     mistakes.add("\n".join(_report_mistakes(study, resolved)))
@@ -128,13 +145,12 @@ def resolve(data: Layer, folder: Path, check: Check | None = None) -> Resolved:
     )
 
 
-def _mistakes_in_defaults(study: StudyFile, setups: Setups) -> list[str]:
-    """Those of a site with no keys of its own, as far as they are about a key under site_defaults."""
+def _mistakes_in_defaults(study: StudyFile, setups: Setups) -> list[Mistake]:
+    """Those of a site with no keys of its own."""
     try:
         setups.resolve_site(sites.completed(study, "site_defaults", {}))
     except InputError as error:
-        starts = tuple(start for key in study.site_defaults for start in (key, f"unknown key '{key}'"))
-        return [line for line in str(error).splitlines() if line.startswith(starts)]
+        return mistakes_in(error)
     return []
 
 

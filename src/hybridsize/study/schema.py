@@ -184,6 +184,12 @@ class Optimizer(BaseModel):
     file: InputFile | None = None
 
 
+def optimizer_keys(value: Any) -> dict[str, Any]:
+    """A name, or a list of names, stands for the mapping of each to its settings."""
+    entries = [entry if isinstance(entry, dict) else {str(entry): {}} for entry in listed(value)]
+    return {name: settings or {} for entry in entries for name, settings in entry.items()}
+
+
 class Report(Closed):
     """The report."""
 
@@ -234,7 +240,9 @@ class Goal(Closed):
 class Search(Closed):
     """How the optimizers run."""
 
-    optimizers: Annotated[dict[str, Optimizer], Field(min_length=1)] = {"exact": Optimizer()}
+    optimizers: Annotated[dict[str, Optimizer], BeforeValidator(optimizer_keys), Field(min_length=1)] = {
+        "exact": Optimizer()
+    }
     """A list of names, or a mapping of name to settings. Your own has `file` among its settings."""
     runs: Annotated[Count, Field(ge=1, le=10_000)] = 10
     """The number of runs of each metaheuristic, up to 10,000."""
@@ -253,12 +261,6 @@ class Search(Closed):
     @property
     def metaheuristics(self) -> list[str]:
         return [name for name in self.optimizers if name != "exact"]
-
-    @field_validator("optimizers", mode="before")
-    @classmethod
-    def _by_name(cls, value: Any) -> Any:
-        entries = [entry if isinstance(entry, dict) else {str(entry): {}} for entry in listed(value)]
-        return {name: settings or {} for entry in entries for name, settings in entry.items()}
 
 
 class StudyFile(Assumptions, Search, Goal):

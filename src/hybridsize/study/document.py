@@ -149,7 +149,7 @@ def cautions(path: Path, settled: Collection[str]) -> list[str]:
     return [f"{path.name}: {slip}" for slip in islice(slips, _MOST_SLIPS)]
 
 
-def _slips(node: yaml.Node, settled: Collection[str], keys: tuple[str, ...] = ()) -> Iterator[str]:
+def _slips(node: yaml.Node | None, settled: Collection[str], keys: tuple[str, ...] = ()) -> Iterator[str]:
     if isinstance(node, yaml.MappingNode):
         for key, value in node.value:
             inner = (*keys, key.value)

@@ -114,6 +114,12 @@ class Kind(Enum):
         FAILURE,
         "there is no usable {resources: or } all year. Check the weather, or add another source",
     )
+    SOURCE_TOO_SMALL = (
+        FAILURE,
+        "there is too little {resource}: [components.{part}|the {part:part} plant] gives a mean of "
+        "{mean_kw:,.4g} kW from its {rated_kw:,.10g} kW{is_uneven:?, and less than the load for too long}, "
+        "for a mean load of {load_kw:,.4g} kW. Check {inputs:and}, or add another source or a genset",
+    )
     NO_STORAGE = FAILURE, "there is no storage for {hours}. Add battery or diesel to the system"
     SWING_TOO_SMALL = (
         FAILURE,
@@ -162,6 +168,22 @@ class Kind(Enum):
         "The battery's initial state of charge gives free energy, over 1% of the load. "
         "Try [initial_soc: cyclic|a cyclic initial state of charge].",
     )
+    RESERVE_NOT_KEPT = (
+        WARNING,
+        "The operating reserve is not always kept: the capacity shortage is {shortage:percent} of the load"
+        "{in_worst_year:? in the worst year}. A reserve only starts the gensets that a design has. To size "
+        "the plant for it, set [max_capacity_shortage|a maximum capacity shortage].",
+    )
+    OWNED_LEFT_OUT = (
+        WARNING,
+        "This design does not use [the {count:,} under components.{part}.existing|the existing {part:part} "
+        "equipment]. Nothing is counted for selling or removing it.",
+    )
+    OWNED_IDLE = (
+        INFO,
+        "[What is under components.{part}.existing|The existing {part:part} equipment] never runs in this "
+        "design, but is still maintained.",
+    )
     WORST_YEAR = INFO, "The worst of {years} years is {year}, at {percent:.3g}% unmet."
     WORST_YEAR_OVER_LIMIT = WARNING, WORST_YEAR[1]
 
@@ -194,6 +216,16 @@ class Kind(Enum):
         WARNING,
         "The grid is taken as it is, though it leaves more of the load unmet than "
         "[max_lpsp|the constraint on unmet load] allows.",
+    )
+    SITE_AS_IT_IS = (
+        WARNING,
+        "The site is taken as it is, though it leaves more of the load unmet than "
+        "[max_lpsp|the constraint on unmet load] allows.",
+    )
+    BUYS_INVERTERS = (
+        WARNING,
+        "It buys inverters for the existing plant, since the study lists none "
+        "[under components.inverter.existing|as owned].",
     )
     BEYOND_MAX_COUNT = (
         WARNING,

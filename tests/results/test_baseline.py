@@ -1,9 +1,11 @@
 import numpy as np
 from pytest import approx
 
+from hybridsize.model import offers
+from hybridsize.model.problem import Problem
 from hybridsize.results import baseline, rows
 from hybridsize.study.schema import Search
-from tests.model.made_up import problem_of
+from tests.model.made_up import case_of, problem_of
 
 
 def against(system, other, limit=0.01, **keys):
@@ -62,3 +64,36 @@ def test_a_saving_with_two_irrs_gets_a_note_only_where_returns_are_asked_for():
     financed, _ = against("pv-grid", "grid", economics=economics | {"tariff": 0.5}, **keys)
     assert np.isnan([plain["saving_irr"], financed["saving_irr"]]).all()
     assert "saving_irr is empty" in financed["note"] and "irr" not in plain["note"]
+
+
+def the_site(system, limit=0.01, **keys):
+    """The row of `baseline: auto`, where that stands for this system."""
+    case = case_of(system, **keys)
+    setup = case.setup.model_copy(update={"baseline_is_auto": True})
+    problems = [
+        Problem(case.hours, chosen, system, case.goal, choices)
+        for choices, chosen in offers.combinations(setup, system.split("-"))
+    ]
+    return baseline.size(problems, [limit], Search())[limit].row
+
+
+def test_the_site_as_it_is_buys_nothing_however_much_that_would_pay():
+    row = the_site(
+        "pv-battery-diesel-grid",
+        pv={"existing": {"count": 5}, "min_count": 40, "capex": 1},
+        battery={"existing": {"count": 1}},
+        diesel={"rated_kw": 2, "existing": {"count": 1}},
+        inverter={"existing": {"count": 1}, "count": 4},
+        grid={"buy_price": 0.9, "outages": [19, 20]},
+    )
+    assert [row[f"n_{name}"] for name in ("pv", "battery", "diesel", "inverter")] == [5, 1, 1, 1]
+    assert (row["capex"], row["status"]) == (0, "as-is") and row["lpsp"] > 0.01
+    assert "The site is taken as it is" in row["note"]
+
+
+def test_a_site_with_no_grid_adds_only_the_gensets_that_it_needs():
+    owned = {"rated_kw": 4, "existing": {"count": 1}}
+    diesel = {"options": {"cheaper": {"rated_kw": 11, "capex": 1, "fuel_price": 0.1}, "owned": owned}}
+    row = the_site("pv-diesel", 0, pv={"existing": {"count": 2}, "capex": 1}, diesel=diesel)
+    assert (row["n_pv"], row["choices"], row["n_diesel"]) == (2, "diesel=owned", 3)  # the peak is 10.4 kW
+    assert "components.inverter.existing" in row["note"]

@@ -18,7 +18,7 @@ class Contender(NamedTuple):
 
 
 class Answer(NamedTuple):
-    status: Literal["optimal", "feasible", "infeasible", "failed"]
+    status: Literal["optimal", "feasible", "infeasible", "failed", "as-is"]  # only a baseline is as-is
     design: np.ndarray | None = None  # along the problem's axes; None where there is none to report
     gap: float = np.nan  # (objective − lower_bound) / abs(objective)
     lower_bound: float = np.nan  # proven: no feasible design has a lower objective

@@ -1,6 +1,6 @@
 """What the site would do otherwise, and what each design saves against that."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,6 @@ import numpy as np
 from hybridsize.errors import InputError
 from hybridsize.finance import streams
 from hybridsize.finance.streams import Streams
-from hybridsize.model.constraints import TOLERANCE
 from hybridsize.model.offers import Offers
 from hybridsize.model.problem import Problem
 from hybridsize.notes import AUTHOR, Kind, Note, of_text
@@ -52,33 +51,57 @@ def tables(baselines: Mapping[float, Baseline], key: Row) -> dict[str, list[Row]
 
 
 def size(problems: Offers, limits: Sequence[float], search: Search) -> dict[float, Baseline]:
-    """The baseline at each LPSP limit, free of the study's other constraints."""
-    if problems[0].parts == {"grid"}:
-        return {limit: _grid_as_it_is(problems[0], limit) for limit in limits}
+    """The baseline at each LPSP limit, free of the study's other constraints.
+
+    `auto` buys nothing but the gensets that a site with no grid needs. A named system is sized as usual.
+    """
+    first = problems[0]
+    is_the_site = first.setup.baseline_is_auto or first.parts == {"grid"}
+    grows = first.genset_name if first.has_genset and "grid" not in first.parts else None
+    if is_the_site:
+        most_owned = max(map(_owned_units, problems))
+        problems = [_as_owned(each, grows) for each in problems if _owned_units(each) == most_owned]
     free = [problem.variant(constraints={}) for problem in problems]
     answers = dict(
         zip(limits, exact.optimize(free, limits, search.max_evaluations, search.target_gap), strict=True)
     )
-    if missed := [limit for limit, answer in answers.items() if answer.status == "infeasible"]:
-        answers |= _beyond_max_count(free, missed, search)
+    missed = [limit for limit, answer in answers.items() if answer.status == "infeasible"]
+    if is_the_site and not grows:
+        as_it_is = Note(Kind.GRID_AS_IT_IS if first.parts == {"grid"} else Kind.SITE_AS_IT_IS)
+        answers |= {limit: answers[limit]._replace(status="as-is", notes=(as_it_is,)) for limit in missed}
+    elif missed:
+        answers |= _beyond_max_count(free, {grows} if is_the_site else first.parts, missed, search)
     return {limit: _described(free[answer.combination], answer) for limit, answer in answers.items()}
 
 
-def _grid_as_it_is(problem: Problem, limit: float) -> Baseline:
-    baseline = _described(problem, Answer("optimal", problem.space.least, gap=0))
-    if baseline.row["design_year_lpsp"] > limit + TOLERANCE:
-        notes = (Note(Kind.GRID_AS_IT_IS), *baseline.notes)
-        row = baseline.row | {"status": "as-is", "gap": np.nan, "note": AUTHOR.sentences(notes)}
-        return Baseline(row, baseline.streams, notes)
-    return baseline
+def _owned_units(problem: Problem) -> int:
+    return sum(problem.costs.units[name].owned for name in (*problem.parts - {"grid"}, "inverter"))
 
 
-def _beyond_max_count(problems: Offers, limits: Sequence[float], search: Search) -> dict[float, Answer]:
+def _as_owned(problem: Problem, grows: str | None) -> Problem:
+    """The study's counts are those of the new plant, so the existing ones replace them."""
+    components, units = problem.components, {}
+    for name in problem.parts - {"grid"}:
+        unit = components.counted[name]
+        if name != grows:
+            units[name] = unit.model_copy(update={"min_count": unit.owned, "max_count": unit.owned})
+        elif unit.owned:
+            units[name] = unit.model_copy(update={"min_count": unit.owned})
+    # Panels and batteries that work today have inverters, even if the study does not list them.
+    inverter = components.inverter
+    count = inverter.owned or (inverter.count if inverter.count in ("peak_load", "generation") else "auto")
+    units["inverter"] = inverter.model_copy(update={"count": count, "limits_power": components.limits_power})
+    setup = problem.setup.model_copy(update={"components": components.model_copy(update=units)})
+    return Problem(problem.hours, setup, problem.system, problem.goal, problem.choices)
+
+
+def _beyond_max_count(
+    problems: Offers, parts: Collection[str | None], limits: Sequence[float], search: Search
+) -> dict[float, Answer]:
     """A max_count that suits a hybrid may be too low for gensets alone."""
     try:
-        answers = exact.optimize(
-            list(map(_without_max_count, problems)), limits, search.max_evaluations, search.target_gap
-        )
+        unbounded = [_without_max_count(problem, parts) for problem in problems]
+        answers = exact.optimize(unbounded, limits, search.max_evaluations, search.target_gap)
     except InputError:  # a unit is free, and so needs its bound
         return {}
     return {
@@ -88,10 +111,10 @@ def _beyond_max_count(problems: Offers, limits: Sequence[float], search: Search)
     }
 
 
-def _without_max_count(problem: Problem) -> Problem:
+def _without_max_count(problem: Problem, parts: Collection[str | None]) -> Problem:
     space = problem.space
     for name, row in space.counted.items():
-        if name in problem.parts:
+        if name in parts and not problem.costs.units[name].is_whole_plant:
             space = space.without_max_count(row)
     return problem.variant(space=space)
 
@@ -101,8 +124,10 @@ def _described(problem: Problem, answer: Answer) -> Baseline:
     if answer.design is None or answer.status == "infeasible":
         return Baseline(row, None, answer.notes)
     notes = (*answer.notes, *of_text(problem.setup.baseline_note))
-    row["note"] = AUTHOR.sentences(notes)
     design = answer.design[:, None]
+    if problem.setup.baseline_is_auto and problem.inverters(design)[0] > problem.components.inverter.owned:
+        notes = (*notes, Note(Kind.BUYS_INVERTERS))
+    row["note"] = AUTHOR.sentences(notes)
     figures = problem.score(design)
     row |= {name: values.tolist()[0] for name, values in as_columns(problem, design, figures).items()}
     return Baseline(row, streams.of_design(problem, design, figures), notes)

@@ -4,22 +4,55 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hybridsize.model.constraints import TOLERANCE
 from hybridsize.model.design import NO_BOUND
+from hybridsize.model.figures import Figures
 from hybridsize.model.problem import Problem
 from hybridsize.notes import Kind, Note, of_text
+from hybridsize.results.columns import Row
 
 
-def on_design(problem: Problem, design: np.ndarray, peak_inverter_kw: float) -> Iterator[Note]:
+def on_design(problem: Problem, design: np.ndarray, figures: Figures) -> Iterator[Note]:
+    """`figures` are those of this design alone."""
     for name, notes in problem.setup.notes.items():
         yield from of_text(*notes) if name in (*problem.parts, "inverter") else ()
     yield from _on_steps(problem)
     yield from _on_bounds(problem, design)
-    yield from _on_inverters(problem, design, peak_inverter_kw)
+    yield from _on_inverters(problem, design, figures.peak_inverter_kw[0])
     yield from _on_forming_a_grid(problem, design)
     simulation, batteries = problem.simulation, design[problem.space.storage]
     free_kwh = batteries * problem.components.battery.capacity_kwh * simulation.initial_share
     if free_kwh > 0.01 * simulation.load_kw.sum():
         yield Note(Kind.FREE_INITIAL_CHARGE)
+    yield from _on_the_reserve(problem, figures)
+    yield from _on_unused_plant(problem, figures)
+
+
+def on_weather_years(years: list[Row], max_lpsp: float) -> Iterator[Note]:
+    """From a design's rows of years.csv."""
+    worst = next(year for year in years if year["worst"])
+    if len(years) > 1 and worst["lpsp"] > TOLERANCE:
+        kind = Kind.WORST_YEAR_OVER_LIMIT if worst["lpsp"] > max_lpsp + TOLERANCE else Kind.WORST_YEAR
+        yield Note(kind, years=len(years), year=worst["year"], percent=100 * worst["lpsp"])
+
+
+def _on_the_reserve(problem: Problem, figures: Figures) -> Iterator[Note]:
+    """Unmet load is capacity shortage too, so only what is beyond it is the reserve's."""
+    if not any(problem.setup.dispatch.reserve.values()) or "max_capacity_shortage" in problem.constraints:
+        return
+    if (figures.by_run("capacity_shortage") > figures.by_run("lpsp") + TOLERANCE).any():
+        shortage, varies = figures.worst("capacity_shortage")[0], not problem.lifetime.is_steady
+        yield Note(Kind.RESERVE_NOT_KEPT, shortage=shortage, in_worst_year=varies)
+
+
+def _on_unused_plant(problem: Problem, figures: Figures) -> Iterator[Note]:
+    """The system may lack an owned component, or take another of its options."""
+    use = {problem.genset_name: figures.genset_hours[0], "battery": figures.battery_cycles[0]}
+    for name, owned in problem.setup.owned.items():
+        if name not in (*problem.parts, "inverter") or not problem.costs.units[name].owned:
+            yield Note(Kind.OWNED_LEFT_OUT, part=name, count=owned)
+        elif use.get(name) == 0:
+            yield Note(Kind.OWNED_IDLE, part=name)
 
 
 def _on_steps(problem: Problem) -> Iterator[Note]:

@@ -8,7 +8,6 @@ import numpy as np
 
 from hybridsize.finance import streams
 from hybridsize.model import flows
-from hybridsize.model.constraints import TOLERANCE
 from hybridsize.model.design import Designs
 from hybridsize.model.figures import Figures
 from hybridsize.model.offers import Offers
@@ -192,8 +191,8 @@ def _describe(
     figures = problem.score(design)
     row |= {name: values.tolist()[0] for name, values in as_columns(problem, design, figures).items()}
     energy, years = _operation(problem, counts, *problem.hours.years)
-    sized["notes"] += notes.on_design(problem, counts, row["peak_inverter_kw"])
-    sized["notes"] += _worst_year(years, row["max_lpsp"])
+    sized["notes"] += notes.on_design(problem, counts, figures)
+    sized["notes"] += notes.on_weather_years(years, row["max_lpsp"])
     own = streams.of_design(problem, design, figures)
     sized["streams"] = {name: values.tolist() for name, values in own._asdict().items()}
     if baseline and baseline.streams:
@@ -248,10 +247,3 @@ def _operation(
         {"year": year, "lpsp": lpsp[k], "unmet_kwh": kwh["unmet"][k], "worst": int(k == lpsp.argmax())}
         for k, year in enumerate(years)
     ]
-
-
-def _worst_year(years: list[Row], max_lpsp: float) -> Iterator[Note]:
-    worst = next(year for year in years if year["worst"])
-    if len(years) > 1 and worst["lpsp"] > TOLERANCE:
-        kind = Kind.WORST_YEAR_OVER_LIMIT if worst["lpsp"] > max_lpsp + TOLERANCE else Kind.WORST_YEAR
-        yield Note(kind, years=len(years), year=worst["year"], percent=100 * worst["lpsp"])

@@ -12,7 +12,14 @@ from hybridsize.technologies.genset import Genset
 
 def with_baseline(setup: Setup, systems: Collection[str]) -> Setup:
     """The setup, with the name of a system or NO_BASELINE in place of `auto`."""
-    named = setup.model_copy(update={"baseline": _system(setup, systems)})
+    most = {
+        name: max(offer.owned for offer in unit.offers) for name, unit in setup.components.counted.items()
+    }
+    facts = {
+        "owned": {name: n for name, n in most.items() if n},
+        "baseline_is_auto": setup.baseline == "auto",
+    }
+    named = setup.model_copy(update=facts | {"baseline": _system(setup, systems)})
     notes = {"baseline_note": _assumptions(named, systems), "saving_note": _default_prices(named, systems)}
     return named.model_copy(update={key: " ".join(lines) for key, lines in notes.items()})
 

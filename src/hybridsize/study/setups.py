@@ -70,6 +70,8 @@ class Setup(Assumptions):
     load_scale: Positive = 1
     notes: dict[str, list[str]] = {}  # on what the overrides did to each component
     connections: Count = 0  # the site's, where a grant depends on them
+    owned: dict[str, int] = {}  # the site's existing units, whatever a system or an option makes of them
+    baseline_is_auto: bool = False
     baseline_note: str = ""  # what the baseline assumes that the study does not show
     saving_note: str = ""  # what of that belongs beside each row's savings
 

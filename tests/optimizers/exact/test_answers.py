@@ -58,6 +58,34 @@ def test_an_infeasible_problem_names_its_cause(system, keys, named, not_named):
     assert not_named not in result.note
 
 
+@pytest.mark.parametrize(
+    ("system", "share", "count", "said"),
+    [
+        (
+            "hydro-battery",
+            0.1,
+            0,
+            "too little water: components.hydro gives a mean of 2 kW from its 20 kW, for",
+        ),
+        ("hydro-battery", 0.1, 1, "too little water"),
+        ("hydro", 0.1, 0, "too little water"),
+        ("hydro", 0.1, 1, "too little water"),
+        ("wind-hydro-battery", 0.1, 0, "too little water"),
+        ("hydro", np.repeat([0.1, 1], 120), 0, "no storage for the hours with too little water"),
+        (
+            "hydro-battery",
+            np.repeat([0.1, 0.41], 120),
+            0,
+            "20 kW, and less than the load for too long",
+        ),
+    ],
+)
+def test_a_river_that_is_too_small_is_named_as_the_cause(system, share, count, said):
+    hours = replace(CALM, load_kw=np.full(240, 5.0), output=CALM.output | {"hydro": np.ones(240) * share})
+    note = answer(problem_of(system, hours, hydro={"rated_kw": 20, "min_count": count}), 0.01).note
+    assert said in note and "initial_soc" not in note and "too strict" not in note
+
+
 def test_the_best_lpsp_within_reach_is_the_least_of_all_designs():
     problem = problem_of("pv-battery", pv={"max_count": 40}, battery={"max_count": 30})
     least = problem.score(every_design(problem)).lpsp.min()

@@ -23,6 +23,8 @@ def broken_constraints(problem: Problem, design: np.ndarray, max_lpsp: float) ->
             continue
         if key == "max_lpsp":
             cause = _weak_grid(problem) if problem.parts == {"grid"} else ""
+            if not problem.has_genset and "grid" not in problem.parts:
+                cause = _source_too_small(problem, if_uneven=False) or ""
             lpsp = figures.worst("lpsp")[0]
             yield Note(Kind.MISSES_LPSP, value=lpsp, limit=max_lpsp, in_worst_year=varies, cause=cause)
         elif constraint := CONSTRAINTS.get(key):
@@ -62,7 +64,7 @@ class Obstacles:
         if alone:
             return Note(Kind.EACH_TOO_STRICT, restrictions=alone)
         if not enough(*needed):
-            return _physical_cause(self.problem)
+            return _physical_cause(self.problems[self.lowest_lpsp(*needed).combination])
         for each in self.restrictions:
             if enough(*(rest := [other for other in needed if other != each])):
                 needed = rest
@@ -104,7 +106,8 @@ def _restrictions(problem: Problem) -> dict[Note, tuple[str, int]]:
             continue
         unit = problem.costs.units[name]
         if 0 < unit.min_count == unit.max_count:
-            found[Note(Kind.COUNT, part=name, count=unit.max_count)] = "count", row
+            lifted = "min_count" if unit.is_whole_plant else "count"  # there can be no second plant
+            found[Note(Kind.COUNT, part=name, count=unit.max_count)] = lifted, row
             continue
         if unit.max_count is not None and not (unit.is_whole_plant and unit.max_count):
             found[Note(Kind.BOUND, part=name, key="max_count", count=unit.max_count)] = "max_count", row
@@ -127,12 +130,41 @@ def _physical_cause(problem: Problem) -> Note:
         return Note(Kind.NO_SOURCE, sources=list(c.sources))
     if not simulation.conditions.output_kw.any():
         return Note(Kind.NO_RESOURCE, resources=resources)
+    if too_small := _source_too_small(problem, if_uneven="battery" in parts):
+        return too_small
     if "battery" not in parts:
-        hours = "the night" if resources == ["sun"] else f"the hours with no {' or '.join(resources)}"
+        lack = "too little" if _source_too_small(problem, if_uneven=True) else "no"
+        hours = "the night" if resources == ["sun"] else f"the hours with {lack} {' or '.join(resources)}"
         return Note(Kind.NO_STORAGE, hours=hours)
     if problem.space.derives_batteries:
         return Note(Kind.SWING_TOO_SMALL)
     return Note(Kind.STARTS_TOO_LOW, resources=resources)
+
+
+def _source_too_small(problem: Problem, if_uneven: bool) -> Note | None:
+    """Any other source could be bought until it is enough, but a river has only one plant.
+
+    An uneven one gives the load's energy, though not when it is needed.
+    """
+    output_kw = {name: problem.hours.output[name] * unit.rated_kw for name, unit in problem.sources.items()}
+    mean_kw = {name: kw.mean() for name, kw in output_kw.items() if kw.any()}
+    load_kw = problem.simulation.load_kw.mean()
+    is_uneven = sum(mean_kw.values()) > load_kw
+    is_limited = mean_kw and all(problem.sources[name].is_whole_plant for name in mean_kw)
+    if not is_limited or (is_uneven and not if_uneven):
+        return None
+    name = max(mean_kw, key=mean_kw.__getitem__)
+    unit = problem.sources[name]
+    return Note(
+        Kind.SOURCE_TOO_SMALL,
+        part=name,
+        resource=unit.resource,
+        mean_kw=mean_kw[name],
+        rated_kw=unit.rated_kw,
+        load_kw=load_kw,
+        is_uneven=is_uneven,
+        inputs=[*unit.needs.values(), "the rating"],
+    )
 
 
 def _weak_grid(problem: Problem) -> Note:

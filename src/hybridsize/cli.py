@@ -107,14 +107,14 @@ def _inspect(args: argparse.Namespace) -> None:
 
 def _archive(args: argparse.Namespace) -> None:
     """Run a study, and pack it with its inputs and results into one zip file."""
-    from hybridsize.archives import replacing
+    from hybridsize.archives import pack
 
     results = launch.results_of(args.study, args.options)
     output = args.output or Path(f"{results.name}.zip")
-    replacing.require_replaceable(output, args.study)
+    pack.require_replaceable(output, args.study)
     launch.workflow(args.study, args.cores, args.options, ["archive"])
     if not launch.is_dry_run(args.options):
-        kept = replacing.save(results, output, args.study)
+        kept = pack.save(results, output, args.study)
         say(f"  {output}")
         if kept:
             say(f"The archive that was there is kept as {kept}")
@@ -122,19 +122,19 @@ def _archive(args: argparse.Namespace) -> None:
 
 def _verify(args: argparse.Namespace) -> None:
     """Run an archive again, offline and from its own contents, and compare the results."""
-    from hybridsize.archives import FORMAT, compare, unpack
+    from hybridsize.archives import FORMAT, verify
 
     with tempfile.TemporaryDirectory(prefix="hybridsize-") as temporary:
         # Apart, so that nothing in the archive lies where Snakemake or Python looks for settings or code.
         held, work = Path(temporary, "archive"), Path(temporary, "work")
         with about(args.archive.name):
-            archive_format, altered = unpack.unpack(args.archive, held)
+            archive_format, altered = verify.unpack(args.archive, held)
             for complaint in altered:
                 say(complaint)
-            study = unpack.confined_study(held, args.allow_code)
+            study = verify.confined_study(held, args.allow_code)
         tables = launch.tables_in(work, study, args.cores)
-        found = compare.compare(held / "results", tables, archive_format)
-        changed = compare.changed_versions(held / "results", tables)
+        found = verify.compare(held / "results", tables, archive_format)
+        changed = verify.changed_versions(held / "results", tables)
     for line in (*found.losses, *found.differences, *found.unchecked):
         say(line)
     if altered or found.losses or found.differences:
@@ -148,5 +148,5 @@ def _verify(args: argparse.Namespace) -> None:
         )
     say(
         f"{args.archive.name} verifies: all {found.rows:,} rows came out again, "
-        f"counts exactly and figures within {compare.TOLERANCE:g}."
+        f"counts exactly and figures within {verify.TOLERANCE:g}."
     )

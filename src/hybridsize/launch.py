@@ -92,12 +92,22 @@ def _dry_run_summary(path: Path) -> str:
 
 def tables_in(folder: Path, study: Path, cores: str | None) -> Path:
     """Make only a study's tables, under an empty folder and without a word. Returns where they are."""
-    with Path(os.devnull).open("w") as nowhere, redirect_stdout(nowhere):
+    with _without_users_settings(), Path(os.devnull).open("w") as nowhere, redirect_stdout(nowhere):
         _run_quietly(study, ["tables", "--directory", str(folder)], cores)
     (tables,) = folder.glob("results/*/.cache/summarize/*")
     for table in folder.glob("results/*/.cache/plan_programme/*/*.csv"):
         table.rename(tables / table.name)
     return tables
+
+
+@contextmanager
+def _without_users_settings() -> Iterator[None]:
+    """A profile in SNAKEMAKE_PROFILE could send the jobs to a cluster, or change the study."""
+    hidden = {name: os.environ.pop(name) for name in list(os.environ) if name.startswith("SNAKEMAKE_")}
+    try:
+        yield
+    finally:
+        os.environ.update(hidden)
 
 
 def _run_snakemake(study: Path, arguments: list[str], cores: str | None) -> int:

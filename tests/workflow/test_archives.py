@@ -1,5 +1,6 @@
 import hashlib
 import json
+import os
 import shutil
 import zipfile
 from pathlib import Path
@@ -8,7 +9,7 @@ import pandas as pd
 import pytest
 
 from hybridsize import InputError, launch
-from hybridsize.archives import FORMAT, compare, formats, pack, replacing, unpack
+from hybridsize.archives import FORMAT, columns_of, pack, verify
 from hybridsize.storage.manifest import MANIFEST, Manifest
 from tests.commands import call
 from tests.weather.mock_power import MockPower
@@ -67,8 +68,13 @@ def as_of_another_release(provenance):
     return json.dumps(json.loads(provenance) | {"versions": {"hybridsize": "0.0.1"}})
 
 
-def test_an_archive_verifies_alone_and_leaves_nothing_behind(archive, tmp_path):
-    said = call("hybridsize", "verify", archive, "--cores", 1, cwd=tmp_path)
+def test_an_archive_verifies_alone_whatever_the_users_profile_and_leaves_nothing_behind(
+    archive, tmp_path, tmp_path_factory
+):
+    profile = tmp_path_factory.mktemp("profile")
+    (profile / "config.yaml").write_text("dry-run: true\nconfig: [max_lpsp=0.3]\n")
+    environment = os.environ | {"SNAKEMAKE_PROFILE": str(profile)}
+    said = call("hybridsize", "verify", archive, "--cores", 1, cwd=tmp_path, env=environment)
     assert "verifies" in said and "Not compared: the columns evaluations" in said
     assert "against their hashes" in said and "report.html" in said
     assert not list(tmp_path.iterdir())
@@ -87,7 +93,7 @@ def test_a_changed_result_is_named_even_if_the_manifest_agrees(archive, tmp_path
 
 def test_a_changed_file_is_named(archive, tmp_path):
     changed = edited(archive, tmp_path / "a.zip", "results/report.html", str.upper, rehash=False)
-    assert unpack.unpack(changed, tmp_path / "held") == (FORMAT, ["results/report.html was changed."])
+    assert verify.unpack(changed, tmp_path / "held") == (FORMAT, ["results/report.html was changed."])
 
 
 @pytest.mark.parametrize(("factor", "differing"), [(1 + 1e-8, 0), (1 + 1e-5, 1)])
@@ -96,9 +102,9 @@ def test_figures_are_compared_to_a_tolerance(archive, tmp_path, factor, differin
         tac = summary.splitlines()[1].split(",")[15]
         return summary.replace(tac, repr(float(tac) * factor), 1)
 
-    unpack.unpack(archive, tmp_path / "a")
-    unpack.unpack(edited(archive, tmp_path / "b.zip", "results/summary.csv", scale_tac), tmp_path / "b")
-    found = compare.compare(tmp_path / "a/results", tmp_path / "b/results", FORMAT)
+    verify.unpack(archive, tmp_path / "a")
+    verify.unpack(edited(archive, tmp_path / "b.zip", "results/summary.csv", scale_tac), tmp_path / "b")
+    found = verify.compare(tmp_path / "a/results", tmp_path / "b/results", FORMAT)
     assert len(found.differences) == differing
 
 
@@ -106,7 +112,7 @@ def test_figures_are_compared_to_a_tolerance(archive, tmp_path, factor, differin
 def tables(archive, tmp_path):
     """The archive's tables twice: as stored, to edit, and as if fresh."""
     for folder in ("stored", "fresh"):
-        unpack.unpack(archive, tmp_path / folder)
+        verify.unpack(archive, tmp_path / folder)
     return tmp_path / "stored/results", tmp_path / "fresh/results"
 
 
@@ -114,19 +120,20 @@ def tables(archive, tmp_path):
 def test_a_file_that_is_not_compared_must_still_be_there(tables, name):
     stored, fresh = tables
     (stored / name).unlink()
-    assert compare.compare(stored, fresh, FORMAT).losses == [f"{name} is missing."]
+    assert verify.compare(stored, fresh, FORMAT).losses == [f"{name} is missing."]
 
 
 def rewrite(path, change):
     change(pd.read_csv(path, dtype=str, keep_default_na=False)).to_csv(path, index=False)
 
 
-def as_format_1(folder):
-    for table, names in formats.EARLIER[1].items():
-        rewrite(folder / f"{table}.csv", lambda rows, names=names: rows.filter([*names, "district"]))
+def as_format(number, folder):
+    for table, names in columns_of(number).items():
+        if (path := folder / f"{table}.csv").exists():
+            rewrite(path, lambda rows, names=names: rows.filter([*names, "district"]))
 
 
-@pytest.mark.parametrize("archive_format", [1, FORMAT])
+@pytest.mark.parametrize("archive_format", range(1, FORMAT + 1))
 @pytest.mark.parametrize(
     ("table", "change", "message"),
     [
@@ -143,26 +150,26 @@ def as_format_1(folder):
 )
 def test_what_a_table_has_lost_or_gained_is_a_difference(tables, archive_format, table, change, message):
     stored, fresh = tables
-    if archive_format == 1:
-        as_format_1(stored)
+    if archive_format < FORMAT:
+        as_format(archive_format, stored)
     rewrite(stored / f"{table}.csv", change)
-    found = compare.compare(stored, fresh, archive_format)
+    found = verify.compare(stored, fresh, archive_format)
     assert message in "\n".join(found.losses + found.differences)
 
 
 def test_a_column_that_an_earlier_format_never_had_is_named_as_unchecked(tables):
     """The result `dispatch` is new, so a label of that name keeps it."""
     stored, fresh = tables
-    as_format_1(stored)
+    as_format(1, stored)
     for folder in tables:
         names = {"dispatch": "result.dispatch", "district": "dispatch"}
         rewrite(folder / "summary.csv", lambda rows, names=names: rows.rename(columns=names))
 
-    found = compare.compare(stored, fresh, 1)
+    found = verify.compare(stored, fresh, 1)
 
     assert found.losses == found.differences == []
     assert "format 1" in found.unchecked[-1] and "dispatch" in found.unchecked[-1]
-    assert "lacks the columns" in compare.compare(stored, fresh, FORMAT).losses[0]
+    assert "lacks the columns" in verify.compare(stored, fresh, FORMAT).losses[0]
 
 
 @pytest.fixture
@@ -173,21 +180,21 @@ def saved(archive, tmp_path):
     study.write_text("sites: {제주: {latitude: 1, longitude: 1, load: {shape: flat, mean_kw: 1}}}", "utf-8")
     results.mkdir()
     shutil.copy(archive, results / "archive.zip")
-    assert replacing.save(results, path, study) is None
+    assert pack.save(results, path, study) is None
     return study, results, path
 
 
 def test_an_archive_is_replaced_by_its_own_study_and_by_no_other(saved, tmp_path):
     study, results, path = saved
-    assert replacing.save(results, path, study) is None
+    assert pack.save(results, path, study) is None
     other = shutil.copytree(study.parent, tmp_path / "b") / "study.yaml"
     with pytest.raises(InputError, match=r"belongs to another study, .*a.study.yaml. Give another with -o"):
-        replacing.require_replaceable(path, other)
+        pack.require_replaceable(path, other)
 
     study.unlink()
     other.write_text(other.read_text("utf-8").replace("제주", "elsewhere"), "utf-8")
     with pytest.raises(InputError, match="has the site '제주'"):
-        replacing.require_replaceable(path, other)
+        pack.require_replaceable(path, other)
 
 
 @pytest.mark.parametrize("has_owner", [True, False], ids=["moved", "format 1"])
@@ -197,11 +204,11 @@ def test_a_study_takes_over_an_archive_that_may_be_its_own_and_keeps_a_copy(save
         with zipfile.ZipFile(path, "a") as earlier:
             earlier.comment = b""
         with pytest.raises(InputError, match="named 'study'"):
-            replacing.require_replaceable(path, Path(shutil.copy(study, tmp_path / "variant.yaml")))
+            pack.require_replaceable(path, Path(shutil.copy(study, tmp_path / "variant.yaml")))
     before, moved = path.read_bytes(), study.rename(tmp_path / "study.yaml")
 
-    assert replacing.save(results, path, moved).read_bytes() == before
-    assert replacing.save(results, path, moved) is None
+    assert pack.save(results, path, moved).read_bytes() == before
+    assert pack.save(results, path, moved) is None
 
 
 def test_a_study_that_has_yet_to_download_its_weather_can_be_archived(write_study, tmp_path):
@@ -239,7 +246,7 @@ def site(**keys):
     ("name", "change", "message"),
     [
         ("../outside.txt", lambda _: "x", "outside its folder"),
-        ("manifest.json", lambda text: text.replace('"format": 2', '"format": 99'), "Upgrade"),
+        ("manifest.json", lambda text: text.replace(f'"format": {FORMAT}', '"format": 99'), "Upgrade"),
         ("manifest.json", lambda _: "[]", "damaged"),
         ("study.yaml", lambda text: text.replace("name: study", "name: ../up"), "folder's name"),
         ("study.yaml", lambda text: text.replace("sites.json", "../a.zip"), "does not take its sites"),
@@ -255,8 +262,8 @@ def site(**keys):
 def test_an_archive_is_only_data(archive, tmp_path, name, change, message):
     edited(archive, tmp_path / "a.zip", name, change, rehash=False)
     with pytest.raises(InputError, match=message):
-        unpack.unpack(tmp_path / "a.zip", tmp_path / "held")
-        unpack.confined_study(tmp_path / "held", allow_code=False)
+        verify.unpack(tmp_path / "a.zip", tmp_path / "held")
+        verify.confined_study(tmp_path / "held", allow_code=False)
     assert {path.name for path in tmp_path.iterdir()} <= {"a.zip", "held"}
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from hybridsize.files import remove
 from hybridsize.stages.batch import DATASETS, Job
-from hybridsize.storage import locks, manifest, owners, seals, swap
+from hybridsize.storage import locks, manifest, seals, swap
 from hybridsize.storage.manifest import Manifest
 
 _WAIT_S = 600  # for the publishing of a killed run to end
@@ -26,11 +26,11 @@ def run(job: Job, say: Callable[[str], object]) -> None:
     with locks.held(results, "swap.lock", _WAIT_S):
         earlier = manifest.claim(results, study, job["sites"])
         sources, hashes = _files_of(shown)
-        is_new_owner = not owners.is_owner(study, earlier.study, results)
+        is_new_owner = not manifest.is_owner(study, earlier.study, results)
         if is_new_owner and earlier.sha256.get("summary.csv") != hashes["summary.csv"]:
             # It may be another study after all, so none of the earlier results is deleted.
             earlier = replace(earlier, sha256=dict.fromkeys([*earlier.sha256, "archive.zip"], ""))
-        now = Manifest(owners.address(study, results), job["sites"], [each.name for each in shown], hashes)
+        now = Manifest(manifest.address(study, results), job["sites"], [each.name for each in shown], hashes)
         swap.prepare(results, sources, now, earlier)
         _say_what_was_kept(swap.finish(results), say, was_edited=any(earlier.sha256.values()))
         _prune(set(map(Path, job["needed"])), results)

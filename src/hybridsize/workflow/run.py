@@ -18,7 +18,7 @@ from hybridsize.programme.columns import FILES as PROGRAMME_FILES
 from hybridsize.results.columns import FILES
 from hybridsize.stages import download, publish
 from hybridsize.stages.batch import Job
-from hybridsize.storage import locks, manifest, owners, swap
+from hybridsize.storage import locks, manifest, swap
 from hybridsize.workflow import console, damage, fingerprints, workload
 from hybridsize.workflow.commands import Commands
 from hybridsize.workflow.plan import Plan
@@ -140,7 +140,7 @@ class Run:
         published = manifest.read(results)
         return (
             self._has_published(published)
-            and owners.is_owner(self.file, published.study, results)
+            and manifest.is_owner(self.file, published.study, results)
             and not damage.changed({results / name: digest for name, digest in published.sha256.items()})
         )
 

@@ -36,7 +36,8 @@ def test_the_recorded_columns_are_those_that_the_release_wrote(number):
     with zipfile.ZipFile(release(number) / "archive.zip") as archive:
         for table, recorded in columns_of(number).items():
             header = next(csv.reader(io.StringIO(archive.read(f"results/{table}.csv").decode())))
-            labels = {"district", "availability" if number == 1 else "gensets_off_hours"}
+            labels = {"district", "connections", "grid_distance_km"}  # which the site table brings
+            labels.add("availability" if number == 1 else "gensets_off_hours")
             own = {name for name in header if "biogas" in name or name == "fuel_m3"}
             assert set(header) - labels - own == set(recorded), table
 

@@ -2,7 +2,7 @@
 # make test   run every check
 # make docs   build the manual as a site, in site/
 # make bench  measure the speed
-# Each first sets up .venv from the lock file. It needs Python 3.11 to 3.13: choose one with PYTHON=python3.12.
+# Each first sets up .venv from the lock file. It needs Python 3.11 to 3.14: choose one with PYTHON=python3.12.
 
 PYTHON ?= python3
 BIN := .venv/bin
@@ -53,7 +53,7 @@ $(TOOLS): $(READY) envs/tools.lock
 	@touch $@
 
 $(READY): pyproject.toml envs/requirements.lock
-	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 14) or sys.exit("hybridsize needs Python 3.11 to 3.13. Name one, as in: make PYTHON=python3.12")'
+	@$(PYTHON) -c 'import sys; (3, 11) <= sys.version_info < (3, 15) or sys.exit("hybridsize needs Python 3.11 to 3.14. Name one, as in: make PYTHON=python3.12")'
 	@echo "Setting up .venv, once. It takes a minute or two."
 	@$(PYTHON) -m venv .venv
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps -r envs/requirements.lock

@@ -39,7 +39,7 @@ def test_the_recorded_columns_are_those_that_the_release_wrote(number):
             labels = {"district", "connections", "grid_distance_km"}  # which the site table brings
             labels.add("availability" if number == 1 else "gensets_off_hours")
             own = {name for name in header if "biogas" in name or name == "fuel_m3"}
-            assert set(header) - labels - own == set(recorded), table
+            assert set(header) - own - (labels if table == "summary" else set()) == set(recorded), table
 
 
 def test_every_released_archive_verifies(shared, tmp_path):

@@ -110,7 +110,11 @@ def test_a_column_that_is_only_a_label_says_how_to_make_it_a_key(write_study, tm
             "pays economics.fixed_capex too",
         ),
         (
-            {"systems": ["pv-diesel"], "components": {"pv": {"existing": {"count": 20}}}},
+            {
+                "systems": ["pv-diesel"],
+                "baseline": "diesel",
+                "components": {"pv": {"existing": {"count": 20}}},
+            },
             "leaves out the existing pv",
         ),
     ],

@@ -12,24 +12,29 @@ from hybridsize.technologies.genset import Genset
 
 def with_baseline(setup: Setup, systems: Collection[str]) -> Setup:
     """The setup, with the name of a system or NO_BASELINE in place of `auto`."""
-    most = {
-        name: max(offer.owned for offer in unit.offers) for name, unit in setup.components.counted.items()
-    }
-    facts = {
-        "owned": {name: n for name, n in most.items() if n},
-        "baseline_is_auto": setup.baseline == "auto",
-    }
-    named = setup.model_copy(update=facts | {"baseline": _system(setup, systems)})
+    units, is_auto = setup.components.counted, setup.baseline == "auto"
+    owned = {name: n for name, unit in units.items() if (n := max(offer.owned for offer in unit.offers))}
+    system = _site_as_it_is(setup, _parts(systems), owned) if is_auto else _named(setup)
+    named = setup.model_copy(update={"baseline": system, "baseline_is_auto": is_auto, "owned": owned})
     notes = {"baseline_note": _assumptions(named, systems), "saving_note": _default_prices(named, systems)}
     return named.model_copy(update={key: " ".join(lines) for key, lines in notes.items()})
 
 
-def _system(setup: Setup, systems: Collection[str]) -> str:
-    if setup.baseline == "auto":
-        parts = _parts(systems)
-        if "grid" in parts:
-            return "grid"
-        return "diesel" if parts & setup.components.gensets.keys() else NO_BASELINE
+def _site_as_it_is(setup: Setup, parts: set[str], owned: Collection[str]) -> str:
+    """Its grid, with all that it owns. Where it has neither a grid nor a genset, it would buy diesel."""
+    gensets = setup.components.gensets
+    grid = ["grid"] if "grid" in parts else []
+    sources = [name for name in setup.components.sources if name in owned]
+    owned_kw = {
+        name: max(offer.owned * offer.size for offer in unit.offers) for name, unit in gensets.items()
+    }
+    largest = max(gensets, key=owned_kw.__getitem__)  # a system has one kind. With none owned, it is diesel
+    genset = [largest] if largest in owned or (parts & gensets.keys() and not grid) else []
+    battery = ["battery"] if "battery" in owned else []
+    return "-".join([*sources, *genset, *battery, *grid]) if sources or genset or grid else NO_BASELINE
+
+
+def _named(setup: Setup) -> str:
     if setup.baseline != NO_BASELINE:
         try:
             require_parts(setup, setup.baseline)
@@ -46,14 +51,15 @@ def _assumptions(setup: Setup, systems: Collection[str]) -> Iterator[str]:
         genset = setup.components.gensets[name]
         prices = " or ".join(dict.fromkeys(f"{offer.fuel_price:g}" for offer in genset.offers))
         yield f"Its fuel is priced at {prices} a {genset.fuel_unit}, from components.{name}."
-    left_out = _parts(systems) - parts_of(setup.baseline)
-    if owned := [name for name, unit in setup.components.counted.items() if name in left_out and unit.owned]:
+    if owned := [name for name in setup.owned if name in _parts(systems) - parts_of(setup.baseline)]:
         yield f"It leaves out the existing {' and '.join(owned)}, so the savings include theirs."
     fixed = [
         f"economics.{key}" for key in ("fixed_capex", "fixed_om_per_year") if getattr(setup.economics, key)
     ]
-    if fixed and setup.baseline == "grid":
-        yield f"The grid alone pays {' and '.join(fixed)} too, so the savings are before any fixed costs."
+    if fixed and (
+        setup.baseline == "grid" or (setup.baseline_is_auto and "grid" in parts_of(setup.baseline))
+    ):
+        yield f"The site as it is pays {' and '.join(fixed)} too, so the savings are before any fixed costs."
 
 
 def _default_prices(setup: Setup, systems: Collection[str]) -> Iterator[str]:

@@ -99,7 +99,6 @@ class Component:
                 self._check_new_option(name, keys or {}, offered, typed)
                 options[name] = self._new_option(name, keys or {}, common, typed if lacks_price else {})
         self._warn_of_one_price(typed, offered)
-        self._refuse_owned_of_another_size(common, options)
         return common | {"options": options}
 
     def _options_in(self, own: Keys) -> dict[str, Any]:
@@ -243,16 +242,6 @@ class Component:
                 path,
                 f"{min(own.keys() & _SIZING)} is set without capex. Prices are for one unit, so give the "
                 f"capex of a unit of this size, or {by_size}.",
-            )
-
-    def _refuse_owned_of_another_size(self, common: Keys, options: Keys) -> None:
-        """The search would take the largest size, and have the units that are owned grow to it for free."""
-        owning = [keys for keys in options.values() if keys.get("existing") == common.get("existing")]
-        if common.get("existing") and any(self._size(keys) != self._size(common) for keys in owning):
-            self._refuse(
-                f"{self.path}.existing",
-                "the existing units have one size, and an option has another. Move existing into the option "
-                "that you own.",
             )
 
     def _names_a_size(self, keys: Keys) -> bool:

@@ -167,7 +167,8 @@ class Setups:
             setups = {"base": self._setup(own, is_site=True)}
             for name, scenario in self.scenarios.items():
                 with about(f"scenario '{name}'"):
-                    setups[name] = self._setup(own, scenario.model_dump(), is_site=True)
+                    changed = self._setup(own, scenario.model_dump(), is_site=True)
+                    setups[name] = _owning_the_same(setups["base"], changed, scenario.components)
             for setup in setups.values():
                 systems.require_reserves(setup)
                 for system in self.systems:
@@ -186,6 +187,30 @@ class Setups:
         self.cautions += [caution for caution in cautions if caution not in self.cautions[:100]]
 
 
+def _owning_the_same(base: Setup, changed: Setup, typed: Layer) -> Setup:
+    """A scenario may doubt how well the existing units work, but not make another product of them."""
+    notes = dict(changed.notes)
+    for name, unit in base.components.counted.items():
+        now, keys = changed.components.counted[name], typed.get(name, {})
+        offers: dict[str, Counted] = {"": now, **now.options}
+        for option, new in offers.items():
+            old, in_option = unit.options.get(option, unit), (keys.get("options") or {}).get(option) or {}
+            is_restated = any("count" in (each.get("existing") or ()) for each in (keys, in_option))
+            if is_restated or not (old.owned and new.owned):
+                continue
+            differing = old.differences(new)
+            if key := next((key for key in differing if key in old.identity), None):
+                raise InputError(
+                    f"components.{name}: another {key} would make the existing units another product, at no "
+                    "cost. In a scenario, add `existing: null` to do without them, or give their "
+                    "existing.count again if they are that product."
+                )
+            if differing:
+                note = f"The existing units of {name} have this scenario's {', '.join(differing)} too."
+                notes[name] = list(dict.fromkeys([*notes.get(name, ()), note]))
+    return changed.model_copy(update={"notes": notes})
+
+
 def _as_validated(layer: Layer, setup: Setup) -> Layer:
     """A layer's overrides with the values that validation made of them: numbers, and paths that are whole."""
     return {
@@ -198,7 +223,7 @@ def _as_validated(layer: Layer, setup: Setup) -> Layer:
         "dispatch": _validated_dispatch(as_keys(layer["dispatch"]), setup.dispatch),
         "load_growth": _validated_keys(growth_keys(layer["load_growth"]), setup.load_growth),
         "finance": _validated_keys(layer["finance"], setup.finance),
-        "baseline": "" if layer["baseline"] == "" else setup.baseline,
+        "baseline": "" if layer["baseline"] == "" else "auto" if setup.baseline_is_auto else setup.baseline,
     }
 
 

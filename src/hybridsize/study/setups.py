@@ -50,7 +50,7 @@ class Assumptions(Closed):
     """Inflation, grants, a loan and tax, for the cash flow."""
     baseline: BaselineName = "auto"
     """The system that the site would otherwise have, or `none`. Savings are measured against it. `auto` is
-    `grid` if any system has a grid, or else `diesel` if any has a genset."""
+    [the site as it is](finance.md#the-baseline): its grid, with its `existing` equipment."""
 
     @field_validator("finance")
     @classmethod
@@ -71,7 +71,7 @@ class Setup(Assumptions):
     notes: dict[str, list[str]] = {}  # on what the overrides did to each component
     connections: Count = 0  # the site's, where a grant depends on them
     owned: dict[str, int] = {}  # the site's existing units, whatever a system or an option makes of them
-    baseline_is_auto: bool = False
+    baseline_is_auto: bool = False  # it is then the site as it is, and buys only the gensets that it needs
     baseline_note: str = ""  # what the baseline assumes that the study does not show
     saving_note: str = ""  # what of that belongs beside each row's savings
 

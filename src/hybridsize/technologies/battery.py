@@ -15,6 +15,7 @@ class Battery(Sized):
     look: ClassVar[Look] = Look("Battery", "#009e73", "battery", "batteries")
     size_key: ClassVar[str] = "capacity_kwh"
     size_unit: ClassVar[str] = "kWh"
+    identity: ClassVar[tuple[str, ...]] = ("model", "capacity_kwh")
     worn_by: ClassVar[str] = "cycles"
     by_size: ClassVar[dict[str, str]] = {
         "capex": "capex_per_kwh",

@@ -28,6 +28,7 @@ class Genset(Sized, RatedInKva):
     """One genset. `diesel` is built in, and any other needs `type: genset`."""
 
     look: ClassVar[Look] = Look("Diesel", "#595959", "genset", "gensets")
+    identity: ClassVar[tuple[str, ...]] = ("model", "rated_kw")
     worn_by: ClassVar[str] = "hours"
     auto_step_share: ClassVar[float] = 0.1  # which is worth about as much as 1% of the PV
     by_size: ClassVar[dict[str, str]] = RatedInKva.by_size | {"om_per_hour": "om_per_kw_hour"}

@@ -9,6 +9,9 @@ from hybridsize.errors import suggest
 from hybridsize.keys import Closed, Count, Efficiency, NonNegative, Positive, Text
 
 _FEWEST_STEPS = 20  # that an automatic step leaves between two bounds, roughly
+# The keys that say how a unit is bought or run, and not what it is.
+_TERMS = {"capex", "replacement", "existing", "options", "count", "min_count", "max_count", "step"}
+_TERMS |= {"use", "initial_soc", "sizing", "limits_power", "fuel_price", "rated_kva", "power_factor"}
 
 
 class Look(NamedTuple):
@@ -136,6 +139,7 @@ class RatedInKva(RatedInKw):
 class Counted(Priced):
     auto_step_share: ClassVar[float] = 0.01  # of a rule-of-thumb count
     is_whole_plant: ClassVar[bool] = False  # a design then has one or none, and no higher count is suggested
+    identity: ClassVar[tuple[str, ...]] = ("rated_kw",)  # the keys that say which product it is
 
     min_count: Count = 0
     """The minimum number of units that the search may choose."""
@@ -153,6 +157,12 @@ class Counted(Priced):
     def offers(self) -> list[Self]:
         """Each unit that a design may have."""
         return list(self.options.values()) or [self]
+
+    def differences(self, other: Self) -> list[str]:
+        """The keys in which the other is another unit, and not the same one bought or run on other terms."""
+        terms = {*_TERMS, self.by_size["capex"], self.by_size["replacement"]}
+        keys = (key for key in type(self).model_fields if key not in terms)
+        return [key for key in keys if getattr(self, key) != getattr(other, key, None)]
 
     def usual_count(self, load: LoadLevel) -> float:
         """A rule of thumb that needs no weather."""
@@ -188,6 +198,17 @@ class Counted(Priced):
                     f"'{name}' cannot name an option. Write it without ';', '=' or extra spaces."
                 )
         return options
+
+    @model_validator(mode="after")
+    def _owns_one_product(self) -> Self:
+        """Or else the search would take the best option, and have the existing units become it for free."""
+        for name, option in self.options.items():
+            if self.owned and option.existing == self.existing and (differing := self.differences(option)):
+                raise ValueError(
+                    f"the existing units are one product, and the option '{name}' has another "
+                    f"{differing[0]}. Move existing into the option that you own."
+                )
+        return self
 
     @model_validator(mode="after")
     def _leaves_a_count(self) -> Self:

@@ -39,6 +39,7 @@ class Wind(Source):
 
     look: ClassVar[Look] = Look("Wind", "#56b4e9", "wind turbine", "wind turbines")
     resource: ClassVar[str] = "wind"
+    identity: ClassVar[tuple[str, ...]] = ("curve", "rated_kw")
 
     type: Literal["wind"] = "wind"
     curve: str | list[tuple[NonNegative, NonNegative]] = "cubic"

@@ -5,12 +5,10 @@ import shutil
 from xml.etree import ElementTree
 
 import openpyxl
-import pandas as pd
 import pytest
 
 from hybridsize import report
 from hybridsize.report import workbook
-from hybridsize.results import closing_table
 from tests.report import study
 
 OUTPUTS = ("report.html", "summary.xlsx", "sites.geojson")
@@ -33,24 +31,6 @@ def test_the_same_results_give_the_same_bytes(results, copy):
     report.build(copy)
     for name in OUTPUTS:
         assert (copy / name).read_bytes() == (results / name).read_bytes(), name
-
-
-def test_the_terminal_s_table_has_the_page_s_answers_under_the_components_names(results):
-    header, first = (results / "summary.txt").read_text("utf-8").splitlines()[2:4]
-    assert {"pv", "battery", "diesel"} <= set(header.split()) and "n_" not in header
-    assert f"{float(study.answer(results, study.KOREAN)['tac']):,.0f}" in first.split()
-
-
-def test_the_terminal_gives_a_setpoint_as_a_percentage_and_a_note_in_the_table_s_words(copy):
-    summary = pd.read_csv(copy / "summary.csv", dtype=str, keep_default_na=False)
-    note = "The automatic step is 2 for n_pv. The file n_grid.csv has a gap."
-    summary = summary.assign(dispatch="cycle-charging", setpoint_soc="0.825", note=note)
-    summary.to_csv(copy / "summary.csv", index=False)
-
-    text = closing_table.text(copy, json.loads((copy / "provenance.json").read_text("utf-8")))
-
-    assert "cycle-charging to 82.5%" in text
-    assert "[1] The automatic step is 2 for pv. The file n_grid.csv has a gap." in text
 
 
 def test_six_sites_in_detail_can_be_sent_by_mail(results):

@@ -9,6 +9,7 @@ import scipy  # which loads scipy.stats on first use: a study with no runs is sp
 
 PROBLEM = ["site", "system", "scenario", "max_lpsp"]
 SIGNIFICANT = 0.05
+_OVER_BUDGET = 0.05  # an algorithm may finish its last iteration a little beyond a shared budget
 
 _ACROSS_SYSTEMS = ["site", "scenario", "max_lpsp"]
 _COMPARED = [
@@ -64,6 +65,18 @@ def _ranks(table: pd.DataFrame, column: str, group_columns: list[str]) -> pd.Ser
     rounded = table[column].map(lambda mean: float(f"{mean:.12g}"))  # the order of a sum must not break a tie
     order = table.assign(failures=-table["feasible_runs"], rounded=rounded).groupby(["failures", "rounded"])
     return table.assign(order=order.ngroup()).groupby(group_columns)["order"].rank(method="min")
+
+
+def unequal_budgets(rows: pd.DataFrame) -> str:
+    """What must stand beside a verdict on these runs or comparisons. It is empty at equal budgets."""
+    tried = rows.groupby("optimizer", sort=False)["evaluations"].mean()
+    if not tried.max() > (1 + _OVER_BUDGET) * tried.min():
+        return ""
+    return (
+        f"The budgets are unequal: {tried.idxmax()} tried {tried.max():,.0f} designs a run, and "
+        f"{tried.idxmin()} {tried.min():,.0f}. A lead may come from the larger budget, and not from the "
+        "algorithm."
+    )
 
 
 def significance(runs: pd.DataFrame) -> pd.DataFrame:

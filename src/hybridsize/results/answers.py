@@ -1,9 +1,11 @@
-"""Which row of the summary is a site's answer."""
+"""Which row of the summary is a site's answer, and how sure that answer is."""
 
+import numpy as np
 import pandas as pd
 
 MEETS = ("optimal", "feasible")
 _USUAL_LIMIT = 0.01
+_ROUNDING = 1e-9  # the tables hold twelve digits
 
 
 def best(rows: pd.DataFrame, by: list[str], objective: str) -> pd.DataFrame:
@@ -26,6 +28,25 @@ def best(rows: pd.DataFrame, by: list[str], objective: str) -> pd.DataFrame:
         }
     )
     return rows.loc[order.sort_values(list(order), kind="stable").drop_duplicates("group").index]
+
+
+def lower_bounds(rows: pd.DataFrame, objective: str) -> pd.Series:
+    """What each row proves: that no design of its system that meets the limits costs less than this."""
+    bounds = (rows[objective] - rows["gap"] * rows[objective].abs()).where(rows["status"].isin(MEETS))
+    ruled_out = (rows["status"] == "infeasible") & (rows["optimizer"] == "exact")
+    return bounds.mask(ruled_out, np.inf).fillna(-np.inf)
+
+
+def cheapest(rows: pd.DataFrame, by: str, objective: str) -> pd.DataFrame:
+    """The best row over all systems for each value of `by`, indexed by it.
+
+    `answer.proven` says that no system can beat it or, where it misses the limits, that none can meet them.
+    """
+    chosen = best(rows, [by], objective).set_index(by, drop=False).rename_axis(None)
+    by_system = lower_bounds(rows, objective).groupby([rows[by], rows["system"]]).max()
+    bound = by_system.groupby(by).min().reindex(chosen.index)
+    cost = chosen[objective].where(chosen["status"].isin(MEETS))
+    return chosen.assign(**{"answer.proven": (bound == np.inf) | (bound >= cost - _ROUNDING * cost.abs())})
 
 
 def at_limit(rows: pd.DataFrame, limit: float) -> pd.DataFrame:

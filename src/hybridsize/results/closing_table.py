@@ -1,34 +1,199 @@
-"""The small table that a run ends with."""
+"""What a run ends with: the answer, a table if there are more rows, and what to check."""
 
-import re
 import textwrap
-import unicodedata
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from tabulate import tabulate
 
-from hybridsize.results import answers, budgets, files
+from hybridsize.notes import FAILURE, INFO, WARNING, Kind, Note, Severity, Voice
+from hybridsize.optimizers.comparison import unequal_budgets
+from hybridsize.results import answers, files
+from hybridsize.results.answers import MEETS
+from hybridsize.results.columns import KEY
 from hybridsize.study import roster
 from hybridsize.study.roster import Roster
+from hybridsize.technologies.units import Look
 
-MOST_ROWS, MOST_NOTES = 30, 4
+MOST_ROWS, MOST_NOTES, MOST_NAMES = 15, 6, 3
+_AUTHOR = Voice(count=str)  # a count is under its component's name here, and not under n_pv
+_PENNY = 0.005  # a smaller loss is rounding
 
 
 def text(tables: Path, provenance: dict[str, Any]) -> str:
-    study, summary = provenance["study"], files.read(tables / "summary.csv")
-    tally = ", ".join(f"{count:,} {status}" for status, count in summary["status"].value_counts().items())
-    cautions = [_wrapped(f"Check: {caution}") for caution in provenance["cautions"]]
-    parts = [
-        *_designs(summary, study, provenance["components"]),
+    study, members = provenance["study"], provenance["components"]
+    summary, money = _summary(tables), study["economics"]["currency"]
+    limit = answers.report_limit(summary, study["report"]["max_lpsp"])
+    chosen = answers.cheapest(answers.at_limit(summary, limit), "site", study["objective"])
+    if len(chosen) > 1:
+        # A system's optimum is not the site's while another system's search is unfinished.
+        is_unproven = (chosen["verdict"] == "optimal") & ~chosen["answer.proven"]
+        rows = chosen.assign(verdict=chosen["verdict"].mask(is_unproven, "feasible"))
+        title = f"Each site's answer, with at most {_percent(limit)} of the load unmet:"
+        parts = [[title], _table(rows, members, money), list(_shortfalls(rows))]
+    else:
+        rows = summary[summary["optimizer"] == "exact"] if "exact" in study["optimizers"] else summary
+        if len(rows) > MOST_ROWS:
+            rows = answers.best(rows, ["scenario", "max_lpsp"], study["objective"])
+        parts = [list(_answer(chosen.iloc[0], members, money))]
+        parts += [_table(rows, members, money)] if len(rows) > 1 else []
+    tally = ", ".join(f"{count:,} {verdict}" for verdict, count in summary["verdict"].value_counts().items())
+    parts += [
         _optimizers(files.read(tables / "runs.csv")),
-        cautions,
+        [*_to_check(rows), *(_wrapped(f"Check: {caution}") for caution in provenance["cautions"])],
+        [f"Rows of the summary: {tally}."],
     ]
-    return "".join("\n".join(lines) + "\n\n" for lines in parts if lines) + f"Rows of the summary: {tally}.\n"
+    return "\n\n".join("\n".join(lines) for lines in parts if lines) + "\n"
 
 
-def _wrapped(text: str) -> str:
-    return textwrap.fill(text, 110, subsequent_indent="    ", break_on_hyphens=False, break_long_words=False)
+def _aligned(cells: Mapping[str, Any], texts: int) -> str:
+    """A table of columns that are formatted already. The first `texts` are set left, and the others right."""
+    columns = {header: [" ".join(cell.split()) for cell in column] for header, column in cells.items()}
+    sides = ["left" if k < texts else "right" for k in range(len(columns))]
+    return tabulate(columns, "keys", "plain", colalign=sides, disable_numparse=True)
+
+
+def _summary(tables: Path) -> pd.DataFrame:
+    """With each row's `notes`, its `verdict`, its `baseline`, and the `tariff` that its returns are at."""
+    summary, stored = files.read(tables / "summary.csv"), files.StoredNotes(tables)
+    summary = summary[files.results_in(summary.columns)]  # a site's label may have any name
+    flows, baselines = files.read(tables / "cashflow.csv"), files.read(tables / "baseline.csv")
+    tariffs = flows[flows["year"] == 0].set_index(list(KEY))["tariff"].to_dict()
+    case = ["site", "scenario", "max_lpsp"]
+    systems = baselines.set_index(case)["system"].to_dict()
+    notes = stored.of_each(summary)
+    is_given = notes.map(lambda own: Note(Kind.GIVEN) in own)
+    return summary.assign(
+        notes=notes,
+        verdict=summary["status"].mask(summary["status"].isin(MEETS) & is_given, "given"),
+        tariff=[tariffs.get(key, float("nan")) for key in summary[list(KEY)].itertuples(index=False)],
+        baseline=[systems.get(key, "") for key in summary[case].itertuples(index=False)],
+    )
+
+
+def _answer(row: pd.Series, members: Roster, money: str) -> Iterator[str]:
+    """One site's answer in sentences."""
+    yield _wrapped(
+        f"{row['site']}, with at most {_percent(row['max_lpsp'])} of the load unmet: {_verdict(row)}"
+    )
+    if pd.isna(row["tac"]):
+        return
+    looks = roster.looks(members)
+    plant = [
+        f"{_size(row[column])} {unit} in {_units(row[f'n_{name}'], looks[name])}"
+        for name, column, unit in _sizes(members)
+        if row[f"n_{name}"]
+    ]
+    plant += [_units(row["n_inverter"], looks["inverter"])] if row["n_inverter"] else []
+    details = [", ".join(plant) or "No plant", row["choices"], _controller(row, members)]
+    lcoe = "" if pd.isna(row["lcoe"]) else f", or {row['lcoe']:,.3f} {money}/kWh"
+    lines = [
+        f"{'; '.join(filter(None, details))}.",
+        f"Capital cost {row['capex']:,.0f} {money}. Total annualised cost {row['tac']:,.0f} {money}{lcoe}. "
+        f"Unmet load {row['lpsp']:.2%}.",
+    ]
+    if row["status"] in MEETS:  # what a design that fails would earn is no argument for it
+        lines += [*_saving(row, money), *_returns(row, money)]
+    yield from (_wrapped(line, "  ") for line in lines)
+
+
+def _verdict(row: pd.Series) -> str:
+    system, is_proven = row["system"], row["answer.proven"]
+    if row["verdict"] == "given":
+        return f"the given {system} design meets the constraints."
+    if row["status"] in MEETS:
+        sureness = (
+            "is proven to cost least" if is_proven else "is the best found, but not proven to cost least"
+        )
+        return f"this {system} design {sureness}."
+    if pd.notna(row["tac"]):
+        return f"the given {system} design does NOT meet the constraints."
+    if row["status"] == "failed":
+        return "it could not be sized."
+    return "no design meets the constraints." if is_proven else "no design was found to meet the constraints."
+
+
+def _saving(row: pd.Series, money: str) -> Iterator[str]:
+    if abs(saving := row["saving_npc"]) > _PENNY:
+        amount = f"{abs(saving):,.0f} {money}"
+        result = f"saves {amount}" if saving > 0 else f"costs {amount} more"
+        yield f"Against the baseline, {row['baseline']}, it {result} over the project, in present value."
+
+
+def _returns(row: pd.Series, money: str) -> Iterator[str]:
+    """With no tariff in the study, the cash flow is at the one that the target return needs."""
+    if pd.isna(row["tariff"]):
+        return
+    forms = {
+        "npv": f"the net present value is {{:,.0f}} {money}"
+        + ", which is a loss" * bool(row["npv"] < -_PENNY),
+        "equity_irr": "the equity earns {:.1%} a year",
+        "min_dscr": "the lowest debt cover is {:.2f}",
+    }
+    figures = "; ".join(form.format(row[name]) for name, form in forms.items() if pd.notna(row[name]))
+    required = f"The target return needs a tariff of {row['required_tariff']:,.4g} {money}/kWh."
+    if pd.notna(row["npv"]):
+        yield f"At the tariff of {row['tariff']:,.4g} {money}/kWh, {figures}."
+        yield from [required] if pd.notna(row["required_tariff"]) else []
+    elif pd.notna(row["required_tariff"]):
+        yield f"{required} At that tariff, {figures}." if figures else required
+
+
+def _shortfalls(chosen: pd.DataFrame) -> Iterator[str]:
+    """Over all sites, since the table may show only the first."""
+    meets = chosen["status"].isin(MEETS)
+    troubles = {
+        "Not sized": chosen["status"] == "failed",
+        "No design that meets the constraints": chosen["status"] == "infeasible",
+        "A loss at the site's tariff": meets & (chosen["npv"] < -_PENNY),
+        "Costs more than its baseline": meets & (chosen["saving_npc"] < -_PENNY),
+    }
+    for trouble, has_it in troubles.items():
+        if has_it.any():
+            yield _wrapped(f"{trouble}: {_some(list(chosen['site'][has_it]))}.")
+
+
+def _table(all_rows: pd.DataFrame, members: Roster, money: str) -> list[str]:
+    rows = all_rows.head(MOST_ROWS)
+    names = [name for name in KEY if name == "system" or all_rows[name].nunique() > 1]
+    cells: dict[str, Any] = {
+        name: rows[name].map(_percent) if name == "max_lpsp" else rows[name] for name in names
+    }
+    cells["status"] = rows["verdict"]
+    optional = {"choices": rows["choices"], "dispatch": rows.apply(_controller, axis=1, args=(members,))}
+    cells |= {name: column.replace("", "-") for name, column in optional.items() if (column != "").any()}
+    texts = len(cells)
+    for name, column, unit in _sizes(members):
+        if rows[f"n_{name}"].any():
+            pairs = zip(rows[column], rows[f"n_{name}"], strict=True)
+            cells[f"{name} {unit}"] = [f"{_size(size)} ({n:,.0f})" if n > 0 else "-" for size, n in pairs]
+    cells[f"{money}/year"] = _figures(rows["tac"], ",.0f")
+    cells[f"{money}/kWh"] = _figures(rows["lcoe"], ",.3f")
+    cells["unmet"] = _figures(rows["lpsp"], ".2%")
+    if (npv := rows["npv"].where(rows["status"].isin(MEETS))).notna().any():
+        cells["tariff"] = _figures(rows["tariff"].where(npv.notna()), ",.4g")
+        cells["net present value"] = _figures(npv, ",.0f")
+    more = [f"... and {len(all_rows) - MOST_ROWS:,} more"] if len(all_rows) > MOST_ROWS else []
+    return [_aligned(cells, texts), *more, "The numbers of units are in brackets. Costs are annualised."]
+
+
+def _to_check(rows: pd.DataFrame) -> Iterator[str]:
+    """Each note once, the gravest first, with the rows that it is on unless those are all."""
+    names = ["site"] if rows["site"].nunique() > 1 else [name for name in KEY if rows[name].nunique() > 1]
+    on_rows: dict[tuple[Severity, str], list[str]] = {}
+    for row in rows[[*names, "notes"]].to_dict("records"):
+        where = " ".join(_percent(row[name]) if name == "max_lpsp" else row[name] for name in names)
+        for note in row["notes"]:
+            on_rows.setdefault((note.severity, _AUTHOR.sentence(note)), []).append(where)
+    said = [each for severity in (FAILURE, WARNING, INFO) for each in on_rows if each[0] == severity]
+    for severity, sentence in said[:MOST_NOTES]:
+        own = on_rows[severity, sentence]
+        where = "" if len(own) >= len(rows) else f" ({_some(own)})"
+        yield _wrapped(f"{'Note' if severity == INFO else 'Check'}{where}: {sentence}")
+    if len(said) > MOST_NOTES:
+        yield f"Check: the column `note` of summary.csv has {len(said) - MOST_NOTES:,} more."
 
 
 def _optimizers(runs: pd.DataFrame) -> list[str]:
@@ -36,104 +201,64 @@ def _optimizers(runs: pd.DataFrame) -> list[str]:
         return []
     runs = runs.assign(feasible=runs["status"] == "feasible", optimal=runs["gap"] == 0)
     means = runs.groupby("optimizer", sort=False)[["feasible", "optimal", "gap", "evaluations"]].mean()
-    caution = budgets.caution(runs)
     cells = {
-        "optimizer": list(means.index),
+        "optimizer": means.index,
         "runs feasible": _figures(means["feasible"], ".0%"),
         "at the optimum": _figures(means["optimal"], ".0%"),
         "mean gap": _figures(means["gap"], ".3%"),
         "evaluations": _figures(means["evaluations"], ",.0f"),
     }
-    return [
+    lines = [
         "The metaheuristics, over all problems. comparison.csv has each problem's table:",
-        "",
-        *_aligned(cells),
-        *(["", _wrapped(f"{caution} Set `budget` to make them equal.")] if caution else []),
+        _aligned(cells, 1),
     ]
+    caution = unequal_budgets(runs)
+    return [*lines, _wrapped(f"{caution} Set `budget` to make them equal.")] if caution else lines
 
 
-def _designs(summary: pd.DataFrame, study: dict[str, Any], members: Roster) -> tuple[list[str], list[str]]:
-    """A table and its notes: every row of a one-site study, or else the best system at each limit."""
-    rows = summary[summary["optimizer"] == "exact"] if "exact" in study["optimizers"] else summary
-    title = "The best design for each system and limit:"
-    if len(study["sites"]) > 1 or len(rows) > MOST_ROWS:
-        rows = answers.best(rows, ["site", "scenario", "max_lpsp"], study["objective"])
-        title = "The cheapest system for each site and limit:"
-    shown = rows.head(MOST_ROWS if len(rows) <= MOST_ROWS else MOST_ROWS // 2)
-    notes = [note for note in shown["note"].unique() if note][:MOST_NOTES]
-    lines = [title, "", *_aligned(_cells(shown, notes, study, members))]
-    if len(shown) < len(rows):
-        lines.append(f"... and {len(rows) - len(shown):,} more")
-    footnotes = [_wrapped(_legend(shown))]
-    footnotes += [_wrapped(f"[{k}] {_as_headed(note, members)}") for k, note in enumerate(notes, 1)]
-    if set(shown["note"]) - {"", *notes}:
-        footnotes.append("[+] See the column `note` of summary.csv.")
-    return lines, footnotes
-
-
-def _as_headed(note: str, members: Roster) -> str:
-    """A note names a count by its column in summary.csv, as `n_pv`. Here that column is headed `pv`."""
-    names = "|".join(map(re.escape, roster.looks(members)))
-    return re.sub(rf"(?<!\S)n_({names})(?=[.,]?(?:\s|$))", r"\1", note)
-
-
-def _legend(rows: pd.DataFrame) -> str:
-    legend = (
-        "Under each component is its number of units. The costs are the total annualised cost (TAC) and the "
-        "levelised cost of energy (LCOE). `unmet` is the loss of power supply probability (LPSP)"
+def _sizes(members: Roster) -> list[tuple[str, str, str]]:
+    """Each component's name, and the column and unit of its size."""
+    sources, gensets = (
+        [(name, f"{name}_kw", "kW") for name in of(members)] for of in (roster.sources, roster.gensets)
     )
-    if ((rows["design_year_lpsp"] - rows["lpsp"]).abs() > 1e-9).any():
-        return f"{legend} in the mean year; the limit holds in the design year too."
-    return f"{legend}."
+    return [*sources, ("battery", "battery_kwh", "kWh"), *gensets]
+
+
+def _controller(row: pd.Series, members: Roster) -> str:
+    if row["dispatch"] == "battery-first" or not any(
+        row[f"n_{name}"] > 0 for name in roster.gensets(members)
+    ):
+        return ""
+    return row["dispatch"] + (f" to {_percent(row['setpoint_soc'])}" if row["setpoint_soc"] > 0 else "")
+
+
+def _units(count: float, look: Look) -> str:
+    return f"{count:,.0f} {look.unit if count == 1 else look.units}"
+
+
+def _size(size: float) -> str:
+    return f"{size:,.0f}" if size >= 1000 else f"{size:.4g}"
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:g}%"
 
 
 def _figures(values: pd.Series, form: str) -> list[str]:
     return ["-" if pd.isna(value) else format(value, form) for value in values]
 
 
-def _cells(
-    rows: pd.DataFrame, notes: list[str], study: dict[str, Any], members: Roster
-) -> dict[str, list[str]]:
-    currency = study["economics"]["currency"]
-    uncounted = {"grid"} if study["components"]["inverter"]["count"] == "search" else {"grid", "inverter"}
-    counted = [name for name in roster.looks(members) if name not in uncounted and rows[f"n_{name}"].any()]
-    marks = [f" [{notes.index(note) + 1}]" if note in notes else " [+]" * bool(note) for note in rows["note"]]
-    return {
-        **{name: list(rows[name]) for name in ("site", "system")},
-        **{name: list(rows[name]) for name in ("scenario", "optimizer") if rows[name].nunique() > 1},
-        "limit": [f"{100 * limit:g}%" for limit in rows["max_lpsp"]],
-        **{name: _figures(rows[f"n_{name}"], ",.0f") for name in counted},
-        **({"choices": list(rows["choices"])} if (rows["choices"] != "").any() else {}),
-        **_controllers(rows, members),
-        f"{currency}/year": _figures(rows["tac"], ",.0f"),
-        f"{currency}/kWh": _figures(rows["lcoe"], ",.3f"),
-        "unmet": _figures(rows["lpsp"], ".2%"),
-        "status": [status + mark for status, mark in zip(rows["status"], marks, strict=True)],
-    }
+def _some(names: list[str]) -> str:
+    more = f" and {len(names) - MOST_NAMES:,} more" if len(names) > MOST_NAMES else ""
+    return "; ".join(names[:MOST_NAMES]) + more
 
 
-def _controllers(rows: pd.DataFrame, members: Roster) -> dict[str, list[str]]:
-    if rows["dispatch"].isin(["", "battery-first"]).all():
-        return {}
-    gensets = rows[[f"n_{name}" for name in roster.gensets(members)]].sum(axis=1)
-    chosen = zip(gensets, rows["dispatch"], rows["setpoint_soc"], strict=True)
-    return {
-        "dispatch": [name + f" to {100 * soc:g}%" * (soc > 0) if n > 0 else "-" for n, name, soc in chosen]
-    }
-
-
-def _aligned(cells: dict[str, list[str]]) -> list[str]:
-    padded = []
-    for header, values in cells.items():
-        texts = [" ".join(text.split()) for text in (header, *values)]
-        widest = max(map(_width, texts))
-        pads = [" " * (widest - _width(text)) for text in texts]
-        is_text = header in ("site", "system", "scenario", "optimizer", "choices", "dispatch", "status")
-        padded.append([text + pad if is_text else pad + text for text, pad in zip(texts, pads, strict=True)])
-    return ["  ".join(line).rstrip() for line in zip(*padded, strict=True)]
-
-
-def _width(text: str) -> int:
-    return sum(
-        0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text
+def _wrapped(line: str, indent: str = "") -> str:
+    return textwrap.fill(
+        line,
+        110,
+        initial_indent=indent,
+        subsequent_indent="    ",
+        break_on_hyphens=False,
+        break_long_words=False,
     )

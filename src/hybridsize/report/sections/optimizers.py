@@ -5,12 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from hybridsize.optimizers.comparison import unequal_budgets
 from hybridsize.report import choice, columns, wording
 from hybridsize.report.blocks import Block, Figure, Section, Spec, Table, numbers, words
 from hybridsize.report.charts import parts, style
 from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
-from hybridsize.results import budgets, files
+from hybridsize.results import files
 
 _POINTS = 80  # of each line of convergence
 
@@ -37,7 +38,7 @@ def significance(results: Results) -> Section:
         return Section("significance", "", "", [])
     compared = files.read(results.folder / "comparison.csv")
     is_unequal = [
-        bool(budgets.caution(compared[compared["optimizer"].isin(pair)]))
+        bool(unequal_budgets(compared[compared["optimizer"].isin(pair)]))
         for pair in zip(tests["optimizer"], tests["other"], strict=True)
     ]
     verdicts = tests["better"].mask(
@@ -56,7 +57,7 @@ def significance(results: Results) -> Section:
             numbers("p, corrected", "", tests["p_adjusted"].clip(lower=1e-6), 4),
             words("Note", tests["note"]),
         ],
-        warning=budgets.caution(compared),
+        warning=unequal_budgets(compared),
     )
     lead = "One is called better only where the corrected p is under 0.05."
     return Section("significance", "Do the optimizers differ?", lead, [table])
@@ -209,7 +210,7 @@ def comparison(site: Site, rows: pd.DataFrame) -> Table:
             numbers("At optimum", "% of runs", 100 * rows["share_optimal"], 0),
             numbers("Designs tried", "a run", rows["evaluations"], 0),
         ],
-        warning=budgets.caution(rows),
+        warning=unequal_budgets(rows),
     )
 
 
@@ -226,5 +227,5 @@ def _ranking(site: Site) -> Iterator[Table]:
                 numbers("Rank", "", rows["rank"], 0),
                 numbers("Mean of means", unit, rows["mean_of_means"]),
             ],
-            warning=budgets.caution(site.at_limit("comparison")),
+            warning=unequal_budgets(site.at_limit("comparison")),
         )

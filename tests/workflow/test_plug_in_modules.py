@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hybridsize.optimizers.metaheuristics import plugin
-from hybridsize.optimizers.metaheuristics.imports import modules_of
+from hybridsize.optimizers.metaheuristics.plugin import modules_of
 
 FILES = {
     "code/moves.py": "import steps, numpy",

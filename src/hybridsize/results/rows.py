@@ -149,7 +149,7 @@ def _metaheuristics(
     seed_key = key["site"], "-".join(sorted(problem.parts)), key["scenario"]
     answers = {}
     for name, runs in run_all(problems, key["max_lpsp"], search, seed_key).items():
-        found = [(int(run.design[axes:].sum()), run.design[:axes]) for run in runs]  # see scoring.simulate
+        found = [(int(run.design[axes:].sum()), run.design[:axes]) for run in runs]  # see `simulate`
         figures = _figures(problems, found)
         feasible = np.array([run.feasible for run in runs])
         objective = np.where(feasible, [row[problem.objective] for row in figures], np.nan)

@@ -13,7 +13,7 @@ from typing import Any
 
 from hybridsize.archives import FORMAT
 from hybridsize.keys import as_written
-from hybridsize.optimizers.metaheuristics.imports import modules_of
+from hybridsize.optimizers.metaheuristics.plugin import modules_of
 from hybridsize.stages import download
 from hybridsize.study import views
 from hybridsize.study.resolve import Resolved

@@ -7,8 +7,7 @@ from hybridsize import InputError
 from hybridsize.optimizers import exact
 from hybridsize.optimizers.metaheuristics import lockstep
 from hybridsize.optimizers.metaheuristics.registry import SETTINGS
-from hybridsize.optimizers.metaheuristics.scoring import simulate
-from hybridsize.optimizers.metaheuristics.search_space import search_box
+from hybridsize.optimizers.metaheuristics.search_space import search_box, simulate
 from hybridsize.optimizers.metaheuristics.trial import Scored, Trial
 from hybridsize.study.schema import Search
 from tests.model.made_up import problem_of, random_case

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from hybridsize.optimizers.metaheuristics.population import random_partners
+from hybridsize.optimizers.metaheuristics.algorithms import random_partners
 from hybridsize.optimizers.metaheuristics.registry import ALGORITHMS
 from hybridsize.optimizers.metaheuristics.trial import Scored, Trial
 

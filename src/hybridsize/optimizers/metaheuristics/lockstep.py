@@ -11,12 +11,9 @@ from hybridsize.model.offers import Offers
 from hybridsize.model.problem import Problem
 from hybridsize.optimizers.metaheuristics import plugin
 from hybridsize.optimizers.metaheuristics.registry import ALGORITHMS, settings_of
-from hybridsize.optimizers.metaheuristics.scoring import simulate
-from hybridsize.optimizers.metaheuristics.search_space import search_box
+from hybridsize.optimizers.metaheuristics.search_space import search_box, simulate
 from hybridsize.optimizers.metaheuristics.trial import Run, Scored, Steps, Trial
 from hybridsize.study.schema import Search
-
-__all__ = ["Run", "run_all"]
 
 
 def run_all(

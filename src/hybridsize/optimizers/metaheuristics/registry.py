@@ -5,21 +5,10 @@ from types import ModuleType
 
 from hybridsize.errors import InputError, suggest
 from hybridsize.keys import Closed, validate
-from hybridsize.optimizers.metaheuristics.settings import Evolution, Penalty
+from hybridsize.optimizers.metaheuristics.algorithms import Evolution, Penalty
 from hybridsize.study.schema import Optimizer, Search
 
-# Each is a module of `algorithms`.
-_NAMES = (
-    "jaya",
-    "tlbo",
-    "jlbo",
-    "tlbo-cs",
-    "ga",
-    "pso",
-    "woa",
-    "cuckoo",
-    "ibat",
-)
+_NAMES = ("jaya", "tlbo", "jlbo", "tlbo-cs", "ga", "pso", "woa", "cuckoo", "ibat")  # modules of `algorithms`
 ALGORITHMS: dict[str, ModuleType] = {
     name: import_module(f"{__package__}.algorithms.{name.replace('-', '_')}") for name in _NAMES
 }

@@ -1,20 +1,26 @@
-"""The box that the metaheuristics search. It comes from the study and from prices, never from the optimum."""
+"""The box that the metaheuristics search, and the score of each position in it.
+
+The box comes from the study and from prices, never from the optimum.
+"""
 
 import numpy as np
 
 from hybridsize.keys import listed
-from hybridsize.model.design import NO_BOUND
+from hybridsize.model.design import NO_BOUND, Designs
 from hybridsize.model.offers import Offers
 from hybridsize.model.problem import Problem
-from hybridsize.optimizers.metaheuristics.scoring import judge, searched_axes
+from hybridsize.optimizers.metaheuristics.trial import Scored
 from hybridsize.optimizers.price_bounds import PriceBounds
 from hybridsize.optimizers.rules_of_thumb import rules_of_thumb
+
+# A factor, not an offset, so that small violations stay apart. It lifts the least above any objective.
+_INFEASIBLE = 1e60
 
 
 def search_box(problems: Problem | Offers, max_lpsp: float) -> tuple[np.ndarray, np.ndarray]:
     """The bounds along each searched axis, in its steps. With options, the combination is last."""
     problems = listed(problems)
-    searched = searched_axes(problems)
+    searched = _searched_axes(problems)
     lower = np.min([(problem.space.least // problem.space.step)[searched] for problem in problems], axis=0)
     upper = np.max(
         [(_most(problem, max_lpsp) // problem.space.step)[searched] for problem in problems], axis=0
@@ -40,7 +46,7 @@ def _affordable(problem: Problem, max_lpsp: float) -> np.ndarray:
     def most_for_tac(tac: np.ndarray) -> np.ndarray:
         return prices.affordable(tac, space.least[:, None], space.most[:, None], np.array([-np.inf]))[:, 0]
 
-    tried = judge(problem, max_lpsp, rules_of_thumb(problem))
+    tried = _judge(problem, max_lpsp, rules_of_thumb(problem))
     best = tried.rows(np.lexsort([tried.objective, tried.merit])[:1])
     if not best.broken[0]:
         return most_for_tac(prices.to_tac(best.objective, np.zeros(1), np.array([max_lpsp])))
@@ -48,3 +54,53 @@ def _affordable(problem: Problem, max_lpsp: float) -> np.ndarray:
     by_capex = most_for_tac(np.array([np.inf]))
     tac = problem.score(best.designs.T).tac
     return np.where(by_capex < NO_BOUND, by_capex, most_for_tac(tac + abs(tac)))
+
+
+def _searched_axes(problems: Offers) -> np.ndarray:
+    return np.any([problem.space.searched for problem in problems], axis=0)
+
+
+def simulate(problems: Offers, max_lpsp: float, x: np.ndarray) -> Scored:
+    """Round positions to whole steps and score them. A design that appears twice is simulated once.
+
+    With options, the last number of a position, and of its design, is the combination.
+    """
+    distinct, copies = _distinct(np.rint(x))
+    searched = _searched_axes(problems)
+    if len(problems) == 1:
+        return _judge(problems[0], max_lpsp, _designs(problems[0], searched, distinct)).rows(copies)
+    parts = []
+    for number in np.unique(distinct[:, -1]):  # by which `distinct` is sorted first
+        problem, steps = problems[int(number)], distinct[distinct[:, -1] == number, :-1]
+        scored = _judge(problem, max_lpsp, _designs(problem, searched, steps))
+        parts.append(scored._replace(designs=np.column_stack([scored.designs, np.full(len(steps), number)])))
+    return Scored(*map(np.concatenate, zip(*parts, strict=True))).rows(copies)
+
+
+def _designs(problem: Problem, searched: np.ndarray, steps: np.ndarray) -> Designs:
+    """Options may differ in their bounds, and each holds a position to its own."""
+    space = problem.space
+    designs = np.repeat(space.least[:, None], len(steps), axis=1)
+    counts = space.origin[searched] + steps * space.step[searched]
+    designs[searched] = np.minimum(np.maximum(counts, space.least[searched]), space.most[searched]).T
+    return designs
+
+
+def _judge(problem: Problem, max_lpsp: float, designs: Designs) -> Scored:
+    designs = problem.completed(designs)
+    figures = problem.score(designs)
+    excesses = np.array(list(problem.excesses(designs, figures, max_lpsp).values()))
+    broken = (excesses > 0).sum(axis=0)
+    objective = np.nan_to_num(figures.named(problem.objective), nan=_INFEASIBLE)  # nothing served has no LCOE
+    return Scored(
+        designs.T, objective, broken, np.where(broken, _INFEASIBLE * excesses.sum(axis=0), objective)
+    )
+
+
+def _distinct(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """As `np.unique(x, axis=0, return_inverse=True)`, whose sort of whole rows is much slower."""
+    order = np.lexsort([np.zeros(len(x)), *x.T])  # the zeros are a key for when nothing is searched
+    new = np.append(True, np.diff(x[order], axis=0).any(axis=1))
+    copies = np.empty(len(x), dtype=int)
+    copies[order] = new.cumsum() - 1
+    return x[order[new]], copies

@@ -7,8 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from hybridsize.keys import Fraction, Number, Positive
-from hybridsize.optimizers.metaheuristics.population import if_better, random_partners
-from hybridsize.optimizers.metaheuristics.settings import Evolution, Size
+from hybridsize.optimizers.metaheuristics.algorithms import Evolution, Size, if_better, random_partners
 from hybridsize.optimizers.metaheuristics.trial import Steps, Trial
 
 

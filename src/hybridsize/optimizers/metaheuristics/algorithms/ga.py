@@ -3,8 +3,7 @@
 import numpy as np
 
 from hybridsize.keys import Fraction
-from hybridsize.optimizers.metaheuristics.population import mutate
-from hybridsize.optimizers.metaheuristics.settings import Evolution
+from hybridsize.optimizers.metaheuristics.algorithms import Evolution, mutate
 from hybridsize.optimizers.metaheuristics.trial import Steps, Trial
 
 

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from hybridsize.optimizers.metaheuristics.population import Step, if_better
-from hybridsize.optimizers.metaheuristics.settings import Evolution
+from hybridsize.optimizers.metaheuristics.algorithms import Evolution, Step, if_better
 from hybridsize.optimizers.metaheuristics.trial import Steps, Trial
 
 

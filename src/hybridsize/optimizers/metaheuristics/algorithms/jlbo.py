@@ -1,7 +1,6 @@
 """Jaya learning-based optimization: Jaya's step, then TLBO's learner step."""
 
-from hybridsize.optimizers.metaheuristics.algorithms import jaya, tlbo
-from hybridsize.optimizers.metaheuristics.settings import Evolution
+from hybridsize.optimizers.metaheuristics.algorithms import Evolution, jaya, tlbo
 from hybridsize.optimizers.metaheuristics.trial import Steps, Trial
 
 

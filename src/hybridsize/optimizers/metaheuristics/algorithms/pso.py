@@ -3,8 +3,7 @@
 import numpy as np
 
 from hybridsize.keys import NonNegative
-from hybridsize.optimizers.metaheuristics.population import if_better
-from hybridsize.optimizers.metaheuristics.settings import Evolution, Size
+from hybridsize.optimizers.metaheuristics.algorithms import Evolution, Size, if_better
 from hybridsize.optimizers.metaheuristics.trial import Steps, Trial
 
 

@@ -6,9 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from hybridsize.keys import Count, Fraction
-from hybridsize.optimizers.metaheuristics.algorithms import tlbo
-from hybridsize.optimizers.metaheuristics.population import Step, mutate
-from hybridsize.optimizers.metaheuristics.settings import Evolution, Size
+from hybridsize.optimizers.metaheuristics.algorithms import Evolution, Size, Step, mutate, tlbo
 from hybridsize.optimizers.metaheuristics.trial import Steps, Trial
 
 

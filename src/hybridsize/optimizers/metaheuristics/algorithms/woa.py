@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from hybridsize.keys import Fraction, NonNegative
-from hybridsize.optimizers.metaheuristics.settings import Evolution
+from hybridsize.optimizers.metaheuristics.algorithms import Evolution
 from hybridsize.optimizers.metaheuristics.trial import Steps, Trial
 
 

@@ -10,7 +10,7 @@ from pydantic.fields import FieldInfo
 from hybridsize import docstrings
 from hybridsize.optimizers.metaheuristics.registry import SETTINGS
 from hybridsize.study import control, lifetime, load_keys, programme, schema, setups, weather_keys
-from hybridsize.tables import options, quantities
+from hybridsize.tables import options
 from hybridsize.technologies import BUILT_IN, TYPES, units
 
 PAGE = Path(__file__).with_name("reference.md")
@@ -42,7 +42,7 @@ SECTIONS: dict[str, type[BaseModel]] = {
     "`load.variability`": load_keys.Variability,
     "A file of `profiles`": options.TimedFile,
     "A file of prices or outages": options.SeriesFile,
-    "A file of flow or output": quantities.QuantityFile,
+    "A file of flow or output": options.QuantityFile,
     "`region`": schema.Region,
     **{f"`components.{name}`": kind for name, kind in BUILT_IN.items()},
     **{f"`components.{name}`": kind for name, kind in TYPES.items() if kind not in BUILT_IN.values()},

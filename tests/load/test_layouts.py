@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 from hybridsize import InputError, read_load
-from hybridsize.tables import lines
 from tests.load.test_meters import HOURS, KW, QUARTER, QUARTERS, assert_known
 from tests.remedies import remedy
 from tests.weather.known import save
@@ -239,7 +238,7 @@ def test_green_button_csv(meter, header):
 
 
 def test_a_long_file_is_read_in_blocks_to_the_same_values(meter, monkeypatch):
-    monkeypatch.setattr(lines, "BLOCK_CHARACTERS", 50_000)
+    monkeypatch.setattr("hybridsize.tables.columns.BLOCK_CHARACTERS", 50_000)
     monkeypatch.setattr("hybridsize.tables.table.PART_ROWS", 1000)
     values = [*KW[:-1], f"{KW[-1]} kW"]  # so that only the last block holds text
     assert_known(read_load(meter({"time": HOURS, "load": values}, "A title\n")))

@@ -7,8 +7,7 @@ from pytest import approx
 
 from hybridsize import InputError
 from hybridsize.load.outages import read_availability
-from hybridsize.load.price_units import unit_in
-from hybridsize.load.prices import read_prices
+from hybridsize.load.prices import read_prices, unit_in
 from hybridsize.load.profiles import read_profiles
 from hybridsize.tables.options import SeriesFile, TimedFile
 from hybridsize.tables.remarks import Remarks

@@ -7,7 +7,7 @@ from pytest import approx
 from hybridsize import InputError, load_study, read_weather
 from hybridsize.keys import validate
 from hybridsize.profiles import air
-from hybridsize.profiles.shear import Mast
+from hybridsize.profiles.air import Mast
 from hybridsize.technologies import wind
 from hybridsize.technologies.pv import Pv
 from hybridsize.technologies.wind import Wind

@@ -4,8 +4,8 @@ import pvlib
 import pytest
 
 from hybridsize import InputError, read_weather
+from hybridsize.profiles.air import Mast
 from hybridsize.profiles.cross_check import CrossCheckError
-from hybridsize.profiles.shear import Mast
 from hybridsize.stages.source_profiles import of_source
 from hybridsize.technologies import pv, wind
 from hybridsize.technologies.pv import Pv

@@ -10,9 +10,9 @@ from hybridsize.durations import HOURS_A_LEAP_YEAR, HOURS_A_YEAR
 from hybridsize.errors import InputError
 from hybridsize.load import days, formats, timeline
 from hybridsize.load.rows import Rows
-from hybridsize.load.year import one_year
+from hybridsize.load.timeline import one_year
 from hybridsize.tables import cells
-from hybridsize.tables.arrays import Floats
+from hybridsize.tables.columns import Floats
 from hybridsize.tables.options import SeriesFile
 from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.table import Table

@@ -9,11 +9,11 @@ import pandas as pd
 from hybridsize.errors import InputError
 from hybridsize.load import formats, meter_units, running_totals, timeline
 from hybridsize.load.rows import Rows
-from hybridsize.load.year import one_year
+from hybridsize.load.timeline import one_year
 from hybridsize.study.load_keys import LoadSource
 from hybridsize.tables import cells
-from hybridsize.tables.arrays import Floats
 from hybridsize.tables.clock import HOUR
+from hybridsize.tables.columns import Floats
 from hybridsize.tables.remarks import Remarks
 
 FILL_VALUES = (-999, -9999, -99999)

@@ -9,8 +9,8 @@ import numpy as np
 from hybridsize.load.rows import Rows
 from hybridsize.study.load_keys import LoadSource
 from hybridsize.tables import statements, units
-from hybridsize.tables.arrays import Floats
 from hybridsize.tables.clock import HOUR
+from hybridsize.tables.columns import Floats
 from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.table import Table, unit_after
 from hybridsize.tables.units import Unit

@@ -8,7 +8,7 @@ import pandas as pd
 from hybridsize.errors import InputError
 from hybridsize.load.grid_series import GridSeries, open_series
 from hybridsize.tables import cells, statements
-from hybridsize.tables.arrays import Floats
+from hybridsize.tables.columns import Floats
 from hybridsize.tables.options import SeriesFile
 from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.table import Table

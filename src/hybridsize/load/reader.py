@@ -3,16 +3,16 @@
 from os import PathLike
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from hybridsize.durations import HOURS_A_YEAR
 from hybridsize.errors import InputError, about
 from hybridsize.keys import UtcOffset, validate
-from hybridsize.load import appliances, days, meter, weeks
+from hybridsize.load import alignment, days, meter
 from hybridsize.load.alignment import align
-from hybridsize.load.variability import vary
-from hybridsize.study.load_keys import LoadSource
-from hybridsize.tables.arrays import Floats
+from hybridsize.study.load_keys import LoadSource, Variability
+from hybridsize.tables.columns import Floats
 from hybridsize.tables.remarks import Remarks
 
 
@@ -46,7 +46,7 @@ def read(source: LoadSource, utc_offset: float | None, partial: bool = False, st
             _refuse_nothing(load)
         remarks.add([(source.file.name, own)])
     elif source.appliances is not None:
-        load = days.every_day(appliances.day_kw(source.appliances))
+        load = days.every_day(days.appliances_kw(source.appliances))
     elif source.daily_profile is not None:
         load = days.from_profile(source.daily_profile, source.unit)
     else:
@@ -89,8 +89,8 @@ def add_up(loads: list[pd.Series]) -> pd.Series:
 def _in_year_of(first: pd.Series, load: pd.Series) -> Floats:
     if load.index.equals(first.index):
         return load.to_numpy()
-    if load.attrs["weekdays_known"] and first.attrs["weekdays_known"] and weeks.follows_the_week(load):
-        moved = align(weeks.on_calendar_of(load, first.index), first.index, 0)
+    if load.attrs["weekdays_known"] and first.attrs["weekdays_known"] and alignment.follows_the_week(load):
+        moved = align(alignment.on_calendar_of(load, first.index), first.index, 0)
     else:
         moved = align(load, first.index, 0)
     # Another calendar repeats some days and skips others.
@@ -120,3 +120,17 @@ def _scale(load: pd.Series, source: LoadSource) -> float:
         return source.peak_kw / kw.max()
     mean_kw = source.mean_kw or (source.daily_kwh or 0) / 24 or (source.annual_kwh or 0) / HOURS_A_YEAR
     return mean_kw / kw.mean() if mean_kw else 1
+
+
+def vary(kw: Floats, hour_of_day: int, variability: Variability, stream: int) -> Floats:
+    """kW(t) · max(1 + δ(day), 0) · max(1 + ε(t), 0) with normal δ and ε, scaled back to the same energy.
+
+    `hour_of_day` is that of the first value. Loads with different `stream` numbers vary independently.
+    """
+    # Unlike Generator, RandomState is promised to give the same numbers in every version of numpy.
+    random = np.random.RandomState([variability.seed, stream])
+    day = (np.arange(len(kw)) + hour_of_day) // 24
+    daily = np.maximum(random.normal(1, variability.daily, day[-1] + 1), 0)
+    hourly = np.maximum(random.normal(1, variability.hourly, len(kw)), 0)
+    varied = kw * daily[day] * hourly
+    return varied * (kw.sum() / varied.sum()) if varied.any() else kw

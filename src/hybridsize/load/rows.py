@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 
 from hybridsize.errors import InputError
 from hybridsize.study.load_keys import LoadSource
-from hybridsize.tables import cells, time_columns
+from hybridsize.tables import cells, stamps
 from hybridsize.tables.options import TimedFile
 from hybridsize.tables.stamps import Stamps
 from hybridsize.tables.table import Table, from_frame
 
 FileKeys = LoadSource | TimedFile
-_TIME_WORDS = {word for words in time_columns.PIECES.values() for word in words}
+_TIME_WORDS = {word for words in stamps.PIECES.values() for word in words}
 _TIME_WORDS |= {"weekday", "dayofweek", "id"}
 
 

@@ -10,8 +10,8 @@ from hybridsize.load import meter_units, timeline
 from hybridsize.load.rows import Rows
 from hybridsize.study.load_keys import LoadSource
 from hybridsize.tables import hourly, units
-from hybridsize.tables.arrays import Floats
 from hybridsize.tables.clock import DAY, HOUR, Steps
+from hybridsize.tables.columns import Floats
 from hybridsize.tables.remarks import Remarks
 
 _NAMED_AS_TOTAL = re.compile(r"cumul|counter|register|reading|index|today|z[äa]hler|누적|지침", re.IGNORECASE)

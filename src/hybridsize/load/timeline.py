@@ -1,22 +1,37 @@
-"""Placing a file's rows in time, with timestamps or without."""
+"""Placing a file's rows in time, with timestamps or without, and taking a whole year of hourly means."""
 
 import re
 
 import numpy as np
+import pandas as pd
 
 from hybridsize.durations import HOURS_A_LEAP_YEAR, HOURS_A_YEAR
 from hybridsize.errors import InputError
-from hybridsize.load import stated_clock
 from hybridsize.load.rows import FileKeys, Rows
-from hybridsize.tables import clock, dates, time_columns
-from hybridsize.tables.arrays import Floats
+from hybridsize.tables import clock, dates, hourly, stamps, statements
 from hybridsize.tables.clock import HOUR, Steps, format_offset
-from hybridsize.tables.hourly import makes_years
+from hybridsize.tables.columns import Floats
+from hybridsize.tables.hourly import ONE_HOUR, makes_years
 from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.stamps import TYPICAL_LEAP_YEAR, TYPICAL_YEAR
 from hybridsize.tables.table import Table
+from hybridsize.weather import preamble
 
 STEPS_AN_HOUR = (2, 3, 4, 6, 12, 30, 60)
+# Hours ahead of UTC. Of several, the one nearest to the site's is meant.
+_ABBREVIATIONS: dict[str, tuple[float, ...]] = {
+    **{"CET": (1,), "MEZ": (1,), "EET": (2,), "MSK": (3,), "WAT": (1,), "CAT": (2,), "SAST": (2,)},
+    **{"EAT": (3,), "IRST": (3.5,), "PKT": (5,), "IST": (5.5, 2, 0), "KST": (9,), "JST": (9,)},
+    **{"AWST": (8,), "ACST": (9.5,), "AEST": (10,), "NZST": (12,), "HST": (-10,), "AKST": (-9,)},
+    **{"EST": (-5, 10), "CST": (-6, 8, 9.5), "MST": (-7, 8), "PST": (-8, 8, 5), "Z": (0,)},
+}
+_ZONE_WORDS = ("timezone", "tz", "zeitzone")
+# Not `Export time: 2022-01-05 10:00 UTC`, nor `Times are local, not UTC`.
+_AFTER_ZONE_WORD = re.compile(
+    r"\b(?:time ?zone|tz|zeitzone|fuseau horaire|time(?:s|stamps)(?: are|:))(?: in)?[ :=]+"
+    r"(\S+(?: ?[-+] ?\d\S*)?)",
+    re.IGNORECASE,
+)
 
 
 def steps(rows: Rows, values: Floats, source: FileKeys, utc_offset: float | None, remarks: Remarks) -> Steps:
@@ -31,9 +46,9 @@ def steps(rows: Rows, values: Floats, source: FileKeys, utc_offset: float | None
             f"its stamps are {found.length / 60:g} minutes apart, not {source.step}. Remove `step`."
         )
     if found.offset is None:
-        found.offset = stated_clock.stated(rows, utc_offset)
+        found.offset = _stated_clock(rows, utc_offset)
     elif rows.stamps.offsets is not None:
-        _compare_clocks(rows.stamps.offsets, stated_clock.stated_offset(rows), remarks)
+        _compare_clocks(rows.stamps.offsets, _offset_above(rows), remarks)
     if found.offset is not None and utc_offset is not None and found.offset != utc_offset:
         found.starts += round((utc_offset - found.offset) * HOUR)
         remarks.notes.append(
@@ -74,13 +89,13 @@ def _compare_clocks(offsets: Floats, above: float | None, remarks: Remarks) -> N
 
 def _check_unread_times(table: Table, step_s: int, remarks: Remarks) -> None:
     """Rows without stamps start at midnight on 1 January, which times that could not be used may deny."""
-    column = time_columns.clock_column(table)
+    column = stamps.clock_column(table)
     if column is not None and dates.time_of_day(first := table.take(slice(1)).texts(column)[0])[0] > step_s:
         raise InputError(
             f"it starts at {first}, but has no dates. Add them, or start at midnight on 1 January."
         )
     for at, header in enumerate(table.headers):
-        if at != column and time_columns.names_a_time(header) and not table.is_numeric(at):
+        if at != column and stamps.names_a_time(header) and not table.is_numeric(at):
             remarks.warnings.append(
                 f"'{header}' was not understood as dates. Write them as 2021-03-31 14:00, unless the rows "
                 "start on 1 January."
@@ -130,3 +145,120 @@ def _has_days_of(values: Floats, rows: int) -> bool:
     long, short = (known.reshape(-1, day).mean(axis=0).var() for day in (rows, 24))
     by_chance = known.var() * rows / len(known)
     return bool(long > 5 * by_chance + 1e-12 and short < 0.8 * long)
+
+
+def _stated_clock(rows: Rows, site_offset: float | None) -> float | None:
+    """Hours ahead of UTC, by the stamps' header, a column of zones, or the rows above the table."""
+    assert rows.stamps
+    table, year = rows.table, rows.stamps.times[-1].year
+    texts = [table.labels[column] for column in rows.stamps.columns]
+    if (column := table.find(*_ZONE_WORDS)) is not None and len(zones := table.distinct(column)[1]) == 1:
+        texts.append(zones[0])
+    above = [" ".join(filter(None, row)) for row in statements.before_header(table)]
+    texts += [found[1] for line in above if (found := _AFTER_ZONE_WORD.search(line))]
+    if column is None:
+        texts += [text for name, text in statements.under(table, "timezone").items() if name == "timezone"]
+    offsets = (_offset_in(text, year, site_offset) for text in texts)
+    return next((offset for offset in offsets if offset is not None), _offset_above(rows))
+
+
+def _offset_above(rows: Rows) -> float | None:
+    """From `Time zone: UTC+1` and the like above the table. A zone's name may be only that of the place."""
+    return preamble.clock(
+        "\n".join(" ".join(filter(None, row)) for row in statements.before_header(rows.table))
+    )
+
+
+def _offset_in(text: str, year: int, site_offset: float | None) -> float | None:
+    for name in re.findall(r"[A-Z]\w+/[\w/-]+", text):
+        if (offset := clock.civil_offset(name, year)) is not None:
+            return offset
+    if written := re.search(r"(?i)\b(utc|gmt)\b.*|(?<![\w:])[-+]\d\d:\d\d", text):
+        return preamble.clock(f"time zone {written[0]}")
+    for word in re.findall(r"[A-Za-z]+", text):
+        if (offsets := _ABBREVIATIONS.get(word)) and (site_offset is not None or len(offsets) == 1):
+            return min(offsets, key=lambda offset: abs(offset - (site_offset or 0)))
+    return None
+
+
+def one_year(
+    rows: Rows, found: Steps, values: Floats, source: FileKeys, remarks: Remarks, partial: bool = False
+) -> pd.Series:
+    """Hourly means without gaps, for the first whole year or the one that `years` picks."""
+    means = _means(found, values, remarks)
+    means = means.loc[means.first_valid_index() : means.last_valid_index()]
+    if not source.years:
+        hours = _first_year(means, source.max_missing, partial, remarks)
+    elif rows.stamps:
+        hours = hourly.calendar_hours(means.index[0], means.index[-1], source.years, source.max_missing)
+    else:
+        hours = hourly.hours_from(pd.Timestamp(found.starts[0], unit="s"), 1)
+        means = _numbered_year(means, source.years[0])
+    year = _filled(means, hours, source.max_missing, remarks)
+    year.attrs["weekdays_known"] = bool(rows.stamps and not rows.stamps.typical)
+    if found.offset is not None:
+        year.attrs["utc_offset"] = found.offset
+    return year
+
+
+def every_hour(rows: Rows, found: Steps, values: Floats, source: FileKeys, remarks: Remarks) -> pd.Series:
+    """Hourly means without gaps, for the whole of a record of a year or more."""
+    means = _means(found, values, remarks)
+    hours = (
+        means.index if len(means) >= HOURS_A_YEAR else _first_year(means, source.max_missing, False, remarks)
+    )
+    return _filled(means, hours, source.max_missing, remarks)
+
+
+def _means(found: Steps, values: Floats, remarks: Remarks) -> pd.Series:
+    means = hourly.means(found, values[:, None], remarks)[0]
+    if means.isna().all():
+        raise InputError("no row has a value in each of the columns chosen. Choose others.")
+    return means
+
+
+def _filled(means: pd.Series, hours: pd.DatetimeIndex, max_missing: float, remarks: Remarks) -> pd.Series:
+    values = means.reindex(hours).to_numpy()
+    missing = np.isnan(values)
+    if missing.mean() > max_missing:
+        raise InputError(
+            f"it {hourly.describe_gaps(missing, hours, max_missing)}. Choose another year with `years`, "
+            "or raise `max_missing`."
+        )
+    if missing.any():
+        remarks.notes.append(f"{missing.sum()} missing hours ({missing.mean():.2%}) were filled.")
+    filled = pd.Series(hourly.fill(values), hours)
+    filled.attrs["filled_hours"] = int(missing.sum())
+    return filled
+
+
+def _first_year(means: pd.Series, max_missing: float, partial: bool, remarks: Remarks) -> pd.DatetimeIndex:
+    first, last = means.index[[0, -1]]
+    if not hourly.whole_years(first, last + ONE_HOUR, max_missing):
+        short = (
+            f"it runs {hourly.period(first, last)}, less than the whole year that a study needs. Give a "
+            "longer record, or one typical day (for a load, as `daily_profile`)."
+        )
+        if not partial:
+            raise InputError(short)
+        remarks.warnings.append(short)
+        return means.index
+    hours = hourly.hours_from(first, 1)
+    if last > hours[-1] + 24 * ONE_HOUR:
+        remarks.warnings.append(
+            f"only the first whole year of its {len(means) / HOURS_A_YEAR:.3g} is used. Its mean is "
+            f"{means.iloc[: len(hours)].mean():.4g}, and the last year's is "
+            f"{means.iloc[-HOURS_A_YEAR:].mean():.4g}. `years` picks another."
+        )
+    elif last > hours[-1]:
+        remarks.notes.append(f"{len(means) - len(hours)} hours after its first whole year were left out.")
+    return hours
+
+
+def _numbered_year(means: pd.Series, number: int) -> pd.Series:
+    """Rows without stamps, moved so that this one of their years of 365 days comes first."""
+    if number > (count := round(len(means) / HOURS_A_YEAR)):
+        raise InputError(
+            f"it has no timestamps, so `years` must be a number from 1 to {count}, not {number}."
+        )
+    return means.shift(-(number - 1) * HOURS_A_YEAR, freq="h")

@@ -13,7 +13,7 @@ import xarray as xr
 
 from hybridsize.errors import InputError, about
 from hybridsize.files import sha256
-from hybridsize.load import align, days, weeks
+from hybridsize.load import align, alignment, days
 from hybridsize.load.outages import read_availability
 from hybridsize.load.prices import read_prices
 from hybridsize.model.hours import GridHours
@@ -79,16 +79,16 @@ def _prices(given: dict[str, Any], site: SiteHours, currency: str, remarks: Rema
 
 def _availability(given: dict[str, Any], site: SiteHours, remarks: Remarks) -> np.ndarray:
     year = read_availability(SeriesFile(**given), site.utc_offset, remarks)
-    if weeks.follows_the_week(year):  # a schedule of load shedding; faults keep their dates
+    if alignment.follows_the_week(year):  # a schedule of load shedding; faults keep their dates
         year = _on_the_loads_weekdays(year, site.load, remarks)
     return align(year, (site.time + pd.Timedelta(hours=site.utc_offset or 0)).floor("h"), 0)
 
 
 def _on_the_loads_weekdays(year: pd.Series, load: pd.Series, remarks: Remarks) -> pd.Series:
-    if not weeks.follows_the_week(load):
+    if not alignment.follows_the_week(load):
         return year
     if year.attrs["weekdays_known"] and load.attrs["weekdays_known"]:
-        moved = weeks.on_calendar_of(year, load.index)
+        moved = alignment.on_calendar_of(year, load.index)
         if not moved.equals(year):
             remarks.notes.append("its days were matched to the load's by month and day of the week.")
         return moved
@@ -98,8 +98,8 @@ def _on_the_loads_weekdays(year: pd.Series, load: pd.Series, remarks: Remarks) -
     by_date = align(year, load.index, 0)
     if (
         len(undated) == 1
-        and weeks.follows_the_week(year)
-        and weeks.weekend(by_date) != weeks.weekend(load.to_numpy())
+        and alignment.follows_the_week(year)
+        and alignment.weekend(by_date) != alignment.weekend(load.to_numpy())
     ):
         remarks.warnings.append(
             f"its weekends are not aligned with the load's, and cannot be matched, since {undated[0]} has "

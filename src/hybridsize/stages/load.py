@@ -13,8 +13,9 @@ import xarray as xr
 from hybridsize import load
 from hybridsize.durations import HOURS_A_YEAR
 from hybridsize.keys import listed
+from hybridsize.load import profiles
 from hybridsize.load.profiles import Profiles
-from hybridsize.stages import netcdf, own_profiles
+from hybridsize.stages import netcdf
 from hybridsize.stages.batch import Facts, Job, dataset_of, facts_in, failures_before, record, shared_outcomes
 from hybridsize.study.load_keys import LoadSource
 
@@ -46,9 +47,8 @@ def site_hours(keys: dict[str, Any], weather: Facts, read: Reader = _read) -> Si
     if not keys["profiles"]:
         time = pd.date_range(weather["start"], periods=weather["hours"], freq="h")
         return SiteHours(time, weather["utc_offset"], read_load(weather["utc_offset"]))
-    profiles, series = own_profiles.read(keys, read_load)
-    time = profiles.output.index - pd.Timedelta(hours=profiles.clock or 0)
-    return SiteHours(time, profiles.clock, series, profiles)
+    own, series = profiles.of_site(keys, read_load)
+    return SiteHours(own.output.index - pd.Timedelta(hours=own.clock or 0), own.clock, series, own)
 
 
 def of_site(keys: dict[str, Any], weather: Facts, read: Reader = _read) -> xr.Dataset:

@@ -12,8 +12,7 @@ from hybridsize.study.lifetime import NO_BASELINE
 from hybridsize.study.schema import Site, StudyFile, labels_of, parts_of
 from hybridsize.study.setups import Setup
 from hybridsize.study.site_columns import SETTLEMENT
-from hybridsize.tables.documents import open_all
-from hybridsize.tables.encoding import is_guessed
+from hybridsize.tables.documents import is_guessed, open_all
 from hybridsize.technologies.battery import Battery
 from hybridsize.technologies.genset import Genset
 from hybridsize.technologies.inverter import Inverter

@@ -5,7 +5,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
-from hybridsize.tables.features import Position
+from hybridsize.tables.positions import Position
 
 if TYPE_CHECKING:
     from shapely import Geometry

@@ -35,8 +35,8 @@ from hybridsize.study.load_keys import Loads, LoadSource, Variability
 from hybridsize.study.programme import Programme
 from hybridsize.study.setups import Assumptions, Overrides, Scenario
 from hybridsize.study.weather_keys import WeatherSource
-from hybridsize.tables.angles import degrees
 from hybridsize.tables.options import ProfileFiles
+from hybridsize.tables.positions import degrees
 
 _MAX_NAME_BYTES = 200  # file systems allow 255, and drafts and archives add to the name
 

@@ -7,9 +7,8 @@ from functools import cache
 from hybridsize.errors import InputError, suggest
 from hybridsize.study.control import Dispatch
 from hybridsize.study.lifetime import Finance, LoadGrowth
-from hybridsize.study.load_keys import LoadSource
+from hybridsize.study.load_keys import SCALES, LoadSource
 from hybridsize.study.schema import Site, StudyFile
-from hybridsize.study.site_loads import SCALES
 
 Key = tuple[str, ...]  # nested
 

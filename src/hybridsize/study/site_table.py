@@ -1,20 +1,21 @@
-"""The sites of a table or a GeoJSON file, each with the keys that its row sets."""
+"""The sites of a table or a GIS file, each with a name of its own and the keys that its row sets."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from hybridsize.errors import InputError, about, first_few
-from hybridsize.study import document, site_names
+from hybridsize.study import document
 from hybridsize.study.layers import Layer
+from hybridsize.study.load_keys import as_keys
 from hybridsize.study.schema import StudyFile
 from hybridsize.study.site_columns import SETTLEMENT, Columns, Key, id_among, km_in_unit_of, position_among
-from hybridsize.study.site_loads import as_keys
 from hybridsize.tables.cells import is_blank
 from hybridsize.tables.cells import key as key_of
-from hybridsize.tables.features import Feature, Position
+from hybridsize.tables.positions import Feature, Position, degrees
 from hybridsize.tables.records import SITE_HEADERS, read_records
 
 _FILES = ("weather", "load", "profiles", "file", "stations", "buy_price", "sell_price", "outages", "flow")
@@ -54,7 +55,7 @@ def entries(path: Path, rows: list[Row], study: StudyFile, cautions: list[str]) 
         for site, row in zip(sites, rows, strict=True):
             site |= dict(zip(("latitude", "longitude"), row.centre, strict=True)) if row.centre else {}
     given, id_header = [site.pop("site", "") for site in sites], id_among(headers, keys)
-    names = site_names.distinct(given, [row.cells.get(id_header, "") for row in rows], sites)
+    names = _distinct_names(given, [row.cells.get(id_header, "") for row in rows], sites)
     doubts = [*_distances_to_km(keys, sites), *_lost_thousands(keys, rows), *_of_names(rows, given, names)]
     cautions += [f"{path.name}: {doubt}" for doubt in doubts]
     return [
@@ -152,3 +153,38 @@ def _of_names(rows: list[Row], given: list[str], names: list[str]) -> Iterator[s
         pairs = [(first.setdefault(repr((row.cells, row.centre)), row), row) for row in rows]
         if copies := [f"{row.where} repeats {earlier.where}" for earlier, row in pairs if earlier is not row]:
             yield f"{first_few(copies, 3)}. Each counts as a site. Delete any that is a copy."
+
+
+def name_of_position(latitude: float, longitude: float) -> str:
+    north, east = round(latitude, 6), round(longitude, 6)
+    return f"{abs(north):.9g}{'S' if north < 0 else 'N'} {abs(east):.9g}{'W' if east < 0 else 'E'}"
+
+
+def _distinct_names(names: list[str], ids: list[str], rows: list[Layer]) -> list[str]:
+    """A row with no name takes its id, or else its position. A repeated name gets its id, or else a number.
+
+    A row with neither an id nor a position is left as it is, to be refused: it is more likely a slip.
+    """
+    places = list(map(_place, rows))
+    counts = Counter(names)
+    wanted = [
+        f"{name} ({own})" if name and own and counts[name] > 1 else name or own or place
+        for name, own, place in zip(names, ids, places, strict=True)
+    ]
+    taken, last_number, found = set(wanted), dict[str, int](), []
+    for name, place in zip(wanted, places, strict=True):
+        if name in last_number and place:
+            while (numbered := f"{name} ({last_number[name] + 1})") in taken:
+                last_number[name] += 1
+            taken.add(numbered)
+            found.append(numbered)
+        else:
+            last_number.setdefault(name, 1)
+            found.append(name)
+    return found
+
+
+def _place(row: Layer) -> str:
+    with suppress(KeyError, TypeError, ValueError):
+        return name_of_position(*(float(degrees(row[axis], axis)) for axis in ("latitude", "longitude")))
+    return ""

@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from hybridsize.errors import InputError, about
-from hybridsize.study import countries, site_loads, site_names, site_table
+from hybridsize.study import countries, load_keys, site_table
 from hybridsize.study.layers import Layer, merge, override
+from hybridsize.study.load_keys import as_keys
 from hybridsize.study.programme import Programme
 from hybridsize.study.schema import Region, StudyFile
 from hybridsize.study.site_columns import ALIASES, SETTLEMENT, Columns, plain
-from hybridsize.study.site_loads import as_keys
 from hybridsize.study.site_table import Entry as Entry
-from hybridsize.tables.features import read_features
+from hybridsize.tables.positions import read_features
 
 MAX_SITES = 100_000
 
@@ -76,7 +76,9 @@ def _lattice(region: Region) -> Layer:
         places = list(compress(places, countries.at(places)))
         if not places:
             raise InputError("region: all its points are at sea. Check its edges, or lower the spacing.")
-    return {site_names.of_position(*place): {"latitude": place[0], "longitude": place[1]} for place in places}
+    return {
+        site_table.name_of_position(*place): {"latitude": place[0], "longitude": place[1]} for place in places
+    }
 
 
 def _mapping(path: Path) -> Layer:
@@ -106,7 +108,7 @@ def _on_defaults(defaults: Layer, site: Any) -> Any:
     if "weather" in defaults and "weather" in site:
         merged["weather"] = as_keys(defaults["weather"]) | as_keys(site["weather"])
     if "load" in defaults and "load" in site:
-        merged["load"] = site_loads.on_default(defaults["load"], site["load"])
+        merged["load"] = load_keys.on_default(defaults["load"], site["load"])
     if "labels" in defaults:
         merged["labels"] = merge(defaults["labels"], site.get("labels"), 1)
     return merged
@@ -119,7 +121,7 @@ def completed(study: StudyFile, where: str, keys: Any) -> Any:
     if not isinstance(site, dict):
         return site
     if "load" in site:
-        site["load"] = site_loads.with_variability(site["load"], study.load_variability)
+        site["load"] = load_keys.with_variability(site["load"], study.load_variability)
     if "population" in site and "connections" not in site:
         with suppress(TypeError, ValueError, OverflowError):  # the schema says what is wrong with it
             households = float(site["population"]) / (study.programme or Programme()).people_per_connection

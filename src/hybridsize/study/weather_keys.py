@@ -11,23 +11,11 @@ from hybridsize.tables.options import AsPath, Clock, MaxMissing, Names, path_or,
 
 # Fixed, not counted back from today, so that a study gives the same result next year.
 DOWNLOAD_YEARS = (2020, 2021, 2022, 2023, 2024)
-# Each names a module of weather/formats. They are tried on a file in this order.
+# The keys of `weather.formats.FORMATS`.
 Format = Literal[
-    "era5",
-    "epw",
-    "openmeteo",
-    "ninja",
-    "nasa",
-    "nsrdb",
-    "pvgis",
-    "tmy3",
-    "tmy2",
-    "srw",
-    "kma",
-    "mast",
-    "satba",
-    "table",
-]
+    "era5", "epw", "openmeteo", "ninja", "nasa", "nsrdb", "pvgis", "tmy3", "tmy2", "srw", "kma", "mast",
+    "satba", "table",
+]  # fmt: skip
 
 
 Year = Annotated[int, Field(ge=1900, le=2200)]

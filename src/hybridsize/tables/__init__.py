@@ -3,7 +3,7 @@
 Only what needs no pandas is imported here, since every workflow job decodes a study file.
 """
 
-from hybridsize.tables.encoding import decode
+from hybridsize.tables.documents import decode
 from hybridsize.tables.records import read_records
 
 MAX_YEARS = 50  # of one site's records

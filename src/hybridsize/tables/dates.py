@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.errors import InputError
-from hybridsize.tables.arrays import Floats, Texts
 from hybridsize.tables.cells import MAX_VALUE_LENGTH, MONTHS, plain
+from hybridsize.tables.columns import Floats, Texts
 
 ZONES = {"z": 0, "utc": 0, "gmt": 0, "kst": 9, "jst": 9, "irst": 3.5, "irdt": 4.5, "cet": 1, "cest": 2}
 ZONES |= {"eet": 2, "eest": 3, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6}

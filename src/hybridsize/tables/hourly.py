@@ -6,8 +6,8 @@ import pandas as pd
 from hybridsize.durations import HOURS_A_LEAP_YEAR, HOURS_A_YEAR
 from hybridsize.errors import InputError
 from hybridsize.tables import MAX_YEARS
-from hybridsize.tables.arrays import Floats
 from hybridsize.tables.clock import HOUR, Steps
+from hybridsize.tables.columns import Floats
 from hybridsize.tables.remarks import Remarks
 
 SHORT_GAP_HOURS = 3

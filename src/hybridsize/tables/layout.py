@@ -6,7 +6,7 @@ from statistics import median_high
 
 from hybridsize.errors import InputError
 from hybridsize.tables import cells
-from hybridsize.tables.lines import Lines
+from hybridsize.tables.columns import Lines
 from hybridsize.tables.units import is_unit
 
 HEAD_LINES = 1000

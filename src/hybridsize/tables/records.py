@@ -7,8 +7,8 @@ from pathlib import Path
 
 from hybridsize.errors import InputError, about
 from hybridsize.tables import cells
+from hybridsize.tables.cells import decimal_mark, with_point
 from hybridsize.tables.documents import open_all
-from hybridsize.tables.numbers import decimal_mark, with_point
 
 Row = tuple[int, list[str]]
 MAX_RECORDS = 500_000

@@ -10,10 +10,8 @@ from numpy.typing import NDArray
 
 from hybridsize.errors import InputError, suggest
 from hybridsize.tables import cells, layout
-from hybridsize.tables.arrays import Floats, Texts
-from hybridsize.tables.body import Body
-from hybridsize.tables.lines import Lines
-from hybridsize.tables.numbers import decimal_mark, grouping_shows, with_point
+from hybridsize.tables.cells import decimal_mark, grouping_shows, with_point
+from hybridsize.tables.columns import Body, Floats, Lines, Texts
 
 _UNIT_AFTER = re.compile(rf"(?<=\d)\s*({cells.UNIT_AFTER})$|^[$€£]\s*", re.IGNORECASE)
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # not a spreadsheet's #N/A or #DIV/0!, which is a gap

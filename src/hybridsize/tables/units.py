@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 
 from hybridsize.errors import InputError
-from hybridsize.tables.arrays import Floats
 from hybridsize.tables.cells import fold
+from hybridsize.tables.columns import Floats
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from pydantic import field_validator
 
 from hybridsize.errors import InputError
 from hybridsize.keys import Count, Efficiency, Fraction, NonNegative, Positive
-from hybridsize.tables.quantities import Given, Quantity, Scale
+from hybridsize.tables.options import Given, Quantity, Scale
 from hybridsize.technologies.roles import Profile, Source
 from hybridsize.technologies.units import Existing, Look
 

@@ -7,9 +7,9 @@ from pydantic import Field, SerializerFunctionWrapHandler, field_validator, mode
 
 from hybridsize.errors import InputError
 from hybridsize.keys import Efficiency, Fraction, NonNegative, Number, Positive, Ratio
-from hybridsize.profiles import assessment, pvwatts, sky
+from hybridsize.profiles import assessment, sky
+from hybridsize.profiles.air import OPEN_LAND_EXPONENT, Mast
 from hybridsize.profiles.cross_check import cross_check
-from hybridsize.profiles.shear import OPEN_LAND_EXPONENT, Mast
 from hybridsize.technologies.roles import Profile, Source
 from hybridsize.technologies.units import Look
 
@@ -155,13 +155,13 @@ def _by_pvwatts(weather: "xr.Dataset", unit: Pv) -> Profile:
     else:
         plane = sky.all_diffuse(weather["ghi"].to_numpy())
         notes.append("the site has no position, so the glass reflects all light as it does diffuse light.")
-    wind_speed: np.ndarray | float = pvwatts.NOCT_WIND_MPS
+    wind_speed: np.ndarray | float = sky.NOCT_WIND_MPS
     if "wind_speed" in weather:
-        wind_speed = Mast.from_weather(weather).from_nearest(pvwatts.WIND_HEIGHT_M, OPEN_LAND_EXPONENT)
+        wind_speed = Mast.from_weather(weather).from_nearest(sky.WIND_HEIGHT_M, OPEN_LAND_EXPONENT)
     else:
         notes.append("the weather has no wind speed, so a steady 1 m/s is taken to cool the panels.")
-    temp_cell = pvwatts.cell_temperature(plane.total, weather["temp_air"].to_numpy(), wind_speed, unit.noct_c)
-    output = pvlib.pvsystem.pvwatts_dc(pvwatts.transmitted(plane, tilt), temp_cell, 1, unit.temp_coeff)
+    temp_cell = sky.cell_temperature(plane.total, weather["temp_air"].to_numpy(), wind_speed, unit.noct_c)
+    output = pvlib.pvsystem.pvwatts_dc(sky.transmitted(plane, tilt), temp_cell, 1, unit.temp_coeff)
     return Profile(output * unit.derate, {"cross_check": np.nan}, notes=tuple(notes))
 
 

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 import numpy as np
 
 from hybridsize.keys import Efficiency
-from hybridsize.tables.quantities import Quantity
+from hybridsize.tables.options import Quantity
 from hybridsize.technologies.units import LoadLevel, RatedInKw, Sized
 
 if TYPE_CHECKING:

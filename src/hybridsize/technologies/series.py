@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 from hybridsize.keys import Efficiency, NonNegative, Positive
-from hybridsize.tables.quantities import MAX_PER_RATED, STANDBY_PER_RATED, Given, Quantity, Scale
+from hybridsize.tables.options import MAX_PER_RATED, STANDBY_PER_RATED, Given, Quantity, Scale
 from hybridsize.technologies.roles import Profile, Source
 from hybridsize.technologies.units import Look
 

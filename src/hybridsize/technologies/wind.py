@@ -16,9 +16,9 @@ from pydantic import (
 
 from hybridsize.errors import InputError, suggest
 from hybridsize.keys import Efficiency, NonNegative, Number, Positive
-from hybridsize.profiles import air, assessment, shear
+from hybridsize.profiles import air, assessment
+from hybridsize.profiles.air import OPEN_LAND_EXPONENT, Mast
 from hybridsize.profiles.cross_check import cross_check
-from hybridsize.profiles.shear import OPEN_LAND_EXPONENT, Mast
 from hybridsize.technologies.roles import Profile, Source
 from hybridsize.technologies.units import Look
 
@@ -155,7 +155,7 @@ def at_hub(mast: Mast, unit: Wind) -> tuple[np.ndarray, str]:
     if unit.hub_height_m == "measured":
         return mast.speeds[:, mast.nearest(STANDARD_HEIGHT_M)], ""
     if unit.shear == "measured":
-        return shear.by_measured_shear(mast, unit.hub_height_m)
+        return air.by_measured_shear(mast, unit.hub_height_m)
     return mast.from_nearest(unit.hub_height_m, unit.shear), ""
 
 
@@ -185,7 +185,7 @@ def _shear_warning(mast: Mast, unit: Wind) -> str:
     is_default = unit.shear == OPEN_LAND_EXPONENT
     if used == hub_m or not (is_default or (unit.shear == "measured" and not other_heights)):
         return ""
-    if used <= shear.LOW_M:
+    if used <= air.LOW_M:
         return (
             f"the wind is measured at {used:g} m, too near the ground to estimate the yield of a turbine. "
             "List a second weather file with the wind at 10 m or higher, or give the site's own `shear`."

@@ -12,11 +12,11 @@ from hybridsize.errors import InputError, about, first_few
 from hybridsize.keys import Latitude, Longitude, validate
 from hybridsize.study.weather_keys import WeatherSource
 from hybridsize.tables import units
-from hybridsize.tables.arrays import Floats
 from hybridsize.tables.clock import format_offset
+from hybridsize.tables.columns import Floats
 from hybridsize.tables.documents import open_data
 from hybridsize.tables.remarks import Remarks
-from hybridsize.weather import checks, clock_check, closure, formats, gaps, hourly_file, pressure, years
+from hybridsize.weather import formats, hourly_file, pressure, sun, years
 from hybridsize.weather.hourly_file import HourlyFile
 from hybridsize.weather.record import ESSENTIALS, QUANTITIES, Key, Place
 
@@ -95,10 +95,10 @@ def _dataset(source: WeatherSource, site: Place, partial: bool) -> tuple[xr.Data
             raise InputError(f"it holds no values: {reasons}. Get another station or period.")
         joined = years.join(holding, remarks)
         time = years.choose(joined, source, holding[0].clock, partial, remarks)
-    values, filled, too_many_gaps = gaps.fill(
+    values, filled, too_many_gaps = years.fill_gaps(
         joined.at(time), time, place, source.max_missing, partial, remarks
     )
-    values = closure.without_contradiction(values, time, place, remarks)
+    values = sun.without_contradiction(values, time, place, remarks)
 
     attrs: dict[str, Any] = {
         name: float(value)
@@ -147,8 +147,8 @@ def _files(source: WeatherSource, site: Place) -> tuple[list[HourlyFile], Place]
 def _check_clocks(files: list[HourlyFile], place: Place) -> None:
     """Check each file's irradiance against the sun. Those too short to tell, a logger's days, go together."""
     lit = [file for file in files if Key("ghi") in file.values]
-    groups = [[file] for file in lit if len(file.time) >= clock_check.SAMPLE_HOURS]
-    groups.append([file for file in lit if len(file.time) < clock_check.SAMPLE_HOURS])
+    groups = [[file] for file in lit if len(file.time) >= sun.SAMPLE_HOURS]
+    groups.append([file for file in lit if len(file.time) < sun.SAMPLE_HOURS])
     for group in filter(None, groups):
         remarks = group[0].record.remarks
         if place.longitude is None:
@@ -157,9 +157,9 @@ def _check_clocks(files: list[HourlyFile], place: Place) -> None:
         with about(first_few([file.name for file in group], 1)):
             joined = years.join(group, Remarks())
             ghi = pd.Series(joined.values[Key("ghi")], joined.time)
-            clock_check.against_noon(ghi, group[0], place.longitude)
+            sun.against_noon(ghi, group[0], place.longitude)
             if place.latitude is not None:
-                checks.against_extraterrestrial(ghi, place.latitude, place.longitude, remarks)
+                sun.against_extraterrestrial(ghi, place.latitude, place.longitude, remarks)
 
 
 def _standard_time(place: Place, remarks: Remarks) -> float:

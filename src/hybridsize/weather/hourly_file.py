@@ -8,10 +8,10 @@ import pandas as pd
 
 from hybridsize.study.weather_keys import WeatherOptions
 from hybridsize.tables import clock, hourly
-from hybridsize.tables.arrays import Floats
 from hybridsize.tables.clock import HOUR, Steps, format_offset
+from hybridsize.tables.columns import Floats
 from hybridsize.tables.remarks import Remarks
-from hybridsize.weather import checks, pressure, sensors
+from hybridsize.weather import pressure, sensors
 from hybridsize.weather.pressure import Pressure
 from hybridsize.weather.record import ESSENTIALS, Key, Place, Record
 
@@ -58,7 +58,7 @@ def from_record(name: str, record: Record, options: WeatherOptions, site: Place)
         del values[key]
     for key in values:
         if key.variable in ESSENTIALS and abs(place.latitude or 0) < POLAR_CIRCLE:
-            checks.warn_if_stuck(values[key], means.index, str(key), remarks)
+            sensors.warn_if_stuck(values[key], means.index, str(key), remarks)
     air = pressure.of_file(record.barometer, in_utc, record.place.otherwise(place).elevation_m)
     return HourlyFile(
         name, record, means.index, values, origins, empty, place, offset, steps.length, steps.marks, air

@@ -3,7 +3,7 @@
 import re
 
 from hybridsize.errors import InputError
-from hybridsize.tables.numbers import with_point
+from hybridsize.tables.cells import with_point
 from hybridsize.weather.headers import FOOT_M
 from hybridsize.weather.record import Place
 

@@ -13,9 +13,9 @@ import pandas as pd
 
 from hybridsize.errors import InputError
 from hybridsize.tables import hourly
-from hybridsize.tables.arrays import Floats
 from hybridsize.tables.cells import fold
 from hybridsize.tables.clock import Steps
+from hybridsize.tables.columns import Floats
 from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.table import Table
 from hybridsize.weather import headers

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from hybridsize.errors import InputError
-from hybridsize.tables.arrays import Floats
+from hybridsize.tables.columns import Floats
 from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.stamps import Stamps
 from hybridsize.tables.units import Unit

@@ -14,9 +14,9 @@ import pandas as pd
 from hybridsize.errors import InputError
 from hybridsize.load.rows import FileKeys, Rows
 from hybridsize.tables import cells, clock, units
-from hybridsize.tables.arrays import Floats
+from hybridsize.tables.cells import with_point
+from hybridsize.tables.columns import Floats
 from hybridsize.tables.documents import Document
-from hybridsize.tables.numbers import with_point
 from hybridsize.tables.remarks import Remarks
 
 MARKET_TIME = 10  # hours ahead of UTC, all year

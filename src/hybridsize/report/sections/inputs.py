@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from hybridsize.profiles.shear import Mast
+from hybridsize.profiles.air import Mast
 from hybridsize.report import hourly, notes, wording
 from hybridsize.report.blocks import Block, Facts, Figure, Section
 from hybridsize.report.charts import parts, style, timeline

@@ -11,7 +11,7 @@ import pandas as pd
 from hybridsize.errors import InputError
 from hybridsize.study.weather_keys import WeatherOptions
 from hybridsize.tables import units
-from hybridsize.tables.arrays import Floats
+from hybridsize.tables.columns import Floats
 from hybridsize.tables.documents import Document
 from hybridsize.tables.stamps import Stamps
 from hybridsize.weather import gridded, pressure, table_columns

@@ -1,4 +1,4 @@
-"""Wind masts' logger exports: NRG, Campbell's TOA5, Windographer, and tables like them."""
+"""Any table with timestamps, and wind masts' exports: NRG, Campbell's TOA5, Windographer and SATBA."""
 
 import re
 from dataclasses import replace
@@ -8,6 +8,8 @@ from hybridsize.tables.documents import Document
 from hybridsize.tables.table import Table
 from hybridsize.weather import preamble, pressure, table_columns
 from hybridsize.weather.record import Place, Record
+
+IRAN_STANDARD_TIME = 3.5
 
 
 def recognises(document: Document) -> bool:
@@ -56,3 +58,14 @@ def _marks(header: str) -> str | None:
     if re.search(r"^TOA5", header, re.MULTILINE):
         return "end"
     return "start" if re.search(r"^SDR\b|Symphonie", header, re.MULTILINE) else None
+
+
+def is_satba(document: Document) -> bool:
+    return bool(re.search(r"\b(satba|suna|ساتبا|سانا)\b", document.head[:2000].lower()))
+
+
+def read_satba(document: Document, options: WeatherOptions, site: Place) -> Record:
+    """The masts of Iran's renewable energy organization. No original was tried, so no layout is assumed."""
+    record = read(document, options, site)
+    record.clock = IRAN_STANDARD_TIME
+    return record

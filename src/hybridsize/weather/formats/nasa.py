@@ -15,7 +15,7 @@ from hybridsize.tables.documents import Document
 from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.stamps import Stamps
 from hybridsize.weather import download, gridded, preamble, pressure, table_columns
-from hybridsize.weather.formats import nsrdb
+from hybridsize.weather.formats import sam
 from hybridsize.weather.headers import Meaning
 from hybridsize.weather.record import QUANTITIES, Barometer, Channel, Place, Record, Unsuitable
 
@@ -45,8 +45,8 @@ def recognises(document: Document) -> bool:
 
 
 def read(document: Document, options: WeatherOptions, site: Place) -> Record:
-    if nsrdb.recognises(document):
-        return replace(nsrdb.read(document, options, site), offers=OFFERS)
+    if sam.is_nsrdb(document):
+        return replace(sam.read_nsrdb(document, options, site), offers=OFFERS)
     reader = _netcdf if document.is_netcdf else _json if document.head.startswith("{") else _csv
     record, written = reader(document, options, site)
     record.offers = OFFERS

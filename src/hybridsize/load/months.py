@@ -9,10 +9,10 @@ import pandas as pd
 
 from hybridsize.errors import InputError
 from hybridsize.load.rows import Rows
-from hybridsize.tables import cells, dates, time_columns
-from hybridsize.tables.arrays import Floats
+from hybridsize.tables import cells, dates
+from hybridsize.tables.columns import Floats
 from hybridsize.tables.hourly import hours_from
-from hybridsize.tables.stamps import TYPICAL_YEAR, Stamps
+from hybridsize.tables.stamps import PIECES, TYPICAL_YEAR, Stamps
 from hybridsize.tables.table import Table, from_frame
 
 _YEAR, _MONTH, _NAME = r"(?P<year>(?:19|20)\d\d)", r"(?P<month>\d\d?)", r"(?P<month>[a-z]{3})[a-z]*\.?"
@@ -39,7 +39,7 @@ def by_month(table: Table) -> Rows | None:
     """Rows that are stamped with the starts of their months, if the table is one of months."""
     if len(table) > _MOST_ROWS:
         return None
-    at_year = table.find(*time_columns.PIECES["year"])
+    at_year = table.find(*PIECES["year"])
     years = np.full(len(table), np.nan) if at_year is None else table.numbers(at_year)
     named = {
         at: header[:3]
@@ -80,7 +80,7 @@ def _unfolded(table: Table, named: dict[int, str], years: Floats) -> Rows | None
 def _months_in(table: Table, at: int) -> tuple[Floats, Floats]:
     """Each row's year and month, by the spelling that gives the most months. NaN where it has none."""
     texts = [cells.fold(text).lstrip("'") for text in table.texts(at)]
-    is_headed = cells.key(table.headers[at]) in time_columns.PIECES["month"]
+    is_headed = cells.key(table.headers[at]) in PIECES["month"]
     readings = [
         np.array([_month_in(text, spelling) for text in texts]).T
         for spelling in (*_SPELLINGS, *[_MONTH] * is_headed)

@@ -1,26 +1,85 @@
-"""The column of a table that holds a quantity: which it is, its unit, and which of its values are true."""
+"""A series that a source runs on, such as a river's flow: its column, its unit, and its true values."""
 
 import re
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from hybridsize.errors import InputError
+from hybridsize.errors import InputError, about
+from hybridsize.load import months, periods
+from hybridsize.load.alignment import align
+from hybridsize.load.formats import table as any_table
 from hybridsize.load.rows import Rows
 from hybridsize.tables import cells, statements
-from hybridsize.tables.arrays import Floats
-from hybridsize.tables.quantities import Quantity, QuantityFile, Scale
+from hybridsize.tables.clock import HOUR
+from hybridsize.tables.columns import Floats
+from hybridsize.tables.documents import Document, open_one
+from hybridsize.tables.options import Quantity, QuantityFile, Scale
 from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.table import Table
+from hybridsize.weather.formats import ninja
 
+# USGS puts a row such as `5s 15s 20d 14n` between its header and its data.
+_FIELD_WIDTHS = re.compile(r"^(\d+[sdn][\t,; ]+){2,}\d+[sdn][\t,; ]*$", re.MULTILINE)
 _MULTIPLE = re.compile(r"\b(1,?000|10\^?[369]|thousands?|millions?)\b.{0,4}(m\^?3|cubic|cfs|l(it[a-z]+)?/)")
 _LIKE_A_UNIT = re.compile(r"[(\[]([^()\[\]]*[a-z3]/[a-z][^()\[\]]*)[)\]]")
 _FILL_VALUE = re.compile(r"-?9{2,}(\.9+)?|-1")
 _FILL_OVER_OTHERS = 3  # a flow of 99 may be true, but not if no other comes near it
 
 
-def find(rows: Rows, quantity: Quantity, keys: QuantityFile) -> int:
+class Reading(NamedTuple):
+    values: Floats  # in the quantity's own unit, for each hour of the run
+    unit_from: str  # the user's `key`, the `file`, or `nothing`; `list` for monthly means, which have none
+
+
+def read(
+    given: Path | QuantityFile | list[float],
+    quantity: Quantity,
+    time: pd.DatetimeIndex,
+    utc_offset: float | None,
+    remarks: Remarks,
+) -> Reading:
+    """`time` is the start of each hour in UTC, and `utc_offset` the site's standard time."""
+    if isinstance(given, list):
+        refuse_too_high(np.array(given), quantity, lambda month: f"month {month + 1}")
+        return Reading(align(months.year_of(np.array(given)), time, utc_offset or 0), "list")
+    keys, own = given if isinstance(given, QuantityFile) else QuantityFile.from_entry(given), Remarks()
+    with about(keys.file.name):
+        rows, at, divisor = _opened(keys, quantity, own)
+        scale, unit_from = scale_of(rows.table, at, quantity, keys.unit, own)
+        written = without_fill_values(rows, at, own) * scale.factor / divisor
+        spans = periods.of_rows(rows, written, keys, utc_offset, own)
+        rates = written / (spans.lengths / HOUR) if scale.per_step else written
+        values = within_range(rows, at, rates, quantity, own)
+        record = periods.hourly_means(spans, values, own)
+        is_dated = rows.stamps is not None and not rows.stamps.typical
+        aligned = periods.on_run(record, is_dated, keys, time, utc_offset or 0, own)
+    remarks.add([(keys.file.name, own)])
+    return Reading(aligned, unit_from)
+
+
+def _opened(keys: QuantityFile, quantity: Quantity, remarks: Remarks) -> tuple[Rows, int, float]:
+    """The rows, the quantity's column, and what to divide it by."""
+    document = open_one(keys.file)
+    if ninja.recognises(document) and not keys.column:
+        table, stamps = ninja.dated(document.table, keys.date_order)
+        stamps.offsets = np.zeros(len(table))
+        _, at, rated_kw = ninja.output(table)
+        remarks.notes.append(
+            f"it is from Renewables.ninja, and is divided by its capacity of {rated_kw:g} kW."
+        )
+        return Rows(table, stamps), at, rated_kw
+    if _FIELD_WIDTHS.search(document.head):
+        document = Document(document.name, _FIELD_WIDTHS.sub("", document.text).encode())
+    rows = months.by_month(document.table) or any_table.read(document, keys, remarks)
+    return rows, _column(rows, quantity, keys), 1
+
+
+def _column(rows: Rows, quantity: Quantity, keys: QuantityFile) -> int:
     """The user's choice, the only column of numbers, or the only one with the quantity's header."""
     table = rows.table
     if keys.column:

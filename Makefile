@@ -34,6 +34,7 @@ bench: $(READY)
 
 reference: $(READY)
 	$(BIN)/python docs/make_reference.py
+	$(BIN)/python docs/make_results.py
 
 # Needs uv. The tools and the benchmarks' peers are kept apart, so that a user does not install them.
 COMPILE := uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate pyproject.toml

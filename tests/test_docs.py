@@ -10,9 +10,10 @@ from tests.commands import ROOT
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def test_the_reference_is_what_the_schema_gives_and_describes_every_key():
-    page = runpy.run_path(str(ROOT / "docs/make_reference.py"))["page"]()
-    assert (ROOT / "docs/reference.md").read_text("utf-8") == page, "run `make reference`"
+@pytest.mark.parametrize("name", ["reference", "results"])
+def test_a_generated_page_is_what_the_code_gives(name):
+    page = runpy.run_path(str(ROOT / f"docs/make_{name}.py"))["page"]()
+    assert (ROOT / f"docs/{name}.md").read_text("utf-8") == page, "run `make reference`"
 
 
 def test_every_result_file_and_column_is_described():

@@ -87,3 +87,11 @@ def test_an_expensive_grid_is_said_to_lose_to_the_gensets_alone(shared):
     note = study.problem(system="diesel-grid").size().note
     assert "diesel alone would cost 30,183 a year" in note and "whatever the price" in note
     assert study.problem(system="diesel").size().note == ""
+
+
+def test_the_baseline_has_the_genset_that_the_site_owns(sized):
+    assert round(sized("baseline-without-the-owned-genset")[0].saving_npc) == 1_000_793
+
+
+def test_a_reserve_that_is_not_kept(sized):
+    assert "max_capacity_shortage" in sized("reserve-not-kept")[1]

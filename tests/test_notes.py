@@ -97,3 +97,10 @@ def test_a_row_s_notes_come_back_from_the_folder(tmp_path):
     assert stored.is_given(row) and warned == Note(Kind.TEXT, text='A "gap".')
     assert [missed.values[name] for name in ("key", "value", "limit")] == ["max_capex", 5000, 4000]
     assert stored.of(row, "baseline") == (Note(Kind.TEXT, text=row["note"]),)  # it has only the sentences
+
+
+def test_a_release_s_results_have_their_sentences_as_notes(tmp_path):
+    stored, key = files.StoredNotes(tmp_path), dict.fromkeys(KEY, "")
+    sized, failed = (key | {"status": status, "note": "Look out."} for status in ("optimal", "failed"))
+    assert [for_reader.warning(stored.of(row)) for row in (sized, failed)] == ["Look out."] * 2
+    assert stored.of(sized | {"note": ""}) == () and not stored.is_given(sized)

@@ -80,7 +80,9 @@ def test_an_extra_cost_is_not_called_a_saving(printed):
     text, (row,) = printed(
         {"home": problem_of("diesel-grid", grid=grid)}, against=problem_of("grid", grid=grid)
     )
-    assert f"Against the baseline, grid, it costs {-row['saving_npc']:,.0f} USD more" in text
+    assert re.search(
+        rf"baseline, grid, which leaves .* unmet, it costs {-row['saving_npc']:,.0f} USD more", text
+    )
 
 
 def test_a_loss_or_a_failure_is_said_of_a_site_beyond_the_table(printed):

@@ -62,7 +62,10 @@ def _summary(tables: Path) -> pd.DataFrame:
     flows, baselines = files.read(tables / "cashflow.csv"), files.read(tables / "baseline.csv")
     tariffs = flows[flows["year"] == 0].set_index(list(KEY))["tariff"].to_dict()
     case = ["site", "scenario", "max_lpsp"]
-    systems = baselines.set_index(case)["system"].to_dict()
+    # A baseline that leaves more unmet than the design may is cheaper for that reason.
+    unmet = baselines["lpsp"].map(", which leaves {:.2%} of the load unmet".format).astype(str)
+    described = baselines["system"] + unmet.where(baselines["status"] == "as-is", "")
+    systems = dict(zip(baselines[case].itertuples(index=False), described, strict=True))
     notes = stored.of_each(summary)
     is_given = notes.map(lambda own: Note(Kind.GIVEN) in own)
     return summary.assign(

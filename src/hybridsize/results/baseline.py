@@ -58,8 +58,7 @@ def size(problems: Offers, limits: Sequence[float], search: Search) -> dict[floa
     first = problems[0]
     is_the_site = first.setup.baseline_is_auto or first.parts == {"grid"}
     grows = first.genset_name if first.has_genset and "grid" not in first.parts else None
-    if is_the_site:
-        most_owned = max(map(_owned_units, problems))
+    if is_the_site and (most_owned := max(map(_owned_units, problems))):
         problems = [_as_owned(each, grows) for each in problems if _owned_units(each) == most_owned]
     free = [problem.variant(constraints={}) for problem in problems]
     answers = dict(

@@ -3,9 +3,8 @@
 
 from pathlib import Path
 
-from hybridsize.workflow import studies
 from hybridsize.workflow.console import mistakes_exit
-from hybridsize.workflow.run import Run
+from hybridsize.workflow.run import Run, from_command_line, from_module
 from hybridsize.workflow.workers import WORKERS
 
 IS_MODULE = not workflow.modifier.is_main_snakefile()
@@ -16,9 +15,9 @@ def chosen_study():
     given = workflow.config_settings
     passes_on_a_file = given.configfiles and config == given.overwrite_config
     if IS_MODULE and config and not passes_on_a_file:
-        return studies.from_module(__name__, config, workflow.main_snakefile)
+        return from_module(__name__, config, workflow.main_snakefile)
     clone = Path(str(workflow.current_basedir)).parent
-    return studies.from_command_line(given.configfiles, given.config, clone)
+    return from_command_line(given.configfiles, given.config, clone)
 
 
 with mistakes_exit():
@@ -29,6 +28,13 @@ with mistakes_exit():
 
 wildcard_constraints:
     job="[0-9a-f]+",
+
+
+# `optimize` is the target, but --set-threads and --set-resources may still call the rule by that name.
+for option in ("overwrite_threads", "overwrite_resources"):
+    given = dict(getattr(workflow.resource_settings, option) or {})
+    if "optimize" in given and not IS_MODULE:
+        setattr(workflow.resource_settings, option, {"optimize_batch": given.pop("optimize"), **given})
 
 
 def on_one_machine():
@@ -48,31 +54,43 @@ def local_files(paths):
     return [local(path) for path in paths]
 
 
-def job_folder(stage):
-    return local(directory(f"{RUN.cache}/{stage}/{{job}}"))
+def made_by(stage):
+    """The folders of an earlier stage that a job reads."""
+    return lambda wildcards: local_files(RUN.inputs(wildcards.job, stage))
 
 
-def job_log(stage):
-    return local(f"{RUN.logs}/{stage}/{{job}}.log")
+def users_files(wildcards):
+    """They are `ancient`, since their content is in the job's hash, and their times do not matter."""
+    return [local(ancient(path)) for path in RUN.files(wildcards.job)]
 
 
-def job_inputs(stage):
-    return lambda wildcards: local_files(RUN.inputs(stage, wildcards.job))
+def published(target):
+    """The mark that a target's files are in the results folder."""
+    return local(f"{RUN.cache}/published-{target}")
 
 
-def job_command(stage):
-    """Snakemake reruns nothing for a changed parameter that takes `output`, and this one differs each run."""
-    return lambda wildcards, output: RUN.stage_command(stage, wildcards.job)
+def publication_of_dataset(wildcards):
+    RUN.require_site(wildcards.site)
+    return published("optimize" if wildcards.dataset == "dispatch" else wildcards.dataset)
 
 
-def job_priority(stage):
-    return lambda wildcards: RUN.priority(stage, wildcards.job)
+def python(script, alone=False):
+    """Snakemake reruns nothing for a change in a parameter that takes `output`, such as Python's path."""
+    return lambda wildcards, output: RUN.commands.python(script, alone)
 
 
-def job_threads(stage):
+def job_settings(wildcards, output):
+    """A JSON file with all that the job knows of the study."""
+    return RUN.settings(wildcards.job)
+
+
+def earliest_and_largest_first(wildcards):
+    return RUN.priority(wildcards.job)
+
+
+def share_of_cores(wildcards):
     """A cluster's job asks for one core, and leaves the rest to the queue."""
-    cores = workflow.resource_settings.cores
-    return lambda wildcards: RUN.threads(stage, wildcards.job, cores if on_one_machine() else None)
+    return RUN.threads(wildcards.job, workflow.resource_settings.cores if on_one_machine() else None)
 
 
 def environment(wildcards):

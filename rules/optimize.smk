@@ -1,59 +1,86 @@
 rule compile_kernel:
     """Fill numba's cache before the optimizers start."""
-    input:
-        job_inputs("compile_kernel"),
     output:
-        job_folder("compile_kernel"),
+        local(directory(f"{RUN.cache}/compile_kernel/{{job}}")),
     log:
-        job_log("compile_kernel"),
-    priority: job_priority("compile_kernel")
+        local(f"{RUN.logs}/compile_kernel/{{job}}.log"),
+    priority: earliest_and_largest_first
     conda:
         environment
     resources:
         mem_mb=1000,
         runtime=10,
     params:
-        command=job_command("compile_kernel"),
+        script=python("compile_kernel.py"),
+        settings=job_settings,
     shell:
-        "{params.command:q} {threads}"
+        "{params.script:q} {params.settings:q} {output:q} --log {log:q}"
 
 
-rule optimize:
+rule optimize_batch:
     """Size the systems at each site of a batch."""
     input:
-        job_inputs("optimize"),
+        load=made_by("read_load"),
+        profiles=made_by("make_profiles"),
+        kernel=made_by("compile_kernel"),
+        files=users_files,
     output:
-        job_folder("optimize"),
+        local(directory(f"{RUN.cache}/optimize/{{job}}")),
     log:
-        job_log("optimize"),
-    priority: job_priority("optimize")
+        local(f"{RUN.logs}/optimize/{{job}}.log"),
+    priority: earliest_and_largest_first
     conda:
         environment
-    threads: job_threads("optimize")
+    threads: share_of_cores
     resources:
         mem_mb=2000,
         runtime=240,
     params:
-        command=job_command("optimize"),
+        script=python("optimize.py", alone=RUN.has_plug_in),
+        settings=job_settings,
     shell:
-        "{params.command:q} {threads}"
+        "{params.script:q} {params.settings:q} {output:q} --log {log:q} --threads {threads}"
+
+
+rule finance:
+    """Each design's cash flow and returns. It simulates nothing."""
+    input:
+        designs=made_by("optimize"),
+    output:
+        local(directory(f"{RUN.cache}/finance/{{job}}")),
+    log:
+        local(f"{RUN.logs}/finance/{{job}}.log"),
+    conda:
+        environment
+    resources:
+        mem_mb=1000,
+        runtime=30,
+    params:
+        script=python("finance.py"),
+        settings=job_settings,
+    shell:
+        "{params.script:q} {params.settings:q} {output:q} --log {log:q}"
 
 
 rule dispatch:
     """The chosen designs, hour by hour."""
     input:
-        job_inputs("dispatch"),
+        load=made_by("read_load"),
+        profiles=made_by("make_profiles"),
+        designs=made_by("optimize"),
+        files=users_files,
     output:
-        job_folder("dispatch"),
+        local(directory(f"{RUN.cache}/dispatch/{{job}}")),
     log:
-        job_log("dispatch"),
+        local(f"{RUN.logs}/dispatch/{{job}}.log"),
     conda:
         environment
-    threads: job_threads("dispatch")
+    threads: share_of_cores
     resources:
         mem_mb=1000,
         runtime=60,
     params:
-        command=job_command("dispatch"),
+        script=python("dispatch.py"),
+        settings=job_settings,
     shell:
-        "{params.command:q} {threads}"
+        "{params.script:q} {params.settings:q} {output:q} --log {log:q} --threads {threads}"

@@ -27,7 +27,7 @@ def run(study, *options, cwd=None, cores=1, fails=False):
 
 def tables(study, cwd=None, cores=1):
     """Run a study as far as its tables, and read the summary."""
-    run(study, "publish", cwd=cwd, cores=cores)
+    run(study, "optimize", cwd=cwd, cores=cores)
     return pd.read_csv((cwd or study.parent) / "results" / study.stem / "summary.csv")
 
 

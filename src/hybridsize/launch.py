@@ -71,7 +71,7 @@ def _dry_run_summary(path: Path) -> str:
     from hybridsize.optimizers.metaheuristics import registry
     from hybridsize.stages import download
     from hybridsize.study.resolve import read_study
-    from hybridsize.workflow import workload
+    from hybridsize.workflow import progress
 
     study = read_study(path, check=registry.check_study)
     downloads = download.wanted(study)
@@ -86,7 +86,7 @@ def _dry_run_summary(path: Path) -> str:
     sizes = ", ".join(f"{what} {count:,}" for what, count in counts.items())
     cautions = [f"Check: {each}" for each in study.cautions]
     return "\n".join(
-        [f"\nThe study is valid: {sizes}.", *workload.sentences(study, downloads), *skipped[:20], *cautions]
+        [f"\nThe study is valid: {sizes}.", *progress.workload(study, downloads), *skipped[:20], *cautions]
     )
 
 

@@ -8,9 +8,8 @@ from pathlib import Path
 import pytest
 
 from hybridsize.stages.batch import outcomes_of
-from hybridsize.workflow import studies
-from hybridsize.workflow.run import Run
-from hybridsize.workflow.status_line import StatusLine
+from hybridsize.workflow.progress import StatusLine
+from hybridsize.workflow.run import Run, from_command_line
 from tests import commands
 from tests.commands import ROOT
 
@@ -21,13 +20,13 @@ def run_of(write_study, tmp_path, monkeypatch):
 
     def run_of(count, **keys):
         study = write_study(sites={f"s{k}": {} for k in range(count)}, **keys)
-        return Run(studies.from_command_line([study], {}))
+        return Run(from_command_line([study], {}))
 
     return run_of
 
 
 def job(folder):
-    return Path(folder).parent.name, Path(folder).name
+    return Path(folder).name
 
 
 @pytest.mark.parametrize(
@@ -36,7 +35,7 @@ def job(folder):
 )
 def test_batches_share_spare_cores_at_forty_sites_each_or_more(run_of, sites, cores, threads):
     run = run_of(sites)
-    assert {run.threads(*job(batch["weather"]), cores) for batch in run.plan.batches} == {threads}
+    assert {run.threads(job(batch["weather"]), cores) for batch in run.plan.batches} == {threads}
 
 
 def test_the_one_batch_that_is_left_gets_all_the_cores(run_of):
@@ -44,14 +43,14 @@ def test_the_one_batch_that_is_left_gets_all_the_cores(run_of):
     left, *done = run.plan.batches
     for batch in done:
         Path(batch["weather"]).mkdir(parents=True)
-    assert (run.threads(*job(left["weather"]), 4), run.threads(*job(left["profiles"]), 4)) == (4, 1)
+    assert (run.threads(job(left["weather"]), 4), run.threads(job(left["profiles"]), 4)) == (4, 1)
 
 
 def test_all_input_is_read_before_any_site_is_sized_and_large_batches_go_first(run_of):
     run = run_of(100)
     batches = sorted(run.plan.batches, key=lambda batch: -len(batch["sites"]))
     order = [batch[stage] for stage in ("weather", "load", "profiles") for batch in batches]
-    priorities = [run.priority(*job(folder)) for folder in order + [each["optimize"][0] for each in batches]]
+    priorities = [run.priority(job(folder)) for folder in order + [each["optimize"][0] for each in batches]]
     assert priorities == sorted(priorities, reverse=True)
     assert len(set(priorities)) == 4 * len({len(batch["sites"]) for batch in batches})
 
@@ -74,7 +73,7 @@ def test_progress_counts_the_sites_of_a_running_job_but_not_of_a_stopped_one(run
         sites = dict.fromkeys(["a", "b", "Site 29 of 30 is done"])
         outcomes_of({"sites": sites, "threads": 1}, lambda site, keys: {"notes": "a note"})
     for folder, age_s in [(batch["profiles"], -1), (batch["optimize"][0], 60)]:
-        rule, name = job(folder)
+        rule, name = Path(folder).parts[-2:]
         (log := Path(run.logs, rule, f"{name}.log")).parent.mkdir(parents=True)
         log.write_text(caplog.text)
         os.utime(log, (time.time() - age_s,) * 2)
@@ -96,7 +95,7 @@ def test_results_do_not_depend_on_the_processes_in_a_job(write_study, tmp_path):
     for count in (1, 2):
         (work := tmp_path / str(count)).mkdir()
         threads = [f"{rule}={count}" for rule in rules]
-        commands.run(study, "publish", "--set-threads", *threads, cwd=work, cores=2)
+        commands.run(study, "optimize", "--set-threads", *threads, cwd=work, cores=2)
         results = work / "results/study"
         paths = [*results.glob("*.csv"), *results.glob("sites/*/*.nc")]
         written.append({path.relative_to(results): path.read_bytes() for path in paths})
@@ -108,6 +107,6 @@ def test_results_do_not_depend_on_the_processes_in_a_job(write_study, tmp_path):
 
 
 def test_the_scheduler_sleeps_until_a_job_ends(write_study, tmp_path):
-    said = commands.run(write_study(), "publish", "--verbose", cwd=tmp_path)
+    said = commands.run(write_study(), "optimize", "--verbose", cwd=tmp_path)
     assert "'_job_count': 100" not in said  # what its limit on the rate of jobs would allow
     assert 0 < said.count("Ready jobs:") <= said.count("Finished jobid") + 1

@@ -15,7 +15,7 @@ sites: {home: {weather: power.csv, utc_offset: 0, load: {shape: village, daily_k
 systems: [pv-battery]
 max_lpsp: [1%]
 """
-STAGES = "read_weather read_load make_profiles optimize dispatch summarize draw_report write_workbook publish"
+STAGES = "read_weather read_load make_profiles optimize finance dispatch summarize draw_report write_workbook"
 
 
 @pytest.fixture(scope="module")
@@ -50,7 +50,7 @@ def run_with_faults(study, faults):
 def test_a_run_killed_at_every_stage_or_out_of_disk_leaves_one_whole_set(study, results, tmp_path):
     (faults := tmp_path / "faults").mkdir()
     for name in (
-        *(f"{stage}.kill" for stage in STAGES.split()),
+        *(f"{stage}.kill" for stage in [*STAGES.split(), "publish"]),
         "write_workbook.full",
         "publish.full",
         "swap.kill",
@@ -92,7 +92,7 @@ def test_an_edited_table_and_a_damaged_cache_are_made_again(study, results):
     edited = before["summary.csv"].replace(b"optimal", b"edited")
     (results / "summary.csv").write_bytes(edited)
     (results / "report.html").unlink()
-    for pattern in ("optimize/*/summary.json", "read_load/*/home.nc", "draw_report/*/.seal.json"):
+    for pattern in ("optimize/*/costs.json", "read_load/*/home.nc", "draw_report/*/.seal.json"):
         (path,) = results.glob(f".cache/{pattern}")
         os.truncate(path, 20)
 

@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 from hybridsize.files import slug
-from hybridsize.stages import cf, netcdf, netcdf4
+from hybridsize.stages import netcdf
 from hybridsize.stages.batch import dataset_of
 
 
@@ -22,8 +22,8 @@ def test_a_dataset_comes_back_as_it_was_in_our_reader_and_the_reference_library(
     found = read(tmp_path / "site.nc")
 
     xr.testing.assert_equal(found, dataset)
-    assert found.attrs == dataset.attrs | cf.file_attrs("Hourly temp_air")
-    assert found["temp_air"].attrs == dataset["temp_air"].attrs | cf.VARIABLES["temp_air"]
+    assert found.attrs == dataset.attrs | netcdf.file_attrs("Hourly temp_air")
+    assert found["temp_air"].attrs == dataset["temp_air"].attrs | netcdf.VARIABLES["temp_air"]
 
 
 def test_netcdf4_is_given_only_ascii_whatever_the_site_and_the_folder(tmp_path, monkeypatch):
@@ -34,7 +34,7 @@ def test_netcdf4_is_given_only_ascii_whatever_the_site_and_the_folder(tmp_path, 
     sites = ["São Tomé", "Sáo Tomè", "제주", "서울", "aux"]
 
     for site in sites:
-        netcdf4.open_file(dataset_of(site, folder), "w").close()
+        netcdf.open_file(dataset_of(site, folder), "w").close()
 
     assert all(name.isascii() for name in given) and "aux.nc" not in given
     assert len(list(folder.iterdir())) == len(sites)

@@ -1,10 +1,12 @@
 """What reruns: a job runs exactly when the folder that the plan names for it is missing."""
 
+import ast
 import os
 import shutil
 import subprocess
 import sys
 from collections import Counter
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -14,13 +16,13 @@ from hypothesis import strategies as st
 from hybridsize.files import PACKAGE
 from hybridsize.study.resolve import read_study
 from hybridsize.workflow import fingerprints
-from hybridsize.workflow.batches import batches
-from hybridsize.workflow.plan import Plan
+from hybridsize.workflow.plan import TARGETS, Plan, batches
 from tests.commands import ROOT
 
 SYSTEMS = ["pv-battery", "wind-diesel"]
 TABLES = {"summarize": 1, "draw_report": 1, "write_workbook": 1}
-SIZING = {"optimize": 1, "dispatch": 1, **TABLES}
+FINANCE = {"finance": 1, **TABLES}
+SIZING = {"optimize": 1, "dispatch": 1, **FINANCE}
 EVERYTHING = {"read_weather": 1, "read_load": 1, "make_profiles": 1} | SIZING
 
 
@@ -45,6 +47,8 @@ def by_rule(folders):
         ({"seed": 5}, TABLES),
         ({"economics": {"currency": "EUR"}}, TABLES),
         ({"sites": {"home": {"labels": {"district": "North"}}}}, TABLES),
+        ({"report": {"title": "A plan", "figures": ["png"], "max_lpsp": 0.01}}, TABLES),
+        ({"finance": {"target_irr": 0.12, "tax_rate": 0.3, "inflation": 0.05}}, FINANCE),
         ({"components": {"grid": {"buy_price": 1}}}, TABLES),
         ({"components": {"battery": {"capex": 1000}}}, SIZING),
         ({"systems": [*SYSTEMS, "diesel"]}, SIZING),
@@ -60,6 +64,26 @@ def by_rule(folders):
 def test_a_change_reruns_what_it_touches(write_study, change, reruns):
     before = jobs(write_study(systems=SYSTEMS))
     assert by_rule(jobs(write_study(**{"systems": SYSTEMS} | change)) - before) == reruns
+
+
+@pytest.mark.parametrize(
+    ("study", "site", "scenario"),
+    [
+        ({"grant_per_connection": 100}, {}, {}),
+        ({"loan": {"share": 0.7, "rate": 0.08, "years": 10}}, {}, {}),
+        ({}, {"grant": 500}, {}),
+        ({}, {}, {"tax_rate": 0.2}),
+    ],
+    ids=str,
+)
+def test_finance_sizes_nothing_again_wherever_it_is_written(write_study, study, site, scenario):
+    def planned(study, site, scenario):
+        sites = {"a": {"connections": 20, "finance": site}, "b": {"connections": 30}}
+        scenarios = {"dear": {"economics": {"discount_rate": 0.12}, "finance": scenario}}
+        keys = {"economics": {"tariff": 0.5}, "systems": SYSTEMS, "batch_size": 2}
+        return jobs(write_study(sites=sites, scenarios=scenarios, finance=study, **keys))
+
+    assert by_rule(planned(study, site, scenario) - planned({}, {}, {})) == FINANCE
 
 
 def test_metaheuristics_rerun_only_for_the_systems_that_a_price_touches(write_study):
@@ -112,10 +136,11 @@ def copied_jobs(write_study, tmp_path):
     """The jobs as planned by a copy of the project, which a test may edit."""
     for folder in ("src", "scripts", "resources/presets"):
         shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__"))
-    shutil.copy(ROOT / "resources/load-shapes.yaml", tmp_path / "resources")
+    for data in ROOT.glob("resources/*.yaml"):
+        shutil.copy(data, tmp_path / "resources")
     code = f"""
-from hybridsize.workflow import run, studies
-print(*run.Run(studies.from_command_line([{str(write_study(systems=SYSTEMS))!r}], {{}})).plan.jobs)
+from hybridsize.workflow import run
+print(*run.Run(run.from_command_line([{str(write_study(systems=SYSTEMS))!r}], {{}})).plan.jobs)
 """
     command = [sys.executable, "-c", code]
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "src")}
@@ -125,13 +150,10 @@ print(*run.Run(studies.from_command_line([{str(write_study(systems=SYSTEMS))!r}]
 @pytest.mark.parametrize(
     ("edited", "reruns"),
     [
-        ("src/hybridsize/weather/formats/nasa.py", EVERYTHING),
-        ("resources/load-shapes.yaml", EVERYTHING | {"read_weather": 0}),
-        ("src/hybridsize/technologies/pv.py", SIZING | {"make_profiles": 1, "compile_kernel": 1}),
-        ("src/hybridsize/stages/profiles.py", SIZING | {"make_profiles": 1}),
-        ("src/hybridsize/model/costs.py", SIZING | {"compile_kernel": 1}),
-        ("src/hybridsize/optimizers/metaheuristics/algorithms/jaya.py", SIZING),
-        ("src/hybridsize/report/__init__.py", {"draw_report": 1, "write_workbook": 1}),
+        ("resources/load-shapes.yaml", EVERYTHING | {"compile_kernel": 1}),
+        ("src/hybridsize/model/costs.py", SIZING | {"make_profiles": 1, "compile_kernel": 1}),
+        ("src/hybridsize/results/figures.csv", SIZING),
+        ("src/hybridsize/report/assets/page.css", {"draw_report": 1, "write_workbook": 1}),
         ("src/hybridsize/cli.py", {}),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -139,19 +161,34 @@ print(*run.Run(studies.from_command_line([{str(write_study(systems=SYSTEMS))!r}]
 def test_changed_code_reruns_the_stages_that_use_it(copied_jobs, tmp_path, edited, reruns):
     before = copied_jobs()
     with (tmp_path / edited).open("a") as file:
-        file.write("# changed\n")
+        file.write("\n")
     assert by_rule(copied_jobs() - before) == Counter(reruns)
 
 
-@pytest.mark.parametrize("script", sorted((ROOT / "scripts").glob("*.py")), ids=lambda path: path.stem)
-def test_a_rules_fingerprint_covers_every_module_that_it_loads(script):
-    imports = [line for line in script.read_text().splitlines() if line.startswith("from ")]
-    listing = (
-        "import sys; print(*(m.__file__ for n, m in sys.modules.items() if 'hybridsize.' in n), sep='\\n')"
-    )
-    loaded = subprocess.check_output([sys.executable, "-c", "\n".join([*imports, listing])], text=True)
-    assert {Path(name) for name in loaded.splitlines()} <= fingerprints.reached_from(script)
-    assert PACKAGE / "cli.py" not in fingerprints.reached_from(script)
+@cache
+def imported_by(source):
+    """The package's files that a file imports, at its top or inside a function."""
+    names = []
+    for node in ast.walk(ast.parse(source.read_bytes())):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            start = node.module.split(".") if isinstance(node, ast.ImportFrom) else []
+            names += [start + alias.name.split(".") for alias in node.names]
+    own = [
+        name for name in names if name[0] == "hybridsize" and name[1:2] != ["workflow"]
+    ]  # which starts jobs
+    stems = {PACKAGE.joinpath(*name[1:end]) for name in own for end in range(2, len(name) + 1)}
+    return {
+        path for stem in stems for path in (stem / "__init__.py", stem.with_suffix(".py")) if path.is_file()
+    }
+
+
+@pytest.mark.parametrize("stage", [stage for stages in TARGETS.values() for stage in stages])
+def test_a_stages_fingerprint_covers_every_module_that_it_can_import(stage):
+    reached = {ROOT / f"scripts/{stage}.py"}
+    while more := set().union(*map(imported_by, reached)) - reached:
+        reached |= more
+    assert PACKAGE / "errors.py" in reached
+    assert reached <= set(fingerprints.code_of(stage))
 
 
 @given(st.sets(st.text(st.characters(codec="utf-8")), max_size=60), st.integers(1, 20))

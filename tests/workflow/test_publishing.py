@@ -12,7 +12,7 @@ import pytest
 
 from hybridsize import InputError
 from hybridsize.stages import publish
-from hybridsize.storage import locks, seals
+from hybridsize.storage import cache
 from hybridsize.storage.manifest import MANIFEST
 from tests.commands import stored
 
@@ -38,14 +38,13 @@ def job(run, study="a/study.yaml", sites=("home",)):
     if not tables.exists():
         for name in (*NAMES, f"figures/{run}.svg"):
             write(tables / name, run)
-        datasets = {f"sites/{site}/load.nc": hourly / f"{site}.nc" for site in sites}
-        for source in datasets.values():
-            write(source, run)
-        write(tables / "datasets.json", json.dumps(datasets, default=str))
-        seals.write(tables)
-        seals.write(hourly)
+        for site in sites:
+            write(hourly / f"{site}.nc", run)
+        write(hourly / "facts.json", json.dumps({site: {} for site in sites}))
+        cache.seal(tables)
+        cache.seal(hourly)
     keys = {"results": RESULTS, "study": Path(study).absolute(), "sites": list(sites)}
-    return keys | {"shown": [tables], "needed": [tables, hourly]}
+    return keys | {"shown": [tables], "hourly": {hourly: "load"}, "needed": [tables, hourly]}
 
 
 def run(*arguments, **keys):
@@ -95,6 +94,18 @@ def test_what_was_edited_or_stood_in_the_way_is_kept_and_named():
 
     assert (texts(), kept()) == (whole("new"), edits)
     assert "summary.xlsx was not as the last run left it" in said and str(RESULTS / "kept") in said
+
+
+def test_an_early_stage_withdraws_the_results_of_an_earlier_study_and_keeps_its_tables():
+    run("old")
+    early, said = job("new"), []
+    shutil.rmtree(early["shown"][0])
+
+    publish.run(early, said.append)
+
+    assert texts() == {"sites/home/load.nc": "new"}
+    assert kept() == dict.fromkeys([*NAMES, "figures/old.svg"], "old")
+    assert "withdrew are kept in" in said[0]
 
 
 def test_another_study_is_refused_with_the_remedy():
@@ -253,7 +264,7 @@ def test_a_workbook_that_is_open_on_windows_holds_everything_back(monkeypatch):
 
 
 def test_one_run_at_a_time_holds_a_folder():
-    lock = partial(locks.held, RESULTS, "lock", wait_s=0)
+    lock = partial(cache.locked, RESULTS, "lock", wait_s=0)
     with lock(), pytest.raises(InputError, match="another run"), lock():
         pass
     with lock():

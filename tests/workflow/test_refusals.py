@@ -9,8 +9,8 @@ import pytest
 
 from hybridsize import InputError, cli, files, launch
 from hybridsize.study.resolve import read_study
-from hybridsize.workflow import studies, workload
-from hybridsize.workflow.run import Run
+from hybridsize.workflow import progress
+from hybridsize.workflow.run import Run, from_command_line
 
 
 @pytest.fixture(autouse=True)
@@ -36,13 +36,13 @@ def in_a_folder_of_its_own(tmp_path, monkeypatch):
 )
 def test_a_search_too_large_for_memory_is_refused(write_study, keys, message):
     with pytest.raises(InputError, match=message):
-        Run(studies.from_command_line([write_study(**keys)], {}))
+        Run(from_command_line([write_study(**keys)], {}))
 
 
 def test_a_long_run_first_says_how_much_work_it_is(write_study, capsys):
-    assert workload.sentences(read_study(write_study()), {}) == []
+    assert progress.workload(read_study(write_study()), {}) == []
     search = {"optimizers": {"exact": None, "pso": {"population": 100, "iterations": 999}}, "runs": 30}
-    run = Run(studies.from_command_line([write_study(max_lpsp=[0, 0.01], **search)], {}))
+    run = Run(from_command_line([write_study(max_lpsp=[0, 0.01], **search)], {}))
 
     run.start()
     run.fail()
@@ -72,7 +72,7 @@ def test_a_folder_that_is_read_only_gets_a_remedy(write_study, monkeypatch, caps
     with pytest.raises(SystemExit):
         cli.main(["run", str(study)])
     with pytest.raises(SystemExit):
-        Run(studies.from_command_line([study], {})).start()
+        Run(from_command_line([study], {})).start()
 
     here, results = capsys.readouterr().err.splitlines()
     assert "nothing can be written in" in here and "from one of your own" in here
@@ -84,11 +84,11 @@ def test_a_path_too_long_for_windows_is_refused_before_any_job(write_study, monk
     failing(monkeypatch, FileNotFoundError(), lambda path: len(str(path.absolute())) > limit)
     Path(".snakemake").mkdir()
 
-    run = Run(studies.from_command_line([write_study(name="a-name-of-usual-size")], {}))
+    run = Run(from_command_line([write_study(name="a-name-of-usual-size")], {}))
     run.start()
     run.fail()
     with pytest.raises(SystemExit):
-        Run(studies.from_command_line([write_study(name="n" * 60)], {})).start()
+        Run(from_command_line([write_study(name="n" * 60)], {})).start()
 
     assert "shorter `name`" in capsys.readouterr().err
 

@@ -232,5 +232,5 @@ def test_a_locale_that_cannot_spell_a_site_gets_a_remedy_that_works(write_study,
     said = call("hybridsize", "run", study, cwd=tmp_path, env=legacy | {"PYTHONUTF8": "0"}, fails=True)
     assert "PYTHONUTF8=1" in said and len(said.splitlines()) == 1
 
-    call("hybridsize", "run", study, "publish", cwd=tmp_path, env=legacy | {"PYTHONUTF8": "1"})
+    call("hybridsize", "run", study, "optimize", cwd=tmp_path, env=legacy | {"PYTHONUTF8": "1"})
     assert set(pd.read_csv(tmp_path / "results/study/summary.csv")["site"]) == {"제주"}

@@ -7,8 +7,8 @@ import pytest
 import xarray as xr
 
 import hybridsize
-from hybridsize.workflow import batches, studies
-from hybridsize.workflow.run import Run
+from hybridsize.workflow import plan
+from hybridsize.workflow.run import Run, from_command_line
 from tests import commands
 from tests.weather.mock_power import MockPower
 
@@ -57,11 +57,10 @@ def test_the_batch_with_most_to_size_goes_first_though_another_has_more_sites(
         study = write_study(sites=sites, share_weather=True, batch_size=4, **keys)
         for name in sites:
             hybridsize.load_study(study).problem(name)  # which downloads
-    run = Run(studies.from_command_line([study], {}))
+    run = Run(from_command_line([study], {}))
 
     priorities = {
-        len(batch["sites"]): run.priority("optimize", Path(batch["optimize"][0]).name)
-        for batch in run.plan.batches
+        len(batch["sites"]): run.priority(Path(batch["optimize"][0]).name) for batch in run.plan.batches
     }
 
     assert priorities[3] > priorities[4]
@@ -69,7 +68,7 @@ def test_the_batch_with_most_to_size_goes_first_though_another_has_more_sites(
 
 def test_a_cell_is_split_only_if_it_is_larger_than_a_batch():
     cells = {f"site {k}": (k % 9, "load") if k < 90 else (50, "load") for k in range(200)}
-    found = batches.batches(cells, 25, cells)
+    found = plan.batches(cells, 25, cells)
     homes = {cell: sum(cell in map(cells.get, batch) for batch in found) for cell in cells.values()}
 
     assert sorted(site for batch in found for site in batch) == sorted(cells)

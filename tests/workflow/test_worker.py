@@ -29,7 +29,9 @@ def test_a_worker_outlives_a_failed_job_but_not_its_run(tmp_path):
         print(json.dumps([str(tmp_path), ["script.py"]]), file=worker.stdin, flush=True)
 
     pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
-    with subprocess.Popen([sys.executable, "-m", "hybridsize.workflow.worker"], text=True, **pipes) as worker:
+    with subprocess.Popen(
+        [sys.executable, "-m", "hybridsize.workflow.workers"], text=True, **pipes
+    ) as worker:
         try:
             assert worker.stdout.readline() == "0\n"
             send("import sys; sys.exit(3 + len(sys.stdin.read()))")
@@ -61,9 +63,7 @@ def test_a_second_worker_starts_early_only_for_a_second_core_and_ends_with_the_r
 
 def test_only_a_job_with_the_runs_key_is_taken(tmp_path, monkeypatch):
     def hand_over():
-        return subprocess.call(
-            [sys.executable, "-P", handover.__file__, "--shared", "스크립트 é.py"], cwd=tmp_path
-        )
+        return subprocess.call([sys.executable, "-P", handover.__file__, "스크립트 é.py"], cwd=tmp_path)
 
     (tmp_path / "스크립트 é.py").write_text("open('done', 'w').close()")
     workers = Workers()

@@ -6,7 +6,7 @@ import netCDF4
 import numpy as np
 import pandas as pd
 
-from hybridsize.stages import cf, netcdf4
+from hybridsize.stages import netcdf
 
 _DESIGN = ("system", "scenario", "max_lpsp", "optimizer")
 
@@ -44,11 +44,11 @@ def dispatch(path: Path, row: pd.Series) -> pd.DataFrame:
 
 
 def _open(path: Path) -> netCDF4.Dataset:
-    file = netcdf4.open_file(path)
+    file = netcdf.open_file(path)
     file.set_auto_mask(False)
     return file
 
 
 def _local_time(file: netCDF4.Dataset, utc_offset: float) -> pd.DatetimeIndex:
-    first = pd.Timestamp(file["time"].units.removeprefix(cf.SINCE)) + pd.Timedelta(hours=utc_offset)
+    first = pd.Timestamp(file["time"].units.removeprefix(netcdf.SINCE)) + pd.Timedelta(hours=utc_offset)
     return pd.date_range(first, periods=len(file["time"]), freq="h")

@@ -4,6 +4,7 @@ import json
 import logging
 import os
 import shutil
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,9 @@ from hybridsize.files import sha256, slug
 Job = dict[str, Any]  # plain data: `sites`, `files`, `stops`, `threads`, and the folders of earlier stages
 Facts = dict[str, Any]  # what a stage found out about a site, or its `failure`
 Work = Callable[[str, Any], Facts]
+Entry = tuple[str, str, str, list[str]]  # a table, system and scenario, and lines of CSV that lack the site
 
+SIZED = "sized.json"  # the rows that the optimizer leaves for finance to finish
 DATASETS = "datasets.json"  # beside the tables in the cache: where the jobs left each hourly file
 
 log = logging.getLogger("hybridsize")
@@ -27,6 +30,11 @@ def facts_in(folder: str | Path) -> dict[str, Facts]:
 def dataset_of(site: str, folder: str | Path) -> Path:
     """The name is ASCII, for netCDF4's sake. A slug that loses letters has a hash, and stays distinct."""
     return Path(folder) / f"{slug(site).encode('ascii', 'ignore').decode()}.nc"
+
+
+def place_of(site: str, kind: str) -> str:
+    """Where a site's dataset is published."""
+    return f"sites/{slug(site)}/{kind}.nc"
 
 
 def failures_before(job: Job, *stages: str) -> dict[str, str]:
@@ -88,6 +96,16 @@ def record(job: Job, out: Path, outcomes: dict[str, Facts]) -> None:
     if job["stops"]:
         stop_for_failures(outcomes)
     (out / "facts.json").write_text(json.dumps(outcomes))
+
+
+def write_entries(out: Path, by_site: dict[str, list[Entry]]) -> None:
+    """A file for each table, so that the summary can join one table at a time."""
+    by_table = defaultdict(list)
+    for site, entries in by_site.items():
+        for table, *entry in entries:
+            by_table[table].append([site, *entry])
+    for table, rows in by_table.items():
+        (out / f"{table}.json").write_text(json.dumps(rows))
 
 
 def stop_for_failures(outcomes: dict[str, Facts]) -> None:

@@ -11,7 +11,7 @@ import pandas as pd
 from hybridsize.model import offers
 from hybridsize.model.flows import by_hour, meanings
 from hybridsize.results.designs import from_columns
-from hybridsize.stages import cf, netcdf4, problems
+from hybridsize.stages import netcdf, problems
 from hybridsize.stages.batch import Facts, Job, dataset_of, facts_in, outcomes_of, record
 from hybridsize.study.schema import Goal
 
@@ -32,8 +32,10 @@ def run(job: Job, out: Path) -> None:
             (case["system"], case["scenario"]): problems.setup_of(case["setup"])
             for case in job["cases"][cases]
         }
-        with netcdf4.open_file(dataset_of(site, out), "w") as file:
-            file.setncatts(cf.file_attrs("Hourly dispatch") | {"site": site, "utc_offset": load.utc_offset})
+        with netcdf.open_file(dataset_of(site, out), "w") as file:
+            file.setncatts(
+                netcdf.file_attrs("Hourly dispatch") | {"site": site, "utc_offset": load.utc_offset}
+            )
             file.comment = "Where the load grows or the equipment ages, this is the design year."
             _add_time(file, load.indexes["time"])
             flows = {k: v for setup in setups.values() for k, v in meanings(setup.components).items()}
@@ -54,7 +56,7 @@ def run(job: Job, out: Path) -> None:
 def _add_time(file: netCDF4.Dataset, time: pd.DatetimeIndex) -> None:
     file.createDimension("time", len(time))
     variable = file.createVariable("time", "i4", ("time",))
-    variable.setncatts(cf.time_attrs(time))
+    variable.setncatts(netcdf.time_attrs(time))
     variable[:] = np.arange(len(time))
 
 

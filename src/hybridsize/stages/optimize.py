@@ -5,72 +5,68 @@ from pathlib import Path
 from typing import Any
 
 from hybridsize.errors import InputError
-from hybridsize.results import columns, files, rows
-from hybridsize.results.baseline import Baseline
-from hybridsize.stages import problems
-from hybridsize.stages.batch import Facts, Job, dataset_of, failures_before, record, shared_outcomes
-from hybridsize.storage import seals
+from hybridsize.results import baseline, columns, files, rows
+from hybridsize.results.columns import Row
+from hybridsize.stages import batch, problems
+from hybridsize.stages.batch import SIZED, Entry, Facts, Job
+from hybridsize.storage import cache
 from hybridsize.study.schema import Goal, Search
 
 
 def run(job: Job, out: Path) -> None:
-    """Writes each table as entries of site, system, scenario and lines of CSV.
+    """Writes the rows of each table that does not depend on finance, and the `SIZED` rows for those that do.
 
     A site's facts are its chosen `designs`, and each system and scenario that it `refused`, with the reason.
     """
     limits, goal, search = job["max_lpsp"], Goal(**job["goal"]), Search(**job["search"])
-    headers, design = (
-        columns.tables(job["components"]),
-        (*columns.KEY[1:], *columns.design(job["components"])),
-    )
+    headers = columns.tables(job["components"])
+    design = (*columns.KEY[1:], *columns.design(job["components"]))
+
+    def entries(tables: dict[str, list[Row]], system: str, scenario: str) -> list[Entry]:
+        return [(name, system, scenario, files.lines(own, headers[name][1:])) for name, own in tables.items()]
 
     def work(site: str, cases: int) -> Facts:
         load, profiles = problems.stored(job, site)
-        facts: Facts = {"designs": [], "refused": [], "entries": []}
-        baselines: dict[str, dict[float, Baseline]] = {}  # by scenario
+        facts: Facts = {"sized_as": site, "designs": [], "refused": [], "entries": [], "sized": []}
+        baselines: dict[str, dict[float, baseline.Baseline]] = {}  # by scenario
         for case in job["cases"][cases]:
             system, scenario = case["system"], case["scenario"]
             key = {"site": site, "system": system, "scenario": scenario}
             if case["baseline"] and scenario not in baselines:
                 setup = problems.setup_of(case["baseline"])
                 baselines[scenario] = problems.baselines(load, profiles, setup, goal, search, limits)
-                own = key | {"system": setup.baseline, "optimizer": "exact"}
-                found = [own | {"max_lpsp": limit} | each.row for limit, each in baselines[scenario].items()]
-                facts["entries"].append(
-                    ("baseline", "", scenario, files.lines(found, headers["baseline"][1:]))
-                )
+                tables = baseline.tables(baselines[scenario], key | {"system": setup.baseline})
+                facts["entries"] += entries(tables, "", scenario)  # all systems share it
             try:
                 offers = problems.pose(load, profiles, problems.setup_of(case["setup"]), system, goal)
                 warnings = problems.warnings(load, profiles, offers)
-                tables = rows.size(offers, limits, search, key, warnings, baselines.get(scenario))
+                tables = rows.designed(offers, limits, search, key, warnings, baselines.get(scenario))
             except InputError as error:
                 facts["refused"].append([system, scenario, str(error)])
                 where = system if scenario == "base" else f"{system} in scenario '{scenario}'"
                 facts.setdefault("failure", f"{where}: {error}")
                 continue
-            facts["designs"] += [
-                {name: row.get(name, 0) for name in design} for row in tables["summary"] if "tac" in row
-            ]
-            for name, table in tables.items():
-                facts["entries"].append((name, system, scenario, files.lines(table, headers[name][1:])))
+            sized = tables.pop("sized")
+            chosen = (each["summary"] for each in sized if "tac" in each["summary"])
+            facts["designs"] += [{name: row.get(name, 0) for name in design} for row in chosen]
+            facts["sized"].append([system, scenario, sized])
+            facts["entries"] += entries(tables, system, scenario)
         return facts
 
-    failed = failures_before(job, "load", "profiles")
-    hashes = {job[stage]: seals.read(Path(job[stage])) for stage in ("load", "profiles")}
+    failed = batch.failures_before(job, "load", "profiles")
+    hashes = {job[stage]: cache.seal_of(Path(job[stage])) for stage in ("load", "profiles")}
 
     def inputs(site: str) -> Any:
         """Small settlements in one cell are often alike. But a metaheuristic's seeds depend on the name."""
         if site in failed or search.metaheuristics:
             return site
-        return [job["sites"][site], *(own[dataset_of(site, folder).name] for folder, own in hashes.items())]
+        hours = [seal[batch.dataset_of(site, folder).name] for folder, seal in hashes.items()]
+        return [job["sites"][site], *hours]
 
-    outcomes = shared_outcomes(job, out, work, inputs, failed)
-    by_table: dict[str, list[Any]] = {name: [] for name in columns.TABLES}
-    for site, facts in outcomes.items():
-        for name, system, scenario, lines in facts.get("entries", []):  # which lack their first cell
-            by_table[name].append([site, system, scenario, [f"{files.cell(site)},{line}" for line in lines]])
+    outcomes = batch.shared_outcomes(job, out, work, inputs, failed)
+    batch.write_entries(out, {site: facts.get("entries", []) for site, facts in outcomes.items()})
+    sized = {facts["sized_as"]: facts.pop("sized") for facts in outcomes.values() if "sized" in facts}
+    (out / SIZED).write_text(json.dumps(sized))
     for facts in outcomes.values():
         facts.pop("entries", None)
-    record(job, out, outcomes)
-    for name, entries in by_table.items():
-        (out / f"{name}.json").write_text(json.dumps(entries))
+    batch.record(job, out, outcomes)

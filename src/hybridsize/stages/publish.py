@@ -1,17 +1,14 @@
-"""Put a finished study's results where users look, and clear the cache of what earlier runs left."""
+"""Put a study's results where users look, and clear the cache of what earlier runs left."""
 
-import json
 import os
 import signal
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
-from functools import cache
 from pathlib import Path
 
 from hybridsize.files import remove
-from hybridsize.stages.batch import DATASETS, Job
-from hybridsize.storage import locks, manifest, seals, swap
+from hybridsize.stages.batch import DATASETS, Job, dataset_of, facts_in, place_of
+from hybridsize.storage import cache, manifest, swap
 from hybridsize.storage.manifest import Manifest
 
 _WAIT_S = 600  # for the publishing of a killed run to end
@@ -19,26 +16,33 @@ _MOST_NAMED = 5
 
 
 def run(job: Job, say: Callable[[str], object]) -> None:
-    """`job` has the `results` folder, the `study` file, its `sites`, all cached folders that it has `needed`,
-    and those whose files are `shown` to users."""
-    results, study, shown = Path(job["results"]), Path(job["study"]), list(map(Path, job["shown"]))
+    """Publishes as much of the study as has been made, and withdraws what is of an earlier study.
+
+    `job` has the `results` folder, the `study` file, its `sites`, all cached folders that it has `needed`,
+    those whose files are `shown` as they are, and the kind of dataset in each of the `hourly` ones.
+    """
+    results, study = Path(job["results"]), Path(job["study"])
     resume(results, say)
-    with locks.held(results, "swap.lock", _WAIT_S):
+    with cache.locked(results, "swap.lock", _WAIT_S):
         earlier = manifest.claim(results, study, job["sites"])
-        sources, hashes = _files_of(shown)
-        is_new_owner = not manifest.is_owner(study, earlier.study, results)
-        if is_new_owner and earlier.sha256.get("summary.csv") != hashes["summary.csv"]:
-            # It may be another study after all, so none of the earlier results is deleted.
-            earlier = replace(earlier, sha256=dict.fromkeys([*earlier.sha256, "archive.zip"], ""))
-        now = Manifest(manifest.address(study, results), job["sites"], [each.name for each in shown], hashes)
+        made = [folder for folder in (*job["shown"], *job["hourly"]) if Path(folder).is_dir()]
+        sources, hashes = _files_of(made, job["hourly"])
+        is_same = "summary.csv" in hashes and hashes["summary.csv"] == earlier.sha256.get("summary.csv")
+        to_keep: list[str] = []
+        if not is_same and not manifest.is_owner(study, earlier.study, results):
+            to_keep = [*earlier.sha256, "archive.zip"]  # it may be another study after all
+        elif not set(job["shown"]) <= set(made):  # the earlier tables or report have no successor yet
+            to_keep = [name for name in earlier.sha256.keys() - hashes.keys() if not name.endswith(".nc")]
+        earlier.sha256 |= dict.fromkeys(to_keep, "")
+        now = Manifest(manifest.address(study, results), job["sites"], [Path(f).name for f in made], hashes)
         swap.prepare(results, sources, now, earlier)
-        _say_what_was_kept(swap.finish(results), say, was_edited=any(earlier.sha256.values()))
+        _say_what_was_kept(swap.finish(results), say, was_edited=all(earlier.sha256.values()))
         _prune(set(map(Path, job["needed"])), results)
 
 
 def resume(results: Path, say: Callable[[str], object]) -> None:
     """Wait for a run that was stopped while publishing, or finish its work if it died."""
-    with locks.held(results, "swap.lock", _WAIT_S):
+    with cache.locked(results, "swap.lock", _WAIT_S):
         _say_what_was_kept(swap.finish(results), say, was_edited=False)
 
 
@@ -52,15 +56,17 @@ def shield() -> None:
             os.setpgid(0, 0)
 
 
-def _files_of(folders: list[Path]) -> tuple[dict[str, Path], dict[str, str]]:
+def _files_of(folders: list[str], hourly: dict[str, str]) -> tuple[dict[str, Path], dict[str, str]]:
     """Each file's source and its hash, by its place among the results."""
-    seal = cache(seals.read)
-    sources = {name: folder / name for folder in folders for name in seal(folder)}
-    hashes = {name: digest for folder in folders for name, digest in seal(folder).items()}
-    del hashes[DATASETS]
-    for name, source in json.loads(sources.pop(DATASETS).read_bytes()).items():
-        if digest := seal((path := Path(source)).parent).get(path.name):
-            sources[name], hashes[name] = path, digest
+    sources, hashes = {}, {}
+    for folder in folders:
+        seal = cache.seal_of(Path(folder))
+        places = {name: name for name in seal if name != DATASETS}
+        if kind := hourly.get(folder):
+            places = {dataset_of(site, folder).name: place_of(site, kind) for site in facts_in(folder)}
+        for name, place in places.items():
+            if name in seal:  # a site that failed has no dataset
+                sources[place], hashes[place] = Path(folder, name), seal[name]
     return sources, hashes
 
 
@@ -69,7 +75,8 @@ def _say_what_was_kept(kept: list[Path], say: Callable[[str], object], was_edite
         for path in kept:
             say(f"{path.name} was not as the last run left it. That version is kept as {path}")
     elif kept:
-        say(f"Earlier files that this run replaced are kept in {os.path.commonpath(p.parent for p in kept)}")
+        folder = os.path.commonpath(path.parent for path in kept)
+        say(f"Earlier files that this run replaced or withdrew are kept in {folder}")
 
 
 def _prune(needed: set[Path], results: Path) -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hybridsize.optimizers import comparison
 from hybridsize.results import closing_table, columns, files, sites
-from hybridsize.stages.batch import DATASETS, Facts, Job, dataset_of, facts_in, stop_for_failures
+from hybridsize.stages.batch import DATASETS, Facts, Job, dataset_of, facts_in, place_of, stop_for_failures
 from hybridsize.study.schema import parts_of
 
 Case = tuple[str, str, str]  # site, system, scenario
@@ -36,7 +36,7 @@ def run(job: Job, out: Path) -> None:
     _compare_optimizers(out, study["objective"])
     (out / "summary.txt").write_text(closing_table.text(out, job["provenance"]), "utf-8")
     (out / "provenance.json").write_text(json.dumps(job["provenance"], ensure_ascii=False, indent=1), "utf-8")
-    (out / DATASETS).write_text(json.dumps(dict(_datasets(job, facts))))
+    (out / DATASETS).write_text(json.dumps(dict(_datasets(job))))
 
 
 def _outcomes(job: Job) -> tuple[dict[str, Facts], dict[Case, str]]:
@@ -66,13 +66,14 @@ def _in_order(job: Job, table: str) -> Iterator[tuple[Case, list[str]]]:
     """A table's lines for each case."""
     study = job["provenance"]["study"]
     lines: dict[tuple[str, ...], list[str]] = {}
-    for folder in (folder for batch in job["batches"] for folder in batch["optimize"]):
-        lines |= {
-            tuple(entry[:3]): entry[3] for entry in json.loads(Path(folder, f"{table}.json").read_bytes())
-        }
-    systems = [""] if table == "baseline" else study["systems"]  # all systems share one
-    for case in product(study["sites"], systems, ["base", *study["scenarios"]]):
-        yield case, lines.get(case, [])
+    for folder in (folder for batch in job["batches"] for folder in (*batch["optimize"], batch["finance"])):
+        if (path := Path(folder, f"{table}.json")).exists():
+            lines |= {tuple(entry[:3]): entry[3] for entry in json.loads(path.read_bytes())}
+    systems = study["systems"] if table == "summary" else ["", *study["systems"]]  # "" is the baseline's
+    for site in study["sites"]:
+        first = files.cell(site)
+        for case in product([site], systems, ["base", *study["scenarios"]]):
+            yield case, [f"{first},{line}" for line in lines.get(case, ())]
 
 
 def _summary(job: Job, facts: dict[str, Facts], refused: dict[Case, str], labels: list[str]) -> Iterator[str]:
@@ -96,7 +97,7 @@ def _compare_optimizers(out: Path, objective: str) -> None:
         files.write(out / f"{name}.csv", table.columns, map(files.line, table.itertuples(index=False)))
 
 
-def _datasets(job: Job, facts: dict[str, Facts]) -> Iterator[tuple[str, str]]:
+def _datasets(job: Job) -> Iterator[tuple[str, str]]:
     """Where each NetCDF file belongs among the results, and where its job leaves it if there is one."""
     folders = [
         (site, stage, batch[stage])
@@ -106,4 +107,4 @@ def _datasets(job: Job, facts: dict[str, Facts]) -> Iterator[tuple[str, str]]:
     ]
     folders += [(site, "dispatch", folder) for site, folder in job["dispatch"].items()]
     for site, stage, folder in folders:
-        yield f"{facts[site]['folder']}/{stage}.nc", str(dataset_of(site, folder))
+        yield place_of(site, stage), str(dataset_of(site, folder))

@@ -72,10 +72,11 @@ def cases(setups: dict[str, Setup], systems: list[str]) -> list[View]:
 
 
 def _case(setup: Setup, system: str) -> View:
-    """The setup, less the components that the system lacks and the currency's label."""
+    """The setup, less the components that the system lacks, the currency's label, and its finance."""
     components, parts = setup.components, {*parts_of(system), "inverter"}
     absent = dict(components).keys() - parts
     keys = setup.model_dump(exclude={"components": absent, "notes": absent, "economics": {"currency"}})
+    del keys["finance"], keys["connections"]
     for name, unit in components.counted.items():
         if name in absent and name not in BUILT_IN:  # it still has its columns
             keys["components"][name] = unit.model_dump(include={"type", "fuel_unit"})
@@ -87,6 +88,15 @@ def _case(setup: Setup, system: str) -> View:
     elif "battery" in absent and components.battery.initial_soc != "cyclic":
         keys["components"]["battery"] = {"initial_soc": 1}  # no genset runs at the start
     return {"system": system, "setup": keys}
+
+
+def terms(setups: dict[str, Setup]) -> View:
+    """Each scenario's setup, as far as its finance needs it."""
+    keys = {"finance", "connections", "economics"}
+    return {
+        name: setup.model_dump(include=keys, exclude={"economics": {"currency"}})
+        for name, setup in setups.items()
+    }
 
 
 def first_estimates(setup: Setup) -> View:

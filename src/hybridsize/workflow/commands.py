@@ -1,43 +1,53 @@
-"""The command that starts a job. Its keys travel in a file, so that no shell sees a user's text."""
+"""The command that starts a job, the file of its settings, and its conda environment."""
 
-import pickle
+import json
 import platform
-import re
 import sys
+from contextlib import suppress
 from functools import cached_property
 from importlib.metadata import requires, version
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import yaml
+from packaging.requirements import Requirement
 
-from hybridsize.files import SHIPPED, atomic
+from hybridsize.files import SHIPPED, atomic, slug
 from hybridsize.stages.batch import Job
 from hybridsize.workflow import handover
 
 _SCRATCH = Path(".snakemake")
+_MOST_INDENTED = 50  # sites; indenting is slow
 
 
 class Commands:
-    def __init__(self, uses_conda: bool) -> None:
+    def __init__(self, results: str, uses_conda: bool) -> None:
         self._uses_conda = uses_conda
-        self._files: dict[str, Path] = {}  # by the job's output
+        self._folder = _SCRATCH / "hybridsize" / slug(results)  # so that a dry run leaves the results alone
+        self._written: set[Path] = set()
 
-    @cached_property
-    def _folder(self) -> TemporaryDirectory[str]:
-        _SCRATCH.mkdir(exist_ok=True)
-        return TemporaryDirectory(prefix="hybridsize-", dir=_SCRATCH.absolute(), ignore_cleanup_errors=True)
+    def python(self, script: str, is_alone: bool) -> list[str]:
+        """The words that start a script. One that `is_alone` shares no process with other jobs."""
+        start = ["python" if self._uses_conda else sys.executable, "-P", handover.__file__]
+        return [*start, *["--alone"] * is_alone, str(SHIPPED / "scripts" / script)]
 
-    def words(self, rule: str, job: Job, output: str, log: str, is_alone: bool) -> list[str]:
-        """All but the number of threads. A job that `is_alone` shares no process with others."""
-        if not (path := self._files.get(output)):
-            path = _SCRATCH / Path(self._folder.name).name / f"{len(self._files)}.pickle"
-            path.write_bytes(pickle.dumps((job, str(output), log)))
-            self._files[output] = path
-        return [
-            *("python" if self._uses_conda else sys.executable, "-P", handover.__file__),
-            *("--alone" if is_alone else "--shared", str(SHIPPED / "scripts" / f"{rule}.py"), str(path)),
-        ]
+    def settings(self, name: str, job: Job) -> str:
+        """Write them where they outlast the run, so that the job's command can be run by hand."""
+        if (path := self._folder / f"{name}.json") not in self._written:
+            if len(job.get("sites") or job.get("units", ())) <= _MOST_INDENTED:
+                text = json.dumps(job, ensure_ascii=False, default=str, indent=2)
+            else:
+                text = json.dumps(job, ensure_ascii=False, default=str, separators=(",\n", ": "))
+            with atomic(path) as draft:
+                draft.write_text(text, "utf-8", "surrogatepass")
+            self._written.add(path)
+        return path.as_posix()
+
+    def discard_settings(self, but: set[str]) -> None:
+        """Those of earlier studies, which are neither named here nor written in this run."""
+        for path in set(self._folder.glob("*.json")) - self._written:
+            if path.stem not in but:
+                with suppress(OSError):
+                    path.unlink()
 
     @cached_property
     def conda_environment(self) -> str | None:
@@ -45,7 +55,7 @@ class Commands:
         if not self._uses_conda:
             return None
         needed = (each for each in requires("hybridsize") or () if "extra ==" not in each)
-        libraries = {re.split(r"[^\w.-]", each)[0] for each in needed} - {"snakemake"}
+        libraries = {Requirement(each).name for each in needed} - {"snakemake"}
         python = ".".join(platform.python_version_tuple()[:2])
         pins = [f"{name}=={version(name)}" for name in sorted(libraries)]
         environment = {

@@ -16,7 +16,6 @@ DISK_FULL = "the disk is full. Make room and run the study again: it continues f
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")  # a site's name must not drive the terminal
 
 _CLOSING_TEXTS = ("summary.txt", "programme.txt")
-_MAIN_FILES = ("report.html", "summary.xlsx", "summary.csv", "programme.csv")
 
 
 def say(text: str) -> None:
@@ -55,5 +54,8 @@ def mistakes_exit() -> Iterator[None]:
 
 def closing_words(results: Path) -> str:
     texts = [path.read_text("utf-8") for name in _CLOSING_TEXTS if (path := results / name).is_file()]
-    places = [f"  {path}" for name in _MAIN_FILES if (path := results / name).is_file()]
-    return "\n".join(["", *texts, "Results:", *places]) if texts else ""
+    if (results / "report.html").is_file():
+        where = f"Report: {results / 'report.html'} (summary.xlsx and the tables are beside it)"
+    else:
+        where = f"Tables: {results}" if texts else f"Hourly files: {results / 'sites'}"
+    return "\n".join(["", *texts, where])

@@ -2,9 +2,8 @@
 
 import hashlib
 import json
-import re
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cache
 from importlib.metadata import version
@@ -19,7 +18,17 @@ LIBRARIES = (
     *("python-calamine", "jdatetime", "tzdata", "vl-convert-python"),
 )
 DIGITS = 16  # of a job's name
-_IMPORT = re.compile(r"^ *from (hybridsize[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+# What a stage does not import, so that a change there does not rerun it. A test holds each stage to this.
+_OUTSIDE_JOBS = {"api.py", "cli.py", "launch.py", "archives", "workflow", "shipped"}
+_AFTER_TABLES = {"report"}
+_AFTER_SIZING = {"programme", *_AFTER_TABLES}
+_AFTER_READING = {"optimizers", "finance", "results", *_AFTER_SIZING}
+_UNUSED = {
+    **dict.fromkeys(["read_weather", "read_load"], _AFTER_READING | {"model"}),
+    **dict.fromkeys(["make_profiles", "compile_kernel"], _AFTER_READING),
+    **dict.fromkeys(["optimize", "finance", "dispatch"], _AFTER_SIZING),
+    **dict.fromkeys(["summarize", "plan_programme"], _AFTER_TABLES),
+}
 _MEMO = Path(".snakemake", "hybridsize-hashes.json")
 _SETTLED_NS = 3e9  # a file changed more recently could change again without its times showing it
 
@@ -34,36 +43,32 @@ def versions() -> dict[str, str]:
 
 
 @cache
-def of_code(rule: str) -> str:
-    """The rule's script, all of the package that it can reach, and the libraries' versions."""
-    return of_data([sorted(map(sha256, reached_from(SHIPPED / "scripts" / f"{rule}.py"))), versions()])
+def of_code(stage: str) -> str:
+    return of_data([stage, sorted(map(_hash_of_shipped, code_of(stage))), versions()])
 
 
-def reached_from(script: Path) -> set[Path]:
-    found, pending = set(), [script]
-    while pending:
-        if (path := pending.pop()) not in found:
-            found.add(path)
-            pending += _used_by(path) if path.suffix == ".py" else []
-    return found
+def code_of(stage: str) -> list[Path]:
+    """Its script, the shipped data, and every file of the package but for the parts that it does not use."""
+    unused = _OUTSIDE_JOBS | _UNUSED.get(stage, set())
+    own = [path for part, paths in _package().items() if part not in unused for path in paths]
+    return [SHIPPED / "scripts" / f"{stage}.py", *SHIPPED.glob("resources/*.yaml"), *own]
 
 
 @cache
-def _used_by(source: Path) -> list[Path]:
-    """The modules that a module imports, with their packages, and the data files that it names."""
-    text, used = source.read_text("utf-8"), []
-    for module, names in _IMPORT.findall(text):
-        for name in re.findall(r"\w+", names):
-            path = PACKAGE
-            for word in [*module.split(".")[1:], name]:
-                path /= word
-                used += [path / "__init__.py", path.with_suffix(".py")]
-    if "import_module(" in text:
-        used += source.parent.rglob("*.py")
-    if source.name == "__init__.py":
-        used += [path for path in source.parent.rglob("*") if not path.suffix.startswith((".py", ".nb"))]
-    used += [path for path in (SHIPPED / "resources").glob("*.yaml") if path.name in text]
-    return [path for path in set(used) if path.is_file() and "__pycache__" not in path.parts]
+def _package() -> dict[str, list[Path]]:
+    def is_source(path: Path) -> bool:
+        return "__pycache__" not in path.parts and not path.name.startswith(".") and path.is_file()
+
+    return {part.name: list(filter(is_source, [part, *part.rglob("*")])) for part in PACKAGE.iterdir()}
+
+
+_hash_of_shipped = cache(sha256)
+
+
+def changed(hashes: Mapping[Path, str]) -> list[Path]:
+    """The files that are missing, or have another hash."""
+    found = of_files(path for path in hashes if path.is_file())
+    return [path for path, digest in hashes.items() if found.get(path) != digest]
 
 
 def of_files(paths: Iterable[Path]) -> dict[Path, str]:

@@ -1,8 +1,8 @@
-"""The command of every job: `python handover.py (--shared | --alone) SCRIPT JOB THREADS`.
+"""What starts every job's script: `python handover.py [--alone] SCRIPT ARGUMENTS`.
 
 It hands the script to one of the run's workers, which have their imports done. With `--alone`, or where the
-run has no workers, as on a cluster, it runs the script itself. It starts often, so it imports little: `json`
-and `multiprocessing` would double the time that it takes.
+run has no workers, as on a cluster or in a pasted command, it runs the script itself. It starts often, so it
+imports little: `json` and `multiprocessing` would double the time that it takes.
 """
 
 import os
@@ -50,8 +50,9 @@ else:
 
 
 if __name__ == "__main__":
-    mode, *words = sys.argv[1:]
-    if mode == "--shared" and WORKERS_VARIABLE in os.environ:
+    is_alone = sys.argv[1] == "--alone"
+    words = sys.argv[2:] if is_alone else sys.argv[1:]
+    if WORKERS_VARIABLE in os.environ and not is_alone:
         sys.exit(_hand_over(words, *os.environ[WORKERS_VARIABLE].split(" ", 1)))
     # A conda environment has the libraries, and takes the package from here.
     sys.path.append(os.path.normpath(f"{__file__}/../../.."))

@@ -1,13 +1,15 @@
 """Running one job: a log, a folder written whole or not at all, and no traceback for a mistake.
 
-A script is started as `SCRIPT JOB THREADS`, where JOB is a file that commands.py wrote.
+A script is started as `SCRIPT SETTINGS OUTPUT --log FILE [--threads N]`. The settings are a JSON file, so
+that no shell sees a user's text.
 """
 
+import argparse
 import atexit
 import errno
 import gc
+import json
 import logging
-import pickle
 import shutil
 import sys
 import time
@@ -19,7 +21,7 @@ from typing import Any
 from hybridsize.errors import InputError
 from hybridsize.files import NEARLY_NO_BYTES, atomic, remove
 from hybridsize.stages.batch import Job, log
-from hybridsize.storage import seals
+from hybridsize.storage import cache
 from hybridsize.workflow import console
 
 atexit.register(gc.freeze)  # spares the exit a last sweep over all that the job imported
@@ -31,16 +33,22 @@ def current() -> Iterator[tuple[Job, Path]]:
 
     A mistake is also left beside the log, for the workflow to repeat when the job ran on another machine.
     """
-    job, output, log_file = pickle.loads(Path(sys.argv[1]).read_bytes())
+    parser = argparse.ArgumentParser(Path(sys.argv[0]).name, description="One job of the workflow.")
+    parser.add_argument("settings", type=Path, help="the JSON file that the workflow wrote for it")
+    parser.add_argument("output", type=Path)
+    parser.add_argument("--log", type=Path, required=True)
+    parser.add_argument("--threads", type=int, default=1)
+    given = parser.parse_args()
     try:
-        with _logged(Path(log_file)):
-            yield job | {"threads": int(sys.argv[2])}, Path(output)
+        job = json.loads(given.settings.read_bytes())
+        with _logged(given.log):
+            yield job | {"threads": given.threads}, given.output
     except (InputError, OSError) as error:
         if not sys.stderr.isatty():
             sys.stderr.reconfigure(encoding="utf-8", errors="replace")  # type: ignore[union-attr]
         console.complain(console.explained(error))
         with suppress(OSError):
-            Path(log_file).with_suffix(".mistake").write_text(console.explained(error), "utf-8")
+            given.log.with_suffix(".mistake").write_text(console.explained(error), "utf-8")
         sys.exit(1)
 
 
@@ -54,7 +62,7 @@ def into_folder(stage: Callable[[Any, Path], None]) -> None:
             if not isinstance(error, InputError) and shutil.disk_usage(draft).free < NEARLY_NO_BYTES:
                 raise OSError(errno.ENOSPC, str(error)) from error
             raise
-        seals.write(draft)
+        cache.seal(draft)
         remove(folder)  # a job that outlived a killed run may have written the same meanwhile
 
 
@@ -64,6 +72,7 @@ def _logged(path: Path) -> Iterator[None]:
     logging.raiseExceptions = False  # a log that cannot be written is no reason for a traceback
     logging.captureWarnings(True)
     log.setLevel(logging.INFO)
+    path.parent.mkdir(parents=True, exist_ok=True)
     with closing(logging.FileHandler(path, "w", "utf-8")) as handler:
         handler.setFormatter(logging.Formatter("%(asctime)s %(message)s"))
         root.addHandler(handler)

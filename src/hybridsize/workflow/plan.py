@@ -5,8 +5,10 @@ its code, and the names of the folders that it reads. So a job has to run exactl
 whatever the files' times say and whether or not Snakemake remembers the last run.
 """
 
+import hashlib
+import json
 import platform
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -18,10 +20,30 @@ from hybridsize.stages import download
 from hybridsize.study import views
 from hybridsize.study.resolve import Resolved
 from hybridsize.study.schema import Goal, Search, Site
-from hybridsize.workflow import batches, fingerprints, settlements
+from hybridsize.study.setups import Setup
+from hybridsize.workflow import fingerprints, settlements
 
+# Each target, with the stages that it needs besides those of the targets before it.
+TARGETS = {
+    "weather": ["read_weather"],
+    "load": ["read_load"],
+    "profiles": ["make_profiles"],
+    "optimize": ["compile_kernel", "optimize", "finance", "dispatch", "summarize", "plan_programme"],
+    "report": ["draw_report", "write_workbook"],
+}
+_DATASETS = {
+    "read_weather": "weather",
+    "read_load": "load",
+    "make_profiles": "profiles",
+    "dispatch": "dispatch",
+}
+_KIND_BYTES = 8
 ALL_IN_DETAIL, FIRST_IN_DETAIL, ALL_DISPATCHED = 6, 3, 100  # sites
 _LOAD_FILES = {"file", "daily_profile", "appliances"}  # whose paths change when a study is moved
+
+
+def stage_of(folder: str) -> str:
+    return folder.rsplit("/", 2)[1]
 
 
 class Plan:
@@ -57,32 +79,35 @@ class Plan:
         self._likeness: dict[str, Hashable] = {name: name for name in self.sites}
         for name, (cell, _) in kinds.items():
             self._likeness[name] = (cell, *(load.model_dump_json() for load in self.sites[name].loads))
-        size = self.settings.batch_size or batches.usual_size(len(self.sites), bool(kinds))
-        self.batches = [self._batch(names) for names in batches.batches(self.sites, size, kinds)]
+        size = self.settings.batch_size or usual_batch_size(len(self.sites), bool(kinds))
+        self.batches = [self._batch(names) for names in batches(self.sites, size, kinds)]
         self._batch_of = {name: batch for batch in self.batches for name in batch["sites"]}
         every = self.settings.report.dispatch == "all" or len(self.sites) <= ALL_DISPATCHED
         dispatched = self.sites.keys() & (self.sites if every else self.detailed)
-        self.dispatches = [self._dispatch(names) for names in batches.batches(dispatched, size)]
+        self.dispatches = [self._dispatch(names) for names in batches(dispatched, size)]
         self.summary = self._summary()
         self.programme = self._programme() if self.settings.programme else None
         self.tables = [self.summary, *filter(None, [self.programme])]
         self.shown = [*self.tables, *self._report()]  # every file in these is put among the results
+        self.hourly = {folder: kind for folder in self.jobs if (kind := _DATASETS.get(stage_of(folder)))}
 
-    def _add(self, rule: str, view: views.View, after: Sequence[str] = ()) -> str:
+    def needed_by(self, target: str) -> list[str]:
+        targets = list(TARGETS)
+        stages = {stage for earlier in targets[: targets.index(target) + 1] for stage in TARGETS[earlier]}
+        return [folder for folder in self.jobs if stage_of(folder) in stages]
+
+    def _add(self, stage: str, view: views.View, after: Sequence[str] = ()) -> str:
         files: dict[str, str] = {}
 
         def content(path: Path) -> list[str]:
             files[str(path)] = self.hashes[path]
             return [path.name, self.hashes[path]]  # not its folder: a study that is moved is the same study
 
-        key = fingerprints.of_data([fingerprints.of_code(rule), views.map_files(view, content)])
-        folder = (self.cache / rule / key).as_posix()
+        key = fingerprints.of_data([fingerprints.of_code(stage), views.map_files(view, content)])
+        folder = (self.cache / stage / key).as_posix()
         self.jobs[folder] = view | {"files": files, "stops": self.settings.on_bad_site == "stop"}
         self.inputs[folder] = list(after)
         return folder
-
-    def job(self, folder: str) -> dict[str, Any]:
-        return views.map_files(self.jobs[folder], str)
 
     def distinct_sites(self, folder: str) -> int:
         """How many of a job's sites there are to size, since those with the same cell and loads are one."""
@@ -106,7 +131,9 @@ class Plan:
         systems = self.settings.systems
         groups = [[system] for system in systems] if self.settings.metaheuristics else [systems]
         optimize = [self._optimize(names, group, hours) for group in groups]
-        return {"sites": names, "weather": weather, **hours, "optimize": optimize}
+        terms = self._distinct(names, views.terms) | {"components": self.study.roster, "optimize": optimize}
+        finance = self._add("finance", terms, optimize)
+        return {"sites": names, "weather": weather, **hours, "optimize": optimize, "finance": finance}
 
     def _optimize(self, names: list[str], systems: list[str], hours: dict[str, str]) -> str:
         unused = set() if self.settings.metaheuristics else {"runs", "seed", "budget"}
@@ -131,14 +158,19 @@ class Plan:
         return self._add("dispatch", view, sorted(after))
 
     def _cases(self, names: list[str], systems: list[str]) -> views.View:
-        """Each distinct list of `cases` once, and the number of each site's."""
-        # Sites with the same overrides share one object.
+        return self._distinct(names, lambda setups: views.cases(setups, systems))
+
+    def _distinct(self, names: list[str], view_of: Callable[[dict[str, Setup]], Any]) -> views.View:
+        """Each distinct view of the sites' setups once, as `cases`, and the number of each site's."""
         setups = {name: self.study.sites[name].setups for name in names}
-        distinct = {id(each): each for each in setups.values()}
-        number = {key: k for k, key in enumerate(distinct)}
+        cases: dict[str, tuple[int, Any]] = {}
+        number: dict[int, int] = {}
+        for key, own in {id(own): own for own in setups.values()}.items():  # like sites share one object
+            view = view_of(own)
+            number[key], _ = cases.setdefault(json.dumps(view, default=str), (len(cases), view))
         return {
-            "sites": {name: number[id(each)] for name, each in setups.items()},
-            "cases": [views.cases(each, systems) for each in distinct.values()],
+            "sites": {name: number[id(own)] for name, own in setups.items()},
+            "cases": [view for _, view in cases.values()],
         }
 
     def _summary(self) -> str:
@@ -183,7 +215,7 @@ class Plan:
         hourly |= {folder for folder in self.dispatches if detailed & self.jobs[folder]["sites"].keys()}
         view = {"tables": self.summary, "programme": self.programme}
         after = [*self.tables, *sorted(hourly)]
-        return [self._add(rule, view, after) for rule in ("draw_report", "write_workbook")]
+        return [self._add(stage, view, after) for stage in ("draw_report", "write_workbook")]
 
     def archive_job(self) -> dict[str, Any]:
         stored = {path: f"inputs/{digest[:16]}/{path.name}" for path, digest in self.hashes.items()}
@@ -198,3 +230,38 @@ class Plan:
             "study": views.map_files(self.resolved, stored.get),
             "inputs": {name: [str(path), self.hashes[path]] for name, path in sources.items()},
         }
+
+
+def usual_batch_size(sites: int, share_cells: bool = False) -> int:
+    """Sites go in batches, so that starting jobs does not take longer than doing them."""
+    # Halving round numbers of sites gives batches of about 250 or 310. A limit near those would split some
+    # and not others, for more jobs of unequal length.
+    if share_cells and 240 < sites <= 4000:
+        return 180  # whole cells make batches unequal, so it takes more of them to keep the cores busy
+    return 1 if sites <= 12 else 32 if sites <= 240 else 360
+
+
+def batches(
+    sites: Iterable[str], most: int, kinds: Mapping[str, Sequence[object]] | None = None
+) -> list[list[str]]:
+    """Halve the sites by the bits of their names' hashes, until no batch has more than `most`.
+
+    So a site that is added, removed or edited disturbs only the batch that it falls in. The hashes of a
+    site's `kinds`, such as its weather cell and its load, come before its name's. That keeps together the
+    sites whose work is done once for all.
+    """
+    hashed = sorted((_hash(site, (kinds or {}).get(site, ())), site) for site in sites)
+    return list(_halved(hashed, most, 255))
+
+
+def _hash(site: str, kinds: Sequence[object]) -> int:
+    first = b"".join(hashlib.sha256(str(kind).encode()).digest()[:_KIND_BYTES] for kind in kinds)
+    return int.from_bytes(first + hashlib.sha256(site.encode()).digest()[len(first) :])
+
+
+def _halved(hashed: list[tuple[int, str]], most: int, bit: int) -> Iterator[list[str]]:
+    if len(hashed) > most:
+        for side in (0, 1):
+            yield from _halved([entry for entry in hashed if entry[0] >> bit & 1 == side], most, bit - 1)
+    elif hashed:
+        yield [site for _, site in hashed]

@@ -1,22 +1,31 @@
 """The worker processes of a run on one machine. Snakemake still decides which job runs, and when.
 
-A small study's time would otherwise be mostly imports, paid again by each job.
+A small study's time would otherwise be mostly imports, paid again by each job. A worker runs jobs' scripts
+one after another. It writes 0 when it is ready. Then it reads a job from each line of its input, answers with
+the exit status, and ends when its input does, even within a job: its run has then ended, or has been killed.
 """
 
 import atexit
+import gc
 import json
 import os
 import secrets
+import signal
 import subprocess
 import sys
 import threading
+import traceback
+from _thread import interrupt_main
 from collections.abc import Callable
 from contextlib import suppress
+from importlib import import_module
 from multiprocessing.connection import Connection, Listener
-from queue import LifoQueue
+from queue import LifoQueue, SimpleQueue
+from typing import BinaryIO
 
-from hybridsize.workflow.handover import KILLED, WORKERS_VARIABLE
+from hybridsize.workflow.handover import KILLED, WORKERS_VARIABLE, run_script
 
+_SLOW_TO_IMPORT = ("hybridsize.stages.weather", "hybridsize.stages.optimize", "pvlib", "hybridsize.report")
 _LONGEST_MESSAGE = 1 << 20  # bytes; a job is a few paths
 # As Snakemake sets them for a job with one thread. More could change a long sum's last digits.
 _ONE_THREAD = {
@@ -27,7 +36,7 @@ _ONE_THREAD = {
 
 class _Worker:
     def __init__(self) -> None:
-        command = [sys.executable, "-P", "-m", "hybridsize.workflow.worker"]
+        command = [sys.executable, "-P", "-m", "hybridsize.workflow.workers"]
         self._process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | _ONE_THREAD
         )
@@ -145,3 +154,61 @@ class Workers:
 
 
 WORKERS = Workers()
+
+
+def _work() -> None:
+    """A worker's life."""
+    requests, answers = _own_pipes()
+    _import_slow_libraries()
+    jobs, is_working = SimpleQueue[bytes](), threading.Event()
+
+    def listen() -> None:
+        for line in requests:
+            is_working.set()
+            jobs.put(line)
+        if is_working.is_set():
+            interrupt_main(signal.SIGTERM)
+        jobs.put(b"")
+
+    # As Ctrl-C does, so that the job tidies up. A run in the background ignores SIGINT itself.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    threading.Thread(target=listen, daemon=True).start()
+    with answers:
+        answers.write(b"0\n")
+        while job := jobs.get():
+            status = _status_of(*json.loads(job))
+            is_working.clear()
+            answers.write(b"%d\n" % status)
+
+
+def _own_pipes() -> tuple[BinaryIO, BinaryIO]:
+    """Standard input and output, put where no library reads or prints."""
+    pipes = os.fdopen(os.dup(0), "rb", buffering=0), os.fdopen(os.dup(1), "wb", buffering=0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    return pipes
+
+
+def _import_slow_libraries() -> None:
+    gc.disable()  # imports make many objects and no garbage
+    for module in _SLOW_TO_IMPORT:
+        import_module(module)
+    gc.freeze()
+    gc.enable()
+
+
+def _status_of(folder: str, arguments: list[str]) -> int:
+    try:
+        os.chdir(folder)
+        run_script(arguments)
+    except SystemExit as end:
+        return int(bool(end.code))
+    except Exception:
+        traceback.print_exc()
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    with suppress(KeyboardInterrupt, BrokenPipeError):  # the run was stopped
+        _work()

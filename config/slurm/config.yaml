@@ -1,4 +1,4 @@
-# snakemake --profile config/slurm --configfile my.yaml        docs/cluster.md says more.
+# snakemake --profile config/slurm --configfile my.yaml        docs/workflow.md says more.
 executor: slurm
 jobs: 100  # in the queue at a time
 latency-wait: 60  # seconds for a finished job's files to show on this machine

@@ -1,6 +1,6 @@
 """A study with its inputs and results as one zip file, and the check that it gives those results again.
 
-docs/archives.md describes the format. Every later release must open every earlier FORMAT.
+docs/workflow.md describes the format. Every later release must open every earlier FORMAT.
 """
 
 import zipfile

@@ -163,7 +163,7 @@ def run_snakefile(text, power):
 def test_commands_run(block, power, monkeypatch):
     monkeypatch.setattr(launch, "workflow", quick_workflow)
     for command in block:
-        typed = re.sub(r"^(py \S+|python3?) -m ", "", command.text).replace("\\", "/")
+        typed = re.sub(r"^(py( -3\S*)?|python3?) -m ", "", command.text).replace("\\", "/")
         program, *words = shlex.split(re.sub(r"[][]", "", typed))
         assert program in ("hybridsize", "snakemake"), "run it here, or add it to NOT_RUN"
         if program == "snakemake":

@@ -95,3 +95,8 @@ def test_the_baseline_has_the_genset_that_the_site_owns(sized):
 
 def test_a_reserve_that_is_not_kept(sized):
     assert "max_capacity_shortage" in sized("reserve-not-kept")[1]
+
+
+def test_what_was_assumed_of_an_owned_genset(sized):
+    _, note = sized("standby-genset-scrapped")
+    assert "existing.hours" in note and "day 0" in note

@@ -184,6 +184,16 @@ class Kind(Enum):
         "[What is under components.{part}.existing|The existing {part:part} equipment] never runs in this "
         "design, but is still maintained.",
     )
+    OWNED_USE_ASSUMED = (
+        INFO,
+        "Each existing {part:part} unit is taken to have {used:,.0f} {worn_by} behind it, as if it had been "
+        "used in its {age_years:g} years as it is in this design. If you know its {worn_by}, give them"
+        "[ as components.{part}.existing.{worn_by}| in the study].",
+    )
+    OWNED_REPLACED_AT_ONCE = (
+        WARNING,
+        "The existing {part:part} equipment is past its life, so it is replaced on day 0, for {cost:,.0f}.",
+    )
     WORST_YEAR = INFO, "The worst of {years} years is {year}, at {percent:.3g}% unmet."
     WORST_YEAR_OVER_LIMIT = WARNING, WORST_YEAR[1]
 

@@ -9,6 +9,7 @@ from hybridsize.finance.cashflow import cash_flow, required_tariff
 from hybridsize.finance.returns import irr
 from hybridsize.finance.streams import Streams
 from hybridsize.results import financing
+from hybridsize.results.quantities import bill
 from hybridsize.study.lifetime import Finance
 from hybridsize.study.setups import Setup
 from tests.model.made_up import ageing, problem_of, random_case, random_designs
@@ -90,6 +91,19 @@ def test_a_replacement_falls_in_the_year_that_it_ends_and_what_is_owned_costs_no
     assert list(own.replacements) == [0, 0, 1000, 0, 2000, 1000, 0, 2000, 0]
     assert own.salvage[-1] == approx(1000 * 0.5 / 3.5 + 2000 * 2.5 / 3.5)
     assert own.present_cost.sum() == approx(problem.score(design).npc[0])
+
+
+def test_what_is_replaced_on_day_0_is_counted_once_as_capital():
+    diesel = {"capex": 1000, "replacement": 700, "life_years": 5, "existing": {"count": 2, "age_years": 6}}
+    problem = problem_of("diesel", diesel=diesel | {"life_hours": None}, economics={"years": 8})
+    design = problem.space.designs({"diesel": 3})
+    own, figures = streams_of(problem, design), problem.score(design)
+    flow = cash_flow(own, Finance(loan={"share": 0.5, "rate": 0.1, "years": 5}), 1)
+
+    assert [item["total"] for item in bill(problem, design, figures)] == [1000, 1400]
+    assert (flow.project_flow[0], flow.loan[0], flow.depreciation.sum()) == approx((-2400, 1200, 2400))
+    assert list(flow.replacements) == [0, 0, 0, 0, 0, 2100, 0, 0, 0]
+    assert flow.present_cost.sum() == approx(figures.npc[0])
 
 
 def test_a_project_that_never_pays_has_no_returns_and_says_so():

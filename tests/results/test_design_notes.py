@@ -50,3 +50,21 @@ def test_owned_plant_that_a_design_leaves_unused_is_said(note_of, system, diesel
 
 def test_owned_plant_in_use_gets_no_note(note_of):
     assert note_of("diesel", components={"diesel": OWNED}) == ""
+
+
+def test_an_owned_genset_s_hours_are_said_to_be_assumed_unless_they_are_given(note_of):
+    diesel = {"existing": {"count": 1, "age_years": 3}, "life_hours": 15000, "replacement": 4200}
+    note = note_of("diesel", components={"diesel": diesel})
+    assert f"{3 * 8760:,} hours" in note and "components.diesel.existing.hours" in note
+    assert "replaced on day 0, for 4,200" in note
+
+    diesel["existing"]["hours"] = 20000
+    assert "taken to have" not in note_of("diesel", components={"diesel": diesel})
+
+
+def test_the_past_of_owned_panels_and_batteries_is_said(note_of):
+    pv = {"degradation": 0.01, "existing": {"count": 5, "age_years": 15}}
+    battery = {"existing": {"count": 1, "age_years": 2}}
+    note = note_of("pv-battery", max_lpsp=0.5, components={"pv": pv, "battery": battery})
+    assert "components.battery.existing.cycles" in note
+    assert "day 0" not in note

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from hybridsize.finance.streams import Lot, lots
 from hybridsize.model.constraints import TOLERANCE
 from hybridsize.model.design import NO_BOUND
 from hybridsize.model.figures import Figures
@@ -26,6 +27,8 @@ def on_design(problem: Problem, design: np.ndarray, figures: Figures) -> Iterato
         yield Note(Kind.FREE_INITIAL_CHARGE)
     yield from _on_the_reserve(problem, figures)
     yield from _on_unused_plant(problem, figures)
+    if problem.setup.owned:
+        yield from (note for lot in lots(problem, design[:, None], figures) for note in _on_its_past(lot))
 
 
 def on_weather_years(years: list[Row], max_lpsp: float) -> Iterator[Note]:
@@ -53,6 +56,20 @@ def _on_unused_plant(problem: Problem, figures: Figures) -> Iterator[Note]:
             yield Note(Kind.OWNED_LEFT_OUT, part=name, count=owned)
         elif use.get(name) == 0:
             yield Note(Kind.OWNED_IDLE, part=name)
+
+
+def _on_its_past(lot: Lot) -> Iterator[Note]:
+    if not lot.existing:
+        return
+    unit, age_years = lot.unit, lot.existing.age_years
+    if lot.is_replaced_at_once:
+        yield Note(Kind.OWNED_REPLACED_AT_ONCE, part=lot.name, cost=lot.number * lot.unit_price)
+    life = getattr(unit, f"life_{unit.worn_by}", None)
+    if life and unit.past_wear is None and 0 < age_years < (unit.life_years or np.inf):
+        used = lot.wear * age_years * life
+        yield Note(
+            Kind.OWNED_USE_ASSUMED, part=lot.name, used=used, worn_by=unit.worn_by, age_years=age_years
+        )
 
 
 def _on_steps(problem: Problem) -> Iterator[Note]:

@@ -5,7 +5,7 @@ import warnings
 import pytest
 from pytest import approx
 
-from hybridsize import load_study
+from hybridsize import InputError, load_study
 from tests.load.hours import hours_of
 
 
@@ -100,3 +100,27 @@ def test_a_reserve_that_is_not_kept(sized):
 def test_what_was_assumed_of_an_owned_genset(sized):
     _, note = sized("standby-genset-scrapped")
     assert "existing.hours" in note and "day 0" in note
+
+
+@pytest.mark.parametrize(
+    ("name", "figure", "right"),
+    [
+        ("hour-comma-value-as-decimal", "import_kwh", 40_880),
+        ("pandas-index-as-decimal-outages", "unmet_kwh", 8720),
+        ("unit-in-the-cells", "lcoe", 0.421),
+        ("two-series-side-by-side", "import_kwh", 13_140),
+        ("availability-under-half-inverted", "unmet_kwh", 56_393),
+        ("date-and-hour-span", "tac", 3503.23),
+        ("negative-spot-price", "tac", 3502.26),
+        ("outage-event-log", "unmet_kwh", 2950),
+        ("gauge-before-1900", "generated_kwh", 1_395_555),
+    ],
+)
+def test_what_a_file_states_and_ordinary_files(sized, name, figure, right):
+    decimals = len(str(right).partition(".")[2])
+    assert getattr(sized(name)[0], figure) == approx(right, abs=0.51 * 10**-decimals)
+
+
+def test_projected_positions_are_named_once(shared):
+    with pytest.raises(InputError, match=r"^[^\n]*projected[^\n]*$"):
+        load_study(shared("faults/utm-settlements/study.yaml"))

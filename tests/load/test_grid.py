@@ -12,7 +12,6 @@ from hybridsize.stages import grid_hours
 from hybridsize.tables.cells import MONTHS
 from hybridsize.technologies.grid import Grid
 from tests.load.hours import hours_of
-from tests.remedies import remedy
 from tests.weather.known import ninja_header, save
 
 TIME = pd.date_range("2021-01-01", periods=8760, freq="h")
@@ -194,7 +193,7 @@ def test_a_grid_that_is_nearly_always_down_is_warned_of_with_a_remedy(pose, tabl
 @pytest.mark.parametrize(
     ("key", "values", "message"),
     [
-        ("buy_price", [0.2] * 30 + [-0.05] + [0.2] * 8729, "the price at 02 January 06:00 is -0.05"),
+        ("buy_price", [0.2] * 30 + [-9999] + [0.2] * 8729, "line 32: 'value' has no number"),
         ("buy_price", np.where(np.arange(8760) == 5, np.nan, RANDOM), "line 7: 'value' has no number"),
         ("outages", [0, 2] * 4380, "line 3 has 2. Outages are 1 where the grid is down"),
     ],
@@ -244,20 +243,17 @@ def test_a_price_with_a_sign_or_a_comma_is_not_taken_for_a_file(pose, typed):
         pose(buy_price=typed)
 
 
-@pytest.mark.parametrize(
-    ("typed", "down"),
-    [
-        ("18-20", [18, 19]),
-        ("22:00 to 1:00", [0, 22, 23]),
-        (["6-7", 19], [6, 19]),
-        ("from 6-8pm", [18, 19]),
-        ("5h00-7h00", [5, 6]),
-    ],
-)
-def test_the_remedy_for_a_span_of_outages(pose, typed, down):
-    with pytest.raises(InputError, match="not a list of hours") as caught:
+@pytest.mark.parametrize("typed", ["18-20", "22:00 to 1:00", ["6-7", 19], "from 6-8pm", "5h00-7h00"])
+def test_a_span_of_outages_is_not_taken_for_a_file(pose, typed):
+    with pytest.raises(InputError, match=r"not a list of hours.*`outages: \[18, 19\]` is 18:00 to 20:00"):
         pose(outages=typed)
-    assert list(np.flatnonzero(pose(**remedy(caught.value))[0].grid.availability[:24] == 0)) == down
+
+
+def test_prices_may_be_negative(pose, table):
+    prices = np.where(TIME.hour == 12, -0.05, 0.2)
+    hours, warnings = pose(buy_price=table({"time": TIME, "price": prices}), sell_price=prices[:24].tolist())
+    assert (hours.grid.buy_price, hours.grid.sell_price, warnings) == (approx(prices), approx(prices), "")
+    assert "negative on average" in pose(sell_price=table({"time": TIME, "price": -prices}))[1]
 
 
 def test_profiles_without_stamps_are_used_as_they_are(pose, table):

@@ -91,7 +91,7 @@ def test_the_remedies_for_several_columns_and_an_unknown_unit(table):
     file = table({"time": TIME, "north": PRICES * 1000, "south": PRICES})
     with pytest.raises(InputError, match=r"'north', 'south'\. Choose one.*column"):
         prices(file)
-    with pytest.raises(InputError, match=r"not a unit of price\. Use `per kWh`, `per MWh`"):
+    with pytest.raises(InputError, match=r"not a known unit of price\. Use one of `per kWh`, `per MWh`"):
         prices(file, column="north", unit="euros")
     assert prices(file, column="north", unit="per MWh") == (approx(PRICES), "")
 

@@ -130,3 +130,50 @@ def test_a_study_chooses_a_size_and_takes_the_water_once(write_study):
     row = load_study(study).problem().size()
     assert (row.n_hydro, row.choices, row.status) == (1, "hydro=fitting", "optimal")
     assert row.renewable_fraction == approx(9.81 / 12)
+
+
+LONG = "x,y,id,monitoring_location_id,parameter_code,statistic_id,time,value,unit_of_measure,last_modified"
+LONG_ROW = "-77.1,38.9,9b2a-4dec-11,USGS-01646500,{code},00003,{{0}},{value},{unit},2025-03-10 22:10:05+00:00"
+DISCHARGE = LONG_ROW.format(code="00060", value="{1}", unit="ft^3/s")
+LEVEL = LONG_ROW.format(code="00065", value="3.{0.day}", unit="ft")
+WARMTH = LONG_ROW.format(code="00010", value="1{0.month}", unit="degC")
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "factor"),
+    [
+        (LONG, DISCHARGE, 35.31467),
+        (LONG, f"{LEVEL}\n{DISCHARGE}\n{WARMTH}", 35.31467),
+        (LONG, DISCHARGE.replace("ft^3/s", "m3/s"), 1),
+        ("date,parameter_code,value", "{},00060,{}", 35.31467),
+        ("date,variable,value", "{0},Water level,4\n{0},Discharge,{1}", 1),
+        ("date,flow", "{},{} l/s", 1000),
+        ("date,flow", "{},{} cfs", 35.31467),
+        ("date,level,unit,flow,unit", "{},3,m,{},l/s", 1000),
+        ("date,unit,flow,unit,level", "{},l/s,{},m,3", 1000),
+        ("date,flow,level,unit", "{},{},3,m", 1),
+    ],
+)
+def test_what_the_rows_say_of_a_flow(profile, header, row, factor):
+    assert profile(header, FLOW * factor, row).output == approx(OUTPUT, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "keys"),
+    [
+        (LONG, LEVEL, {}),
+        (LONG, LEVEL, {"unit": "m3/s"}),
+        ("date,value,unit", "{},{},m", {}),
+        ("date,Parameter,value", "{},Stage,{}", {}),
+        ("Parameter: Water level\ndate,value", "{},{}", {}),
+        ("Unit: m\ndate,value", "{},{}", {}),
+    ],
+)
+def test_a_water_level_is_never_a_flow(profile, header, row, keys):
+    with pytest.raises(InputError, match="is a water level, not a flow"):
+        profile(header, FLOW, row, **keys)
+
+
+@pytest.mark.parametrize("spelling", ["1851-{0:%m-%d}", "{0:%d/%m}/1899", "{0:%d-%b}-1797", "1899{0:%m%d}"])
+def test_a_gauge_before_1900(profile, spelling):
+    assert profile("date,flow", FLOW, spelling + ",{1}").output == approx(OUTPUT)

@@ -1,8 +1,11 @@
 """Lists of settlements as planners have them."""
 
+import io
 import json
+import zipfile
 
 import pytest
+import shapefile
 
 from hybridsize import InputError
 from hybridsize.study.resolve import read_study
@@ -151,7 +154,18 @@ def test_geojson_gives_points_and_the_centres_of_polygons(read, name):
         (collection(({}, point(1, 1)), ({}, point("east"))), "feature 2: its geometry is damaged"),
         (collection(({}, {"type": "Blob", "coordinates": [1]})), "feature 1: its geometry is damaged"),
         (collection(({}, point(1, 1)))[:-9], "line 1: the GeoJSON is damaged"),
-        ('<?xml version="1.0"?><kml/>', "export it as GeoJSON"),
+        ('<?xml version="1.0"?><gpx/>', "export it as GeoJSON"),
+        ('<?xml version="1.0"?><kml/>', "no placemark"),
+        ("<kml><Placemark></kml>", "line 1: the KML is damaged"),
+        ('<!DOCTYPE kml [<!ENTITY a "b">]><kml>&a;</kml>', "defines entities"),
+        (
+            "<kml><Placemark><Point><coordinates>x</coordinates></Point></Placemark></kml>",
+            "geometry is damaged",
+        ),
+        (
+            "<kml><Placemark><LineString><coordinates>1,2 3,4</coordinates></LineString></Placemark></kml>",
+            "a line",
+        ),
     ],
 )
 def test_a_gis_file_that_cannot_be_used_says_why(read, text, message):
@@ -237,3 +251,85 @@ def test_club_ers_mini_grids_are_read_as_they_are(write_study, shared):
 def test_the_ready_programme_is_a_valid_study():
     study = read_study(ROOT / "config/studies/programme.yaml")
     assert (len(study.sites), study.cautions) == (24, [])
+
+
+def zipped_shapefile(path, places, encoding="utf-8", **beside):
+    parts = {kind: io.BytesIO() for kind in ("shp", "shx", "dbf")}
+    with shapefile.Writer(**parts, encoding=encoding) as layer:
+        layer.field("Name", "C")
+        layer.field("Pop", "N", decimal=1)
+        for name, (north, east, people) in places.items():
+            layer.poly([[(east + x, north + y) for x, y in [(-1, -1), (-1, 1), (1, 1), (1, -1), (-1, -1)]]])
+            layer.record(name, people)
+    with zipfile.ZipFile(path, "w") as archive:
+        for kind, data in ({kind: each.getvalue() for kind, each in parts.items()} | beside).items():
+            archive.writestr(f"gis/Villages.{kind}", data)
+    return path.name
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding", "beside"),
+    [
+        ("Ségou", "utf-8", {}),
+        ("Ségou", "cp1252", {}),
+        ("Ош", "cp1251", {"cpg": "1251"}),
+        ("Ош", "utf-8", {"cpg": "UTF-8"}),
+    ],
+)
+def test_a_zipped_shapefile(write_study, tmp_path, name, encoding, beside):
+    file = zipped_shapefile(
+        tmp_path / "s.zip", {name: (13, -6, 400), "Two": (14, -5, None)}, encoding, **beside
+    )
+    study = read_study(write_study(sites=file, site_defaults=LOAD, site_columns={"population": "Pop"}))
+    assert places(study) == {name: (13, -6), "Two": (14, -5)}
+    assert [entry.site.population for entry in study.sites.values()] == [400, None]
+
+
+def test_a_shapefile_that_cannot_be_used_says_why(write_study, tmp_path):
+    system = 'PROJCS["WGS_1984_UTM_Zone_30N",GEOGCS["GCS_WGS_1984"]]'
+    file = zipped_shapefile(tmp_path / "s.zip", {"One": (1745000, 340100, 4)}, prj=system)
+    with pytest.raises(InputError, match="projected, in WGS_1984_UTM_Zone_30N"):
+        read_study(write_study(sites=file, site_defaults=LOAD))
+    with zipfile.ZipFile(tmp_path / file) as archive:
+        alone = archive.extract("gis/Villages.shp", tmp_path)
+    with pytest.raises(InputError, match="Give a zip of the"):
+        read_study(write_study(sites=alone, site_defaults=LOAD))
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        '<ExtendedData><Data name="Pop"><value>400</value></Data></ExtendedData>',
+        '<ExtendedData><SchemaData><SimpleData name="Pop">400</SimpleData></SchemaData></ExtendedData>',
+        "<description><![CDATA[<table><tr><td>Pop</td>\n<td>400</td></tr></table>]]></description>",
+    ],
+)
+def test_kml(read, fields):
+    ring = "<LinearRing><coordinates>1,10,0 3,10,0 3,12,0\n1,12,0 1,10,0</coordinates></LinearRing>"
+    text = f"""<?xml version="1.0" encoding="UTF-8"?><kml xmlns="http://www.opengis.net/kml/2.2"><Folder>
+        <name>Sites</name>
+        <Placemark><name>Ségou</name>{fields}<Point><coordinates>-6.2, 13.4</coordinates></Point></Placemark>
+        <Placemark><name>Two</name><Polygon><outerBoundaryIs>{ring}</outerBoundaryIs></Polygon></Placemark>
+        </Folder></kml>"""
+    study = read(text, "sites.kml", site_columns={"population": "Pop"})
+    assert places(study) == {"Ségou": (13.4, -6.2), "Two": (11, 2)}
+    assert study.sites["Ségou"].site.population == 400
+
+
+@pytest.mark.parametrize(
+    ("header", "keys"), [("X,Y", {"latitude": "Y", "longitude": "X"}), ("Easting,Northing", {})]
+)
+def test_projected_positions_get_one_message(read, header, keys):
+    with pytest.raises(InputError, match=r"^[^\n]*such as 1745000, 340100, .* projected[^\n]*$"):
+        read(f"Name,{header}\nOne,340100,1745000\nTwo,342700,1741200\n", site_columns=keys)
+
+
+def test_a_cell_may_name_its_unit(read):
+    rows = ["140.5 km;60 kWh", "800 m;0.2 MWh", "2,5km;60", "10 miles;60", "3000;60"]
+    text = "lat;lon;Line (m);load.daily_kwh\n" + "".join(f"1;{at};{row}\n" for at, row in enumerate(rows))
+    sites = [entry.site for entry in read(text, site_columns={"grid_distance_km": "Line (m)"}).sites.values()]
+    assert [site.grid_distance_km for site in sites] == [140.5, 0.8, 2.5, 16.09344, 3]
+    assert [site.load.daily_kwh for site in sites[:2]] == [60, 200]
+    for doubtful in ("1,200 m", "5 kW"):
+        with pytest.raises(InputError, match="grid_distance_km"):
+            read(f"lat;lon;km\n1;1;{doubtful}\n", site_columns={"grid_distance_km": "km"})

@@ -23,14 +23,18 @@ class MockPower:
     `hang up`, `unpublished`, or None for a good answer.
     """
 
-    def __init__(self, faults=(), then=None, retry_after=None):
+    def __init__(self, faults=(), then=None, retry_after=None, tls=None):
         self.faults, self.then, self.retry_after = list(faults), then, retry_after
-        self.requests = []
+        self.requests, self._tls = [], tls
 
     def __enter__(self):
         self._server = HTTPServer(("127.0.0.1", 0), _Handler)
         self._server.power = self
-        self.url = f"http://127.0.0.1:{self._server.server_port}/api/temporal/hourly/point"
+        if self._tls:
+            self._server.socket = self._tls.wrap_socket(self._server.socket, server_side=True)
+        self.url = (
+            f"http{'s' * bool(self._tls)}://127.0.0.1:{self._server.server_port}/api/temporal/hourly/point"
+        )
         # Requests must stay on this computer, even where a proxy is set.
         self._direct = mock.patch.dict(os.environ, no_proxy="127.0.0.1")
         self._direct.start()

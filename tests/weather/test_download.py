@@ -1,5 +1,7 @@
 import re
+import shutil
 import socket
+import ssl
 import subprocess
 import sys
 from urllib.request import urlopen
@@ -151,3 +153,19 @@ def test_downloading_and_reading_a_site_table_need_no_pandas():
     code = "import sys, hybridsize.tables, hybridsize.weather.download; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert not {"pandas", "numpy", "xarray"} & set(loaded.split())
+
+
+@pytest.mark.skipif(not shutil.which("openssl"), reason="it makes its certificate with openssl")
+def test_a_certificate_is_trusted_by_certifi_or_named_as_the_cause(tmp_path, waits, monkeypatch):
+    key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
+    command = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=mock -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run([*command.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    tls.load_cert_chain(certificate, key)
+    with MockPower(tls=tls) as power:
+        with pytest.raises(InputError, match=r"its certificate is not trusted.*SSL_CERT_FILE"):
+            fetch(power.url, tmp_path / "cache")
+        assert not waits
+        monkeypatch.setattr("certifi.where", lambda: certificate)
+        fetch(power.url, tmp_path / "cache")
+    assert len(list((tmp_path / "cache").glob("*.csv"))) == 1

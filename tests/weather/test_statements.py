@@ -243,3 +243,37 @@ def test_a_masts_lowest_anemometer_may_be_under_ten_metres(path, month):
     assert_same(read(save(path, frame), utc_offset=0, **PLACE), month, height=7.5)
     with pytest.raises(InputError, match="states no height"):
         read(save(path, frame.rename(columns={"WS_7.5_mean": "WS_1_mean"})), utc_offset=0, **PLACE)
+
+
+def test_srw_from_nasa_power_is_in_utc(path):
+    above = "031d00N-061d50E,n/a,n/a,n/a,2021,31.0,61.5,480\nNASA/POWER\n"
+    above += "temperature,pres,speed,direction\nCelsius,atm,m/s,degrees\n2,2,50,50\n"
+    hour = pd.RangeIndex(8760) % 24
+    weather = read_weather(
+        save(path, pd.DataFrame({"t": hour, "p": 0.9, "v": hour / 2, "d": 9}), above, header=False)
+    )
+    assert (weather.temp_air.to_numpy() == weather.indexes["time"].hour).all()
+    assert weather.utc_offset == 4
+
+
+def test_open_meteos_clear_sky_is_not_the_irradiance(path, month):
+    above = "latitude,longitude,elevation,utc_offset_seconds,timezone\n31.0,61.5,480,0,GMT\n\n"
+    rows = {"time": shifted(month, 1), "temperature_2m (°C)": month.temp_air.to_numpy()}
+    rows["shortwave_radiation_clear_sky (W/m²)"] = month.ghi.to_numpy() * 1.1
+    assert "ghi" not in read(save(path, pd.DataFrame(rows), above))
+    rows["shortwave_radiation (W/m²)"] = month.ghi.to_numpy()
+    assert read(save(path, pd.DataFrame(rows), above)).ghi.to_numpy() == pytest.approx(month.ghi.to_numpy())
+
+
+def test_each_series_has_the_unit_beside_it(path, month):
+    wind, temperature = month.wind_10.to_numpy(), month.temp_air.to_numpy()
+    rows = {
+        "time": month.index,
+        "wind": wind * 3.6,
+        "unit": "km/h",
+        "temp": temperature + 273.15,
+        "unit.1": "K",
+    }
+    weather = read(save(path, pd.DataFrame(rows)), utc_offset=0)
+    assert weather.wind_speed[:, 0].to_numpy() == pytest.approx(wind, abs=0.01)
+    assert weather.temp_air.to_numpy() == pytest.approx(temperature, abs=0.01)

@@ -3,7 +3,7 @@
 import calendar
 import re
 from collections.abc import Mapping
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +22,7 @@ from hybridsize.tables.columns import Floats
 from hybridsize.tables.documents import open_one
 from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.stamps import TYPICAL_YEAR
+from hybridsize.tables.statements import POWER
 from hybridsize.tables.table import Table
 
 HOURS = hourly.hours_from(pd.Timestamp(TYPICAL_YEAR, 1, 1), 1)
@@ -73,14 +74,15 @@ def _shapes() -> dict[str, dict[str, list[float]]]:
     return yaml.safe_load((SHIPPED / "resources" / "load-shapes.yaml").read_text(encoding="utf-8"))
 
 
-def from_profile(profile: Path | list[float] | dict[str, list[float]], unit: str | None) -> pd.Series:
-    given = units.named(unit, "power") if unit else None
+def from_profile(
+    profile: Path | list[float] | dict[str, list[float]], unit: str | None, remarks: Remarks
+) -> pd.Series:
     if isinstance(profile, Path):
-        with about(profile.name):
-            return _from_table(open_one(profile).table, given)
+        with remarks.about(profile.name) as own:
+            return _from_table(open_one(profile).table, unit, own)
     with about("daily_profile"):
         year = every_day(np.array(profile)) if isinstance(profile, list) else from_kinds(profile)
-    return year * given.factor if given else year
+    return year * units.named(unit, "power").factor if unit else year
 
 
 def from_kinds(days: Mapping[str, ArrayLike]) -> pd.Series:
@@ -119,7 +121,7 @@ def _dates(name: str) -> np.ndarray:
     return np.all([DAYS[word[:7] if word.startswith("week") else word[:3]] for word in known], axis=0)
 
 
-def _from_table(table: Table, unit: units.Unit | None) -> pd.Series:
+def _from_table(table: Table, unit: str | None, remarks: Remarks) -> pd.Series:
     if len(table) not in ROWS_A_DAY:
         raise InputError(f"it has {len(table)} rows. Give a row for each of the day's 24 hours.")
     kw = {}
@@ -127,12 +129,11 @@ def _from_table(table: Table, unit: units.Unit | None) -> pd.Series:
         values = table.numbers(column)
         if (bad := ~(values >= 0)).any():
             raise InputError(f"line {table.line(bad.argmax())}: the load is blank or negative. Correct it.")
-        typed = table.unit_in_cells(column)
-        stated = units.named(typed, "power") if typed else units.in_header(table.labels[column], "power")
-        stated = stated or statements.unit_above(table, column, partial(units.in_header, quantity="power"))
-        if not (unit or stated) and len(table) == ROWS_A_DAY[-1]:
+        stated = statements.unit_of(table, column, POWER, remarks, unit)
+        if not stated and len(table) == ROWS_A_DAY[-1]:
             raise InputError("it states no unit. Give `unit: W`, as RAMP writes its minutes, or `unit: kW`.")
-        kw[column] = values * (unit or stated or units.usual("power")).scale(24 / len(table))
+        stated = stated or units.usual("power")
+        kw[column] = values * statements.scales(table, column, POWER, stated, 24 / len(table), remarks)
     return from_columns(table, kw)
 
 
@@ -161,8 +162,7 @@ def _from_midnight(table: Table) -> tuple[list[int], np.ndarray]:
         seconds = np.array([dates.time_of_day(start)[0] for start in starts])
         if (np.diff(seconds) % DAY == DAY / len(table)).all():
             return [column, *named], seconds.argsort()
-    counts_rows = table.width > 1 and not table.headers[0] and table.is_numeric(0)
-    if counts_rows and (np.diff(table.numbers(0)) == 1).all():
+    if table.width > 1 and table.counts_rows(0) and not names_days(table.headers[0]):
         named.append(0)
     return named, np.arange(len(table))
 

@@ -8,8 +8,8 @@ import pandas as pd
 
 from hybridsize.durations import HOURS_A_LEAP_YEAR, HOURS_A_YEAR
 from hybridsize.errors import InputError
-from hybridsize.load import days, formats, timeline
-from hybridsize.load.rows import Rows
+from hybridsize.load import days, timeline
+from hybridsize.load.rows import FILL_VALUES, Rows
 from hybridsize.load.timeline import one_year
 from hybridsize.tables import cells
 from hybridsize.tables.columns import Floats
@@ -35,6 +35,7 @@ class GridSeries:
         """A column's numbers. A gap is filled from the hours around it only if `max_missing` allows."""
         table = self.rows.table
         values = _from_words(table, column) if _is_yes_or_no(table, column) else table.numbers(column)
+        values = np.where(np.isin(values, FILL_VALUES), np.nan, values)
         # Among stamped rows a blank may be the hour that summer time skips, which is no gap.
         may_lack = self.rows.stamps or (self.keys.max_missing and not _is_day(self.rows))
         blank = np.isnan(values)
@@ -69,14 +70,13 @@ class GridSeries:
         return one_year(rows, steps, each, self.keys, remarks)
 
 
-def open_series(
-    keys: SeriesFile, what: str, headers: re.Pattern[str], remarks: Remarks, words: bool = False
+def series_in(
+    rows: Rows, keys: SeriesFile, what: str, headers: re.Pattern[str], words: bool = False
 ) -> GridSeries:
     """The file's column of `what`: the user's choice, the only one, or the only one with such a header.
 
     With `words` it may hold those for yes and no.
     """
-    rows = formats.read(keys.file, keys, remarks)
     table = rows.table
     if keys.column:
         return GridSeries(rows, [table.column(keys.column)], keys)
@@ -92,12 +92,7 @@ def open_series(
     if _is_day(rows) and all(days.names_days(table.name(column)) for column in candidates):
         return GridSeries(rows, candidates, keys)
     named = [column for column in candidates if _is_named(table, column, headers)]
-    if len(chosen := named or candidates) > 1:
-        raise InputError(
-            f"several columns could be the {what}: {table.listing(chosen)}. Choose one, as in "
-            f"`{{file: {keys.file.name}, column: ...}}`."
-        )
-    return GridSeries(rows, chosen, keys)
+    return GridSeries(rows, [rows.sole(named or candidates, what, keys)], keys)
 
 
 def _is_named(table: Table, column: int, headers: re.Pattern[str]) -> bool:

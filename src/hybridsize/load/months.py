@@ -15,7 +15,7 @@ from hybridsize.tables.hourly import hours_from
 from hybridsize.tables.stamps import PIECES, TYPICAL_YEAR, Stamps
 from hybridsize.tables.table import Table, from_frame
 
-_YEAR, _MONTH, _NAME = r"(?P<year>(?:19|20)\d\d)", r"(?P<month>\d\d?)", r"(?P<month>[a-z]{3})[a-z]*\.?"
+_YEAR, _MONTH, _NAME = r"(?P<year>(?:1[7-9]|20)\d\d)", r"(?P<month>\d\d?)", r"(?P<month>[a-z]{3})[a-z]*\.?"
 _SPELLINGS = (
     rf"{_NAME}(?:[- /]{_YEAR})?",
     rf"{_NAME}-(?P<year>\d\d)",  # as a spreadsheet shows it
@@ -26,7 +26,7 @@ _SPELLINGS = (
     rf"{_MONTH}[-/.]0?1[-/.]{_YEAR}",
 )
 _NUMBERS = {text: number for number, name in enumerate(cells.MONTHS, 1) for text in (name, str(number))}
-_MOST_ROWS = 12 * 200
+_MOST_ROWS = 12 * 300
 
 
 def year_of(means: Floats) -> pd.Series:

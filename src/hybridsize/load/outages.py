@@ -1,57 +1,84 @@
-"""The grid's outages from a file, as the share of each hour in which it is up."""
+"""The grid's outages from a series or a log of events, as the share of each hour in which it is up."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from hybridsize.errors import InputError
-from hybridsize.load.grid_series import GridSeries, open_series
-from hybridsize.tables import cells, statements
+from hybridsize.load import formats, timeline
+from hybridsize.load.grid_series import GridSeries, series_in
+from hybridsize.load.rows import Rows
+from hybridsize.tables import cells, clock, stamps, statements
+from hybridsize.tables.clock import DAY, HOUR, Steps
 from hybridsize.tables.columns import Floats
+from hybridsize.tables.dates import time_of_day
+from hybridsize.tables.documents import open_one
+from hybridsize.tables.hourly import ONE_HOUR, hours_from
 from hybridsize.tables.options import SeriesFile
 from hybridsize.tables.remarks import Remarks
+from hybridsize.tables.stamps import Stamps
+from hybridsize.tables.statements import Notation
 from hybridsize.tables.table import Table
 
 NEARLY_ALWAYS = 0.8
-OFTEN = 0.5  # enough for a warning, if nothing says what 1 stands for
+OFTEN = 0.5  # enough for a warning, if the table does not say what 1 stands for
+_LONG_CALM_DAYS = 60  # without an outage, at the ends of a log that may not cover them
 _DOWN = r"outage|black ?out|unavail|shed|interrupt|failure|\bfault|disconnected|indisponib|ausfall|coupure"
 _DOWN += r"|downtime|offline|\b(down|off|cuts?|out)\b"
 _UP = r"avail|uptime|online|energi[sz]ed|connected|present|disponib|verf[üu]gbar|\b(up|on|ok|live|has)\b"
+_AVAILABILITY = r"avail|uptime|disponib|verf[üu]gbar"  # in a title, `on` and `up` are any words
+_DURATION = re.compile(r"durat|length|dauer|dur[ée]e|duraci|\b(minutes|mins|hours|hrs)\b")
+_SECONDS_IN = {r"\b(min|mins|minute[ns]?)\b": 60, r"\b(h|hrs?|hours?)\b": HOUR, r"\b(s|secs?|seconds?)\b": 1}
+_PERCENT = Notation("outages", "%", lambda text: bool(re.search(r"%|percent", text.lower())))
+_SPAN = re.compile(r" ?(?:[-–~]| to ) ?")
 _KEY = re.compile(r"\b([01]) ?(?:=|:|means|is|if|when) ?([^,;)\d\n]+)")
 
 
 def read_availability(keys: SeriesFile, utc_offset: float | None, remarks: Remarks) -> pd.Series:
     """One year of hourly shares from 0 to 1, on local standard time."""
-    series = open_series(keys, "outages", re.compile(f"{_DOWN}|{_UP}"), remarks, words=True)
+    document = open_one(keys.file)
+    if formats.recognise(document) == "table" and (log := _log(document.table, keys)):
+        return _from_log(*log, keys, utc_offset, remarks)
+    rows = formats.read(document, keys, remarks)
+    series = series_in(rows, keys, "outages", re.compile(f"{_DOWN}|{_UP}"), words=True)
     shares = series.year([_shares(series, column) for column in series.columns], utc_offset, remarks)
-    table, column = series.rows.table, series.columns[0]
-    by_key, by_name = _by_key(table, column), _names_up(table.labels[column])
+    table, column = rows.table, series.columns[0]
+    by_key, by_header = _by_key(table, column), _names_up(table.labels[column])
+    by_title = _by_titles([*statements.titles(table), keys.file.stem])
     # The words `up` and `on` are read as 1, and need no header to explain them. But an outage may be on.
     words = {cell.lower() for cell in table.sample(column)}
-    in_states = bool(words & {"up", "down"} or (words & {"on", "off"} and by_name is not False))
-    one_is_up = in_states or (by_name if by_key is None else by_key)
+    in_states = bool(words & {"up", "down"} or (words & {"on", "off"} and by_header is not False))
+    one_is_up = in_states or next((said for said in (by_key, by_header, by_title) if said is not None), None)
     available = shares if one_is_up else 1 - shares
     if one_is_up and not in_states:
         remedy = "correct the key" if by_key else "head the column `outage`"
         remarks.warnings.append(
-            f"{series.name} is named as availability, so 1 is read as the grid being up. If 1 means "
-            f"that it is down, {remedy}."
+            f"{series.name if by_key or by_header else 'it'} is named as availability, so 1 is read as the "
+            f"grid being up. If 1 means that it is down, {remedy}."
         )
+    one, other = ("up", "outage") if one_is_up else ("down", "available")
     down = f"the grid is down {1 - available.mean():.1%} of the time"
-    if not in_states and 1 - available.mean() >= (OFTEN if one_is_up is None else NEARLY_ALWAYS):
-        one, other = ("up", "outage") if one_is_up else ("down", "available")
+    # Where nothing says what 1 stands for, either reading is plausible unless it is nearly always down.
+    doubtful = (
+        1 - NEARLY_ALWAYS if one_is_up is None else OFTEN if by_key is by_header is None else NEARLY_ALWAYS
+    )
+    if in_states:
+        remarks.notes.append(f"by {series.name}, {down}.")
+    elif 1 - available.mean() >= doubtful:
         remarks.warnings.append(
             f"{down}, since 1 is read as {one}. If 1 means the opposite, head the column `{other}`."
         )
     else:
-        remarks.notes.append(f"by {series.name}, {down}.")
+        remarks.notes.append(f"by {series.name}, {down}, since 1 is read as {one}.")
     return available
 
 
 def _shares(series: GridSeries, column: int) -> Floats:
     values = series.values(column)
-    if re.search(r"%|percent", series.rows.table.labels[column].lower()) and (values > 1).any():
+    stated = dict(statements.all_units(series.rows.table, column, _PERCENT))
+    if "its cells" in stated or (stated and (values > 1).any()):
         values = values / 100
     if (outside := (values < 0) | (values > 1)).any():
         raise InputError(
@@ -77,10 +104,153 @@ def _by_key(table: Table, column: int) -> bool | None:
 
 def _names_up(text: str) -> bool | None:
     """True for `grid_available` or `no_outage`, False for `outage` or `no_grid`, and None for `value`."""
-    words = cells.fold(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text))
+    words = _words(text)
     negated = re.search(r"\b(no|not|non|without)[ -](?!of\b)(?=[a-z])", words)
     if re.search(_DOWN, words):
         return bool(negated and re.search(_DOWN, words[negated.end() :]))
     if re.search(_UP, words) or (negated and re.search("grid|power|supply|mains", words)):
         return not negated
     return None
+
+
+def _by_titles(titles: list[str]) -> bool | None:
+    """Whether 1 is up, by the first title that names availability or outages."""
+    said = (_names_up(title) for title in titles if re.search(f"{_DOWN}|{_AVAILABILITY}", _words(title)))
+    return next(said, None)
+
+
+def _log(table: Table, keys: SeriesFile) -> tuple[Rows, Stamps] | None:
+    """The rows by their starts, and their ends, if each row is an outage and not a step of a series."""
+    durations = [at for at in range(table.width) if _DURATION.search(_words(table.labels[at]))]
+    dates, clocks = stamps.date_columns(table), stamps.clock_columns(table)
+    if not dates or keys.column:
+        return None
+    if stamps.has_times(table, dates[0]):
+        moments = [{"date": at} for at in dates]
+    else:
+        clocks = [at for at in clocks if at not in durations] or clocks[:1]
+        moments = [{"date": max([dates[0], *(d for d in dates if d < at)]), "hour": at} for at in clocks]
+    # Without a column of ends, the length is a duration or in a span such as `18:00 - 20:30`.
+    lengths = durations or [at for at in clocks if _SPAN.search(table.sample(at)[0])]
+    if not moments or not (moments[1:] or lengths):
+        return None
+    table, starts = stamps.in_columns(table, moments[0], keys.date_order)
+    if np.median(np.diff(starts.times.unique().sort_values())) <= np.timedelta64(1, "h"):
+        return None
+    rows = Rows(table, starts)
+    if len(moments) < 2:
+        return rows, replace(starts, times=starts.times + pd.to_timedelta(_seconds(rows, lengths[0]), "s"))
+    ended, ends = stamps.in_columns(table, moments[1], keys.date_order)
+    if len(ended) < len(table):
+        raise InputError(
+            f"{rows.locate(np.isin(table.rows, ended.rows).argmin())}: the outage has no end. Give one."
+        )
+    if moments[0]["date"] == moments[1]["date"]:  # an earlier time is that of the next day
+        ends.times += pd.to_timedelta((ends.times < starts.times).astype(int), "D")
+    return rows, ends
+
+
+def _seconds(rows: Rows, column: int) -> Floats:
+    """Durations, as `2:30`, as a span of times, or as numbers in their header's unit."""
+    table = rows.table
+    if table.is_numeric(column):
+        units = [each for form, each in _SECONDS_IN.items() if re.search(form, _words(table.labels[column]))]
+        if not units:
+            raise InputError(f"'{table.name(column)}' has no unit. End its header with (min) or (h).")
+        seconds = table.numbers(column) * units[0]
+    elif _SPAN.search(table.sample(column)[0]):
+        times = [(*_SPAN.split(text), "")[:2] for text in table.texts(column)]
+        seconds = np.array([time_of_day(end)[0] - time_of_day(start)[0] for start, end in times]) % DAY
+    else:
+        texts = [f"{text}:00" if text.count(":") == 1 else text for text in table.texts(column)]
+        seconds = pd.to_timedelta(texts, errors="coerce").total_seconds().to_numpy()
+    if (bad := ~((seconds >= 0) & (seconds < 366 * DAY))).any():
+        raise InputError(f"{rows.locate(bad.argmax())}: the outage has no possible duration. Correct it.")
+    return seconds.round()
+
+
+def _from_log(
+    rows: Rows, ends: Stamps, keys: SeriesFile, utc_offset: float | None, remarks: Remarks
+) -> pd.Series:
+    assert rows.stamps
+    count, offsets = (
+        len(rows.table),
+        [each.offsets for each in (rows.stamps, ends) if each.offsets is not None],
+    )
+    seconds, offset = clock.on_standard_time(
+        rows.stamps.times.append(ends.times).as_unit("s").asi8,
+        np.append(offsets[0], offsets[-1]) if offsets else None,
+        keys.timezone,
+    )
+    if ((lengths := seconds[count:] - seconds[:count]) < 0).any():
+        raise InputError(
+            f"{rows.locate(lengths.argmin())}: the outage ends before it starts. Correct it, or give the "
+            "file's `date_order`."
+        )
+    starts = timeline.on_site_clock(
+        Steps(seconds[:count], lengths, HOUR, offset), rows, keys, utc_offset, remarks
+    ).starts
+    order = starts.argsort()
+    starts, stops = starts[order], (starts + lengths)[order]
+    if (starts[1:] == stops[:-1]).mean() > NEARLY_ALWAYS:
+        raise InputError(
+            "each row starts as the last ends, so not all are outages. Keep only those that are."
+        )
+    # Each counts from where the earlier ones have ended, so that no minute counts twice.
+    stops = np.maximum.accumulate(stops)
+    if overlaps := (starts[1:] < stops[:-1]).sum():
+        remarks.warnings.append(
+            f"{overlaps} outages overlap earlier ones. If it lists several feeders, keep only the site's."
+        )
+    starts[1:] = np.maximum(starts[1:], stops[:-1])
+    hours = _year_of_log(pd.DatetimeIndex(starts.astype("datetime64[s]")), keys, remarks)
+    edges = np.append(hours.asi8, hours.asi8[-1] + HOUR)
+    if (
+        starts[-1] < edges[-1] and starts[0] >= edges[0]
+    ):  # the year repeats, so the last may run into its start
+        edges = np.stack([edges, edges + len(hours) * HOUR])
+    so_far = np.append(0, np.cumsum(stops - starts)).repeat(2)[1:-1]
+    down = np.diff(np.interp(np.atleast_2d(edges), np.column_stack([starts, stops]).ravel(), so_far)).sum(
+        axis=0
+    )
+    # A log of the times with supply starts each row as the grid comes on.
+    is_supply = [_names_up(rows.table.labels[each.columns[-1]]) for each in (rows.stamps, ends)] == [
+        True,
+        False,
+    ]
+    share = np.minimum(down / HOUR, 1)
+    available = pd.Series(share if is_supply else 1 - share, hours)
+    available.attrs["weekdays_known"] = not rows.stamps.typical
+    each_row = "a time with supply" if is_supply else "an outage"
+    said = f"each row is read as {each_row}, so the grid is down {1 - available.mean():.1%} of the time"
+    if 1 - available.mean() >= OFTEN or (not is_supply and _by_titles([keys.file.stem])):
+        remarks.warnings.append(f"{said}. For times with supply, head the columns `on` and `off`.")
+    else:
+        remarks.notes.append(f"{said}.")
+    return available
+
+
+def _year_of_log(starts: pd.DatetimeIndex, keys: SeriesFile, remarks: Remarks) -> pd.DatetimeIndex:
+    """The hours of the calendar year that `years` names, or else of the first twelve months."""
+    first, last = starts[[0, -1]]
+    period = f"its outages run from {first:%Y-%m-%d} to {last:%Y-%m-%d}"
+    if keys.years and keys.years[0] not in starts.year:
+        raise InputError(f"{period}, and none is in {keys.years[0]}. Choose other `years`.")
+    if keys.years or first.year == last.year:
+        hours = hours_from(pd.Timestamp((keys.years or [first.year])[0], 1, 1), 1)
+    else:
+        hours = hours_from(first.normalize(), 1)
+    within = starts[(starts >= hours[0]) & (starts < hours[-1] + ONE_HOUR)].asi8
+    waits = np.diff(within, append=within[0] + len(hours) * HOUR)  # the last is around the year's end
+    if len(within) < len(starts) and not keys.years:
+        remarks.warnings.append(f"{period}, and only the first twelve months are used. `years` picks a year.")
+    elif waits[-1] > max(_LONG_CALM_DAYS * DAY, 3 * waits[:-1].max(initial=0)):
+        remarks.warnings.append(
+            f"{period}, and the grid is taken to be up for the other {waits[-1] // DAY} days of the year. "
+            "If the log was not kept then, give a whole year's."
+        )
+    return hours
+
+
+def _words(text: str) -> str:
+    return cells.fold(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text))

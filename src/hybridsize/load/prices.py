@@ -1,18 +1,21 @@
 """The grid's prices from a file, as the price of a kWh."""
 
 import re
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from hybridsize.errors import InputError
-from hybridsize.load.grid_series import open_series
+from hybridsize.load import formats
+from hybridsize.load.grid_series import GridSeries, series_in
 from hybridsize.tables import cells, statements
 from hybridsize.tables.columns import Floats
+from hybridsize.tables.documents import open_one
 from hybridsize.tables.options import SeriesFile
 from hybridsize.tables.remarks import Remarks
-from hybridsize.tables.table import Table, unit_after
+from hybridsize.tables.statements import Notation
+from hybridsize.tables.table import Table
 
 _HEADERS = re.compile(r"price|tariff?|preis|prix|precio|\brrp\b|/ ?[km]wh")
 # In these currencies no tariff comes near this price of a kWh, and most prices of a MWh are above it.
@@ -32,27 +35,25 @@ _HUNDREDTHS = re.compile(
 # These count only just before the energy, in brackets, or at the end: CT is a state and a time zone too.
 _SHORT_HUNDREDTHS = re.compile(r"(?:us|eur|euro|€)?(?:c|cts?)(?:€|eur|usd)?|p|snt|gr|sen")
 _THOUSANDTHS = ("mill", "mills", "millimes")
-_IN_TITLE = re.compile(
-    r"\S+ ?(?:/| per ) ?(?:10+ ?)?\w+(?:[ ·-]h\w*)?|\bin (?:\w+ )?(?:\w*cents?|pence)\b", re.I
-)
+# `Prices in EUR/MWh` states the unit, but not `Tariff for users of over 100 MWh a year`.
+_IN_TITLE = r"\S+ ?(?:/| per ) ?(?:10+ ?)?\w+(?:[ ·-]h\w*)?|\bin (?:\w+ )?(?:\w*cents?|pence)\b"
 _SHARES = {1: "", 0.01: "in cents ", 0.001: "in thousandths "}
 
 
 def read_prices(keys: SeriesFile, utc_offset: float | None, currency: str, remarks: Remarks) -> pd.Series:
     """One year of hourly prices of a kWh, on local standard time."""
-    series = open_series(keys, "prices", _HEADERS, remarks)
+    series = series_in(formats.read(open_one(keys.file), keys, remarks), keys, "prices", _HEADERS)
     table = series.rows.table
-    units = [stated(table, column, keys.unit, remarks) for column in series.columns]
-    values = [
-        series.values(column) * factors(table, column, unit)
-        for column, unit in zip(series.columns, units, strict=True)
-    ]
+    units = [_stated(table, column, keys.unit, remarks) for column in series.columns]
+    values = [_per_kwh(series, column, unit) for column, unit in zip(series.columns, units, strict=True)]
     prices = series.year(values, utc_offset, remarks)
-    if prices.min() < 0:
-        raise InputError(
-            f"the price at {prices.idxmin():%d %B %H:%M} is {prices.min():g}. "
-            "Prices are 0 or more: replace the negative ones."
+    if prices.mean() < 0:
+        remarks.warnings.append(
+            f"{series.name} is negative on average, so that a buyer is paid and a seller pays. If the minus "
+            "only marks a cost or a credit, remove it."
         )
+    elif (negative := (prices < 0).sum()) > 0:
+        remarks.notes.append(f"{negative} hours have a negative price, down to {prices.min():.4g} a kWh.")
     unit, mean = units[0], f"with a mean of {prices.mean():.4g} {currency} a kWh"
     # `Rp./kWh` or `fils/kWh` names the energy, and leaves the money in doubt.
     sure = keys.unit or (unit and (unit.money or _CURRENCY_CODE.search(table.labels[series.columns[0]])))
@@ -117,19 +118,17 @@ def _is_marked(short: str, words: str) -> bool:
     return bool(re.search(rf"[(\[]{short}[)\]]|(^|price |preis |in )(?!c$){short}$", words))
 
 
-def stated(table: Table, column: int, given: str | None, remarks: Remarks) -> PriceUnit | None:
-    """The unit of most of a column's rows."""
+def _stated(table: Table, column: int, given: str | None, remarks: Remarks) -> PriceUnit | None:
+    """The unit of most of a column's rows. One statement may give its money, and another its energy."""
     if given:
-        if not (unit := unit_in(given)):
-            raise InputError(f"'{given}' is not a unit of price. Use `per kWh`, `per MWh` or `cents/kWh`.")
-        return unit
-    _, by_row = _by_row(table, column)
-    found = [unit_in(table.labels[column]), *by_row[:1], statements.unit_above(table, column, unit_in)]
-    if not (units := [unit for unit in [*found, _currency_above(table)] if unit]):
-        return _in_title(table)
-    unit = units[0]
-    for other in units[1:]:
-        unit = unit.completed_by(other)
+        return statements.unit_of(table, column, _PRICE, remarks, given)
+    units = [unit for _, unit in statements.all_units(table, column, _PRICE)]
+    currency = re.search(r"^\W*currency[ :=]+(.+)", table.preamble, re.IGNORECASE | re.MULTILINE)
+    if currency and currency[1].split()[0] not in table.headers and (money := unit_in(currency[1])):
+        units.append(money)
+    if not units:
+        return None
+    unit = reduce(PriceUnit.completed_by, units)
     if others := [other for other in units if other.completed_by(unit).factor != unit.factor]:
         remarks.warnings.append(
             f"it gives its prices both {unit} and {others[0]}. They are read {unit}; give the right "
@@ -138,42 +137,20 @@ def stated(table: Table, column: int, given: str | None, remarks: Remarks) -> Pr
     return unit
 
 
-def factors(table: Table, column: int, unit: PriceUnit | None) -> Floats | float:
-    """What turns each row's value into the price of a kWh: `unit`, but for a stray row that names another."""
-    usual = unit.factor if unit else 1.0
-    codes, by_row = _by_row(table, column)
-    if len(by_row) < 2:
-        return usual
-    return np.array([usual, *(other.factor if other else usual for other in by_row[1:])])[codes]
+def _per_kwh(series: GridSeries, column: int, unit: PriceUnit | None) -> Floats:
+    """A column's prices in `unit`, but for a stray row that names another."""
+    factors: Floats | float = unit.factor if unit else 1.0
+    for other, rows in statements.strays(series.rows.table, column, _PRICE):
+        factors = np.where(rows, other.factor, factors)
+    return series.values(column) * factors
 
 
-def _currency_above(table: Table) -> PriceUnit | None:
-    found = re.search(r"^\W*currency[ :=]+(.+)", table.preamble, re.IGNORECASE | re.MULTILINE)
-    return unit_in(found[1]) if found and found[1].split()[0] not in table.headers else None
-
-
-def _in_title(table: Table) -> PriceUnit | None:
-    """From `Prices in EUR/MWh`, but not from `Tariff for users of over 100 MWh a year`."""
-    texts = [text for row in statements.before_header(table) for text in _IN_TITLE.findall(" ".join(row))]
-    found = {unit for text in texts if (unit := unit_in(text))}
-    return found.pop() if len(found) == 1 else None
-
-
-def _by_row(table: Table, column: int) -> tuple[np.ndarray, list[PriceUnit | None]]:
-    """The units in a column of units or after the numbers, the commonest first, and each row's among them."""
-    if own := _unit_columns(table, column):
-        written = pd.Series(map("/".join, zip(*map(table.texts, own), strict=True)))
-    elif table.body.numbers(column) is None:
-        written = pd.Series(map(unit_after, table.texts(column)))
-    else:
-        return np.zeros(0, dtype=int), []
-    texts = written.value_counts().index
-    return texts.get_indexer(written), list(map(unit_in, texts))
-
-
-def _unit_columns(table: Table, column: int) -> list[int]:
-    """Those of the currency and the unit. A plain `MWh` after another column of numbers is that one's."""
-    currency, unit = table.find("currency"), table.find("price unit", *statements.UNIT_WORDS)
-    if unit and unit - 1 != column and table.is_numeric(unit - 1):
-        unit = unit if re.search("/|per", table.take(slice(1)).texts(unit)[0]) else None
-    return [at for at in (currency, unit) if at is not None]
+_PRICE = Notation(
+    "price",
+    "`per kWh`, `per MWh` or `cents/kWh`",
+    unit_in,
+    _IN_TITLE,
+    headers=("currency", f"priceunit|{statements.UNIT}"),
+    shared="/|per|^[^w]*$",  # a plain `MWh` is that of a volume
+    title_cells=100,
+)

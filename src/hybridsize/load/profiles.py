@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.durations import HOURS_A_LEAP_YEAR, HOURS_A_YEAR
-from hybridsize.errors import InputError, about
+from hybridsize.errors import InputError
 from hybridsize.keys import listed
 from hybridsize.load import timeline
 from hybridsize.load.alignment import align
@@ -23,6 +23,7 @@ from hybridsize.tables.columns import Floats
 from hybridsize.tables.documents import Document, open_one
 from hybridsize.tables.options import MAX_PER_RATED, STANDBY_PER_RATED, Clock, TimedFile
 from hybridsize.tables.remarks import Remarks
+from hybridsize.tables.statements import Notation
 from hybridsize.tables.table import Table
 from hybridsize.tables.units import Unit
 from hybridsize.weather.formats import ninja
@@ -43,45 +44,44 @@ class Profiles:
 
 def read_profiles(keys: TimedFile, sources: Collection[str], utc_offset: float | None = None) -> Profiles:
     """The columns that a file has of these sources, for every hour of its year or more."""
-    own = Remarks()
-    with about(keys.file.name):
-        rows, rated_kw, columns, place = _opened(open_one(keys.file), keys, sources, own)
+    remarks = Remarks()
+    with remarks.about(keys.file.name) as own:
+        document = open_one(keys.file)
+        if ninja.recognises(document):
+            rows, (source, column, rated_kw), place = from_ninja(document, keys, own)
+            columns = {source: column}
+        else:
+            rows, rated_kw, place = any_table.read(document, keys, own), 1, Place()
+            columns = _columns(rows.table, sources)
         values = {source: rows.table.numbers(column) / rated_kw for source, column in columns.items()}
         steps = _steps(rows, next(iter(values.values())), keys, utc_offset, own)
         year = one_year if keys.years else every_hour
         output = {
-            source: year(rows, steps, _per_rated_kw(rows, columns[source], each, steps), keys, own)
+            source: year(rows, steps, _per_rated_kw(rows, columns[source], each, steps, own), keys, own)
             for source, each in values.items()
         }
-    if "pv" in output and rows.stamps and steps.offset is None:
-        _warn_if_sun_at_night(output["pv"], own)
-    profiles = Profiles(pd.DataFrame(output), rows.stamps is not None, steps.offset, place)
-    profiles.remarks.add([(keys.file.name, own)])
-    return profiles
+        if "pv" in output and rows.stamps and steps.offset is None:
+            _warn_if_sun_at_night(output["pv"], own)
+    return Profiles(pd.DataFrame(output), rows.stamps is not None, steps.offset, place, remarks)
 
 
-def _opened(
-    document: Document, keys: TimedFile, sources: Collection[str], remarks: Remarks
-) -> tuple[Rows, float, dict[str, int], Place]:
-    """The rows, the rated kW whose output they give, each source's column, and the place they are for."""
-    if ninja.recognises(document):
-        table, stamps = ninja.dated(document.table, keys.date_order)
-        stamps.offsets = np.zeros(len(table))
-        source, column, rated_kw = ninja.output(table)
-        remarks.notes.append(
-            f"it is Renewables.ninja's {source}, divided by its capacity of {rated_kw:g} kW."
-        )
-        return Rows(table, stamps), rated_kw, {source: column}, ninja.position(table, stamps)
-    rows = any_table.read(document, keys, remarks)
-    if not (columns := {name: at for name in sources if (at := _column_of(name, rows.table)) is not None}):
-        wanted = " or ".join(f"`{name}`" for name in sources)
-        raise InputError(f"it has no column {wanted} among {rows.table.listing()}. Rename them.")
-    return rows, 1, columns, Place()
+def from_ninja(document: Document, keys: TimedFile, remarks: Remarks) -> tuple[Rows, ninja.Output, Place]:
+    table, stamps = ninja.dated(document.table, keys.date_order)
+    stamps.offsets = np.zeros(len(table))
+    output = ninja.output(table)
+    remarks.notes.append(
+        f"it is Renewables.ninja's {output.source}, divided by its capacity of {output.rated_kw:g} kW."
+    )
+    return Rows(table, stamps), output, ninja.position(table, stamps)
 
 
-def _column_of(source: str, table: Table) -> int | None:
+def _columns(table: Table, sources: Collection[str]) -> dict[str, int]:
     endings = ("", "pu", "cf", "capacity factor", "kw per kw", "kw per kwp", "kwh per kwp", "w per kwp")
-    return table.find(*(f"{source} {ending}" for ending in endings))
+    found = {source: table.find(*(f"{source} {ending}" for ending in endings)) for source in sources}
+    if not (columns := {source: at for source, at in found.items() if at is not None}):
+        wanted = " or ".join(f"`{name}`" for name in sources)
+        raise InputError(f"it has no column {wanted} among {table.listing()}. Rename them.")
+    return columns
 
 
 def _steps(rows: Rows, values: Floats, keys: TimedFile, utc_offset: float | None, remarks: Remarks) -> Steps:
@@ -121,9 +121,9 @@ def _warn_if_sun_at_night(pv: pd.Series, remarks: Remarks) -> None:
         )
 
 
-def _per_rated_kw(rows: Rows, column: int, values: Floats, steps: Steps) -> Floats:
+def _per_rated_kw(rows: Rows, column: int, values: Floats, steps: Steps, remarks: Remarks) -> Floats:
     """From a share, a percentage, watts for each kW, or the energy of a step for each kW."""
-    unit = _unit_in(rows.table.labels[column]) or statements.unit_above(rows.table, column, _unit_in)
+    unit = statements.unit_of(rows.table, column, Notation("output", "%, W/kW", _unit_in), remarks)
     # A column headed `%` whose values stay below 1.5 holds shares.
     if unit and np.nanmax(values, initial=0) > MAX_PER_RATED:
         values = values * min(unit.factor, 1)
@@ -151,8 +151,8 @@ def of_site(
         read_load(site.utc_offset),
     )
     for file, part in zip(files, parts, strict=True):
-        compare_positions(site, part.place, own := Remarks())
-        remarks.add([(file.file.name, own)])
+        with remarks.about(file.file.name) as own:
+            compare_positions(site, part.place, own)
         site = site.otherwise(part.place)
     if keys["utc_offset"] is None and (utc_offset := _standard_time(site, parts, load)) is not None:
         site = replace(site, utc_offset=utc_offset)

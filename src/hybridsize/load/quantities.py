@@ -9,22 +9,29 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hybridsize.errors import InputError, about
+from hybridsize.errors import InputError
 from hybridsize.load import months, periods
 from hybridsize.load.alignment import align
 from hybridsize.load.formats import table as any_table
+from hybridsize.load.profiles import from_ninja
 from hybridsize.load.rows import Rows
 from hybridsize.tables import cells, statements
 from hybridsize.tables.clock import HOUR
 from hybridsize.tables.columns import Floats
 from hybridsize.tables.documents import Document, open_one
-from hybridsize.tables.options import Quantity, QuantityFile, Scale
+from hybridsize.tables.options import Quantity, QuantityFile
 from hybridsize.tables.remarks import Remarks
+from hybridsize.tables.statements import Mask, Notation
 from hybridsize.tables.table import Table
+from hybridsize.tables.units import Unit
 from hybridsize.weather.formats import ninja
 
 # USGS puts a row such as `5s 15s 20d 14n` between its header and its data.
 _FIELD_WIDTHS = re.compile(r"^(\d+[sdn][\t,; ]+){2,}\d+[sdn][\t,; ]*$", re.MULTILINE)
+# The header of a column that says what each row is of.
+_WHAT = (
+    r"(?:param[eè]t(?:er|re)|variable|quantity|observed ?property|characteristic|measure)+(?:code|cd|name)?"
+)
 _MULTIPLE = re.compile(r"\b(1,?000|10\^?[369]|thousands?|millions?)\b.{0,4}(m\^?3|cubic|cfs|l(it[a-z]+)?/)")
 _LIKE_A_UNIT = re.compile(r"[(\[]([^()\[\]]*[a-z3]/[a-z][^()\[\]]*)[)\]]")
 _FILL_VALUE = re.compile(r"-?9{2,}(\.9+)?|-1")
@@ -45,110 +52,102 @@ def read(
 ) -> Reading:
     """`time` is the start of each hour in UTC, and `utc_offset` the site's standard time."""
     if isinstance(given, list):
-        refuse_too_high(np.array(given), quantity, lambda month: f"month {month + 1}")
+        _refuse_too_high(np.array(given), quantity, lambda month: f"month {month + 1}")
         return Reading(align(months.year_of(np.array(given)), time, utc_offset or 0), "list")
-    keys, own = given if isinstance(given, QuantityFile) else QuantityFile.from_entry(given), Remarks()
-    with about(keys.file.name):
+    keys = given if isinstance(given, QuantityFile) else QuantityFile.from_entry(given)
+    notation = Notation(quantity.name, _known(quantity), partial(_unit_in, quantity=quantity), in_title=".+")
+    with remarks.about(keys.file.name) as own:
         rows, at, divisor = _opened(keys, quantity, own)
-        scale, unit_from = scale_of(rows.table, at, quantity, keys.unit, own)
-        written = without_fill_values(rows, at, own) * scale.factor / divisor
+        rows = rows.without(_of_other_things(rows.table, at, quantity, notation, keys.unit), own)
+        unit, unit_from = _unit(rows.table, at, quantity, notation, keys.unit, own)
+        written = _without_fill_values(rows, at, own) / divisor
         spans = periods.of_rows(rows, written, keys, utc_offset, own)
-        rates = written / (spans.lengths / HOUR) if scale.per_step else written
-        values = within_range(rows, at, rates, quantity, own)
-        record = periods.hourly_means(spans, values, own)
+        rates = written * statements.scales(rows.table, at, notation, unit, spans.lengths / HOUR, own)
+        record = periods.hourly_means(spans, _within_range(rows, at, rates, quantity, own), own)
         is_dated = rows.stamps is not None and not rows.stamps.typical
-        aligned = periods.on_run(record, is_dated, keys, time, utc_offset or 0, own)
-    remarks.add([(keys.file.name, own)])
-    return Reading(aligned, unit_from)
+        return Reading(periods.on_run(record, is_dated, keys, time, utc_offset or 0, own), unit_from)
 
 
 def _opened(keys: QuantityFile, quantity: Quantity, remarks: Remarks) -> tuple[Rows, int, float]:
     """The rows, the quantity's column, and what to divide it by."""
     document = open_one(keys.file)
     if ninja.recognises(document) and not keys.column:
-        table, stamps = ninja.dated(document.table, keys.date_order)
-        stamps.offsets = np.zeros(len(table))
-        _, at, rated_kw = ninja.output(table)
-        remarks.notes.append(
-            f"it is from Renewables.ninja, and is divided by its capacity of {rated_kw:g} kW."
-        )
-        return Rows(table, stamps), at, rated_kw
+        rows, output, _ = from_ninja(document, keys, remarks)
+        return rows, output.column, output.rated_kw
     if _FIELD_WIDTHS.search(document.head):
         document = Document(document.name, _FIELD_WIDTHS.sub("", document.text).encode())
     rows = months.by_month(document.table) or any_table.read(document, keys, remarks)
-    return rows, _column(rows, quantity, keys), 1
-
-
-def _column(rows: Rows, quantity: Quantity, keys: QuantityFile) -> int:
-    """The user's choice, the only column of numbers, or the only one with the quantity's header."""
-    table = rows.table
     if keys.column:
-        return table.column(keys.column)
-    columns = rows.candidates()
-    named = [at for at in columns if re.search(quantity.headers, _spelt(table.labels[at]))]
-    with_unit = [at for at in named or columns if _scale_in(table.labels[at], quantity)]
-    if len(chosen := named or with_unit or columns) > 1:
-        raise InputError(
-            f"several columns could be the {quantity.name}: {table.listing(chosen)}. Choose one, as in "
-            f"`{{file: {keys.file.name}, column: ...}}`."
-        )
-    return chosen[0]
+        return rows, rows.table.column(keys.column), 1
+    labels = {at: rows.table.labels[at] for at in rows.candidates()}
+    named = [at for at, label in labels.items() if re.search(quantity.headers, _spelt(label))]
+    with_unit = [at for at, label in labels.items() if _unit_in(label, quantity)]
+    return rows, rows.sole(named or with_unit or list(labels), quantity.name, keys), 1
 
 
-def scale_of(
-    table: Table, at: int, quantity: Quantity, unit: str | None, remarks: Remarks
-) -> tuple[Scale, str]:
+def _named_in_rows(table: Table) -> dict[str, Mask]:
+    """What the rows say that they are of, in a column such as USGS's `parameter_code`."""
+    columns = [at for at, header in enumerate(table.headers) if re.fullmatch(_WHAT, cells.key(header))]
+    return {text: rows for at in columns for text, rows in statements.in_column(table, at).items()}
+
+
+def _of_other_things(
+    table: Table, at: int, quantity: Quantity, notation: Notation[Unit], given: str | None
+) -> dict[str, Mask]:
+    """The rows that state another quantity or its unit. A file that has no others is refused."""
+    names, beside = _named_in_rows(table), statements.beside(table, at, notation)
+    faults = {text: _fault(text, quantity) for text in names if not re.search(quantity.headers, _spelt(text))}
+    if not given or any(map(notation.unit_in, beside)):
+        faults |= {text: _fault(f"({text})", quantity) for text in beside}
+    others = {text: (names | beside)[text] for text, fault in faults.items() if fault}
+    if others and np.any(list(others.values()), axis=0)[~np.isnan(table.numbers(at))].all():
+        text = next(iter(others))
+        raise InputError(f"by the '{text[-60:]}' in its rows, '{table.name(at)}' is {faults[text]}")
+    return others
+
+
+def _unit(
+    table: Table, at: int, quantity: Quantity, notation: Notation[Unit], given: str | None, remarks: Remarks
+) -> tuple[Unit, str]:
     """The column's unit, and whether the `key`, the `file` or `nothing` gave it."""
-    name, usual = f"'{table.name(at)}'", quantity.scales[0]
-    stated = None if unit else _stated(table, at, quantity)
-    scale = _scale_in(unit, quantity) if unit else stated
-    if unit and not scale:
-        raise InputError(f"'{unit}' is not a known unit of {quantity.name}. Use one of {_known(quantity)}.")
-    if scale is None:
-        remarks.notes.append(f"the {quantity.name} is {name}, with no unit, so {usual.name} is assumed.")
+    name, usual = f"'{table.name(at)}'", next(iter(quantity.units.values()))
+    said = [table.labels[at], *statements.in_cells(table, at)]
+    if not any(map(notation.unit_in, [*said, *statements.beside(table, at, notation)])):
+        above = statements.said_above(table, at, f"{statements.UNIT}|{_WHAT}")
+        said += [] if any(map(notation.unit_in, above)) else [f"({text})" for text in above]
+        if not given and (fault := next(filter(None, (_fault(text, quantity) for text in said)), "")):
+            raise InputError(f"{name} is {fault}")
+    unit = statements.unit_of(table, at, notation, remarks, given)
+    if not (unit := unit or next(filter(None, map(notation.unit_in, _named_in_rows(table))), None)):
+        remarks.notes.append(f"the {quantity.name} is {name}, with no unit, so {usual} is assumed.")
         return usual, "nothing"
-    converted = f", converted to {usual.name}" if scale.factor != 1 else ""
-    remarks.notes.append(f"the {quantity.name} is {name}, in {scale.name}{converted}.")
-    return scale, "key" if unit else "file"
+    converted = f", converted to {usual}" if unit.factor != 1 else ""
+    remarks.notes.append(f"the {quantity.name} is {name}, in {unit}{converted}.")
+    return unit, "key" if given else "file"
 
 
-def _stated(table: Table, at: int, quantity: Quantity) -> Scale | None:
-    """From the header, else the cells, else the rows above. What is stated but is no such unit is refused."""
-    unit_in = partial(_scale_in, quantity=quantity)
-    for text in (
-        f"{table.labels[at]} {table.unit_in_cells(at)}",
-        statements.unit_above(table, at, str) or "",
-    ):
-        if scale := unit_in(text):
-            return scale
-        _refuse_other_units(_spelt(text), f"'{table.name(at)}'", quantity)
-    if scale := statements.unit_above(table, at, unit_in):
-        return scale
-    in_titles = {scale for title in statements.titles(table) if (scale := unit_in(title))}
-    return in_titles.pop() if len(in_titles) == 1 else None
-
-
-def _refuse_other_units(text: str, name: str, quantity: Quantity) -> None:
-    for pattern, what in quantity.lookalikes.items():
-        if re.search(pattern, text):
-            raise InputError(f"{name} is {what}")
-    if other := _LIKE_A_UNIT.search(text) or _MULTIPLE.search(text):
-        raise InputError(
-            f"{name} is in '{other[0].strip('()[]')}', which is not a known unit of {quantity.name}. "
-            f"Convert it to one of {_known(quantity)}, and give that as `unit` beside its `file`."
-        )
-
-
-def _scale_in(text: str, quantity: Quantity) -> Scale | None:
+def _fault(text: str, quantity: Quantity) -> str:
+    """What values with this name or unit are, if they are not the quantity in one of its units."""
     spelt = _spelt(text)
-    if _MULTIPLE.search(spelt):
-        return None
-    found = (
-        each
-        for each in reversed(quantity.scales)
-        if re.search(rf"(?<![a-z])({each.spelling})(?![a-z])", spelt)
-    )
-    return next(found, None)
+    if _unit_in(text, quantity):
+        return ""
+    for pattern, what in quantity.lookalikes.items():
+        if re.search(pattern, spelt):
+            return what
+    if other := _LIKE_A_UNIT.search(spelt) or _MULTIPLE.search(spelt):
+        return (
+            f"in '{other[0].strip('()[]')}', which is not a known unit of {quantity.name}. Convert it to one "
+            f"of {_known(quantity)}, and give that as `unit` beside its `file`."
+        )
+    return ""
+
+
+def _unit_in(text: str, quantity: Quantity) -> Unit | None:
+    spelt = _spelt(text)
+    found = [
+        unit for form, unit in quantity.units.items() if re.search(rf"(?<![a-z])({form})(?![a-z])", spelt)
+    ]
+    return found[-1] if found and not _MULTIPLE.search(spelt) else None
 
 
 def _spelt(text: str) -> str:
@@ -158,10 +157,10 @@ def _spelt(text: str) -> str:
 
 
 def _known(quantity: Quantity) -> str:
-    return ", ".join(dict.fromkeys(scale.name for scale in quantity.scales))
+    return ", ".join(map(str, quantity.units.values()))
 
 
-def without_fill_values(rows: Rows, at: int, remarks: Remarks) -> Floats:
+def _without_fill_values(rows: Rows, at: int, remarks: Remarks) -> Floats:
     """A column's numbers, with NaN for such as −999 and 9999."""
     values = rows.table.numbers(at)
     likely = np.isin(values, [each for each in np.unique(values) if _FILL_VALUE.fullmatch(f"{each:.10g}")])
@@ -172,9 +171,9 @@ def without_fill_values(rows: Rows, at: int, remarks: Remarks) -> Floats:
     return np.where(fills, np.nan, values)
 
 
-def within_range(rows: Rows, at: int, values: Floats, quantity: Quantity, remarks: Remarks) -> Floats:
+def _within_range(rows: Rows, at: int, values: Floats, quantity: Quantity, remarks: Remarks) -> Floats:
     """Values in the quantity's own unit, with NaN for negative ones."""
-    refuse_too_high(values, quantity, rows.locate)
+    _refuse_too_high(values, quantity, rows.locate)
     name, negative = f"'{rows.table.name(at)}'", values < -quantity.slack
     if (np.isnan(values) | negative).all():
         raise InputError(
@@ -188,9 +187,9 @@ def within_range(rows: Rows, at: int, values: Floats, quantity: Quantity, remark
     return np.where(negative, np.nan, values.clip(min=0))
 
 
-def refuse_too_high(values: Floats, quantity: Quantity, locate: Callable[[int], str]) -> None:
+def _refuse_too_high(values: Floats, quantity: Quantity, locate: Callable[[int], str]) -> None:
     if (high := values > quantity.most).any():
         raise InputError(
             f"{locate(int(high.argmax()))}: the {quantity.name} is {values[high][0]:g} "
-            f"{quantity.scales[0].name}. {quantity.if_too_high}"
+            f"{next(iter(quantity.units.values()))}. {quantity.if_too_high}"
         )

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.durations import HOURS_A_YEAR
-from hybridsize.errors import InputError, about
+from hybridsize.errors import InputError
 from hybridsize.keys import UtcOffset, validate
 from hybridsize.load import alignment, days, meter
 from hybridsize.load.alignment import align
@@ -40,15 +40,13 @@ def read(source: LoadSource, utc_offset: float | None, partial: bool = False, st
     """`stream` is the load's place in a list, each entry of which has noise of its own."""
     remarks = Remarks()
     if source.file:
-        own = Remarks()
-        with about(source.file.name):
+        with remarks.about(source.file.name) as own:
             load = meter.read(source.file, source, utc_offset, partial, own)
             _refuse_nothing(load)
-        remarks.add([(source.file.name, own)])
     elif source.appliances is not None:
         load = days.every_day(days.appliances_kw(source.appliances))
     elif source.daily_profile is not None:
-        load = days.from_profile(source.daily_profile, source.unit)
+        load = days.from_profile(source.daily_profile, source.unit, remarks)
     else:
         load = days.from_shape(source.shape, remarks)
     _refuse_nothing(load)

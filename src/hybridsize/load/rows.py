@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 
 from hybridsize.errors import InputError
 from hybridsize.study.load_keys import LoadSource
-from hybridsize.tables import cells, stamps
 from hybridsize.tables.options import TimedFile
-from hybridsize.tables.stamps import Stamps
+from hybridsize.tables.remarks import Remarks
+from hybridsize.tables.stamps import Stamps, is_time_word
+from hybridsize.tables.statements import Mask
 from hybridsize.tables.table import Table, from_frame
 
 FileKeys = LoadSource | TimedFile
-_TIME_WORDS = {word for words in stamps.PIECES.values() for word in words}
-_TIME_WORDS |= {"weekday", "dayofweek", "id"}
+FILL_VALUES = (-999, -9999, -99999)
 
 
 @dataclass
@@ -55,16 +55,24 @@ class Rows:
             if not (self.stamps and column in self.stamps.columns) and table.is_numeric(column)
         ]
         if len(numeric) > 1:
-            numeric = [column for column in numeric if not _counts(table, column)]
+            numeric = [at for at in numeric if not (is_time_word(table.headers[at]) or table.counts_rows(at))]
         if not numeric:
             raise InputError(f"it has no column of values among {table.listing()}. Add one.")
         return numeric
 
+    def sole(self, columns: list[int], what: str, keys: TimedFile) -> int:
+        """The one column that could hold `what`."""
+        if len(columns) > 1:
+            raise InputError(
+                f"several columns could be the {what}: {self.table.listing(columns)}. Choose one, as in "
+                f"`{{file: {keys.file.name}, column: ...}}`."
+            )
+        return columns[0]
 
-def _counts(table: Table, column: int) -> bool:
-    if cells.key(table.headers[column]) in _TIME_WORDS:
-        return True
-    if table.body.numbers(column) is None:
-        return False
-    rises = np.diff(table.take(slice(200)).numbers(column))
-    return len(rises) > 0 and bool(rises[0] > 0 and np.allclose(rises, rises[0], rtol=0.01))
+    def without(self, others: dict[str, Mask], remarks: Remarks) -> "Rows":
+        """Less the rows that state another unit or quantity."""
+        if not others:
+            return self
+        left_out = np.any(list(others.values()), axis=0)
+        remarks.notes.append(f"{left_out.sum()} rows in {', '.join([*others][:3])} were left out.")
+        return self.where(~left_out)

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.errors import InputError
-from hybridsize.load import meter_units, timeline
+from hybridsize.load import timeline
 from hybridsize.load.rows import Rows
 from hybridsize.study.load_keys import LoadSource
-from hybridsize.tables import hourly, units
+from hybridsize.tables import hourly, statements, units
 from hybridsize.tables.clock import DAY, HOUR, Steps
 from hybridsize.tables.columns import Floats
 from hybridsize.tables.remarks import Remarks
+from hybridsize.tables.statements import POWER
 
 _NAMED_AS_TOTAL = re.compile(r"cumul|counter|register|reading|index|today|z[äa]hler|누적|지침", re.IGNORECASE)
 # A load falls about as often as it rises. A total that starts again each day falls once in 24 hours.
@@ -83,7 +84,7 @@ def _instants(
 
 def _kwh_per_unit(rows: Rows, column: int, source: LoadSource, remarks: Remarks) -> Floats | float:
     name = f"'{rows.table.name(column)}'"
-    unit = meter_units.stated(rows, column, source, remarks)
+    unit = statements.unit_of(rows.table, column, POWER, remarks, source.unit)
     if unit and not unit.per_step:
         raise InputError(
             f"{name} only ever rises, like a meter's running total, but {unit.name} is not a unit of energy. "
@@ -94,7 +95,7 @@ def _kwh_per_unit(rows: Rows, column: int, source: LoadSource, remarks: Remarks)
         remarks.notes.append(f"{said}{f', in {unit.name}' if unit else ''}.")
     else:
         remarks.warnings.append(f"{said}. It states no unit. Confirm `unit: kWh`, or give Wh or MWh.")
-    return meter_units.scales(rows, column, unit or units.named("kWh", "power"), np.ones(1), remarks)
+    return statements.scales(rows.table, column, POWER, unit or units.named("kWh", "power"), 1, remarks)
 
 
 def _mean_kw(instants: np.ndarray, kwh: Floats, edges: np.ndarray) -> tuple[Floats, int]:

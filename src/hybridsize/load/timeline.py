@@ -45,6 +45,14 @@ def steps(rows: Rows, values: Floats, source: FileKeys, utc_offset: float | None
         raise InputError(
             f"its stamps are {found.length / 60:g} minutes apart, not {source.step}. Remove `step`."
         )
+    return on_site_clock(found, rows, source, utc_offset, remarks)
+
+
+def on_site_clock(
+    found: Steps, rows: Rows, source: FileKeys, utc_offset: float | None, remarks: Remarks
+) -> Steps:
+    """Steps on the clock of their stamps, moved to the site's standard time."""
+    assert rows.stamps
     if found.offset is None:
         found.offset = _stated_clock(rows, utc_offset)
     elif rows.stamps.offsets is not None:
@@ -89,7 +97,7 @@ def _compare_clocks(offsets: Floats, above: float | None, remarks: Remarks) -> N
 
 def _check_unread_times(table: Table, step_s: int, remarks: Remarks) -> None:
     """Rows without stamps start at midnight on 1 January, which times that could not be used may deny."""
-    column = stamps.clock_column(table)
+    column = next(iter(stamps.clock_columns(table)), None)
     if column is not None and dates.time_of_day(first := table.take(slice(1)).texts(column)[0])[0] > step_s:
         raise InputError(
             f"it starts at {first}, but has no dates. Add them, or start at midnight on 1 January."

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from hybridsize.errors import InputError, about
+from hybridsize.errors import InputError
 from hybridsize.files import sha256
 from hybridsize.load import align, alignment, days
 from hybridsize.load.outages import read_availability
@@ -47,10 +47,10 @@ def read(view: dict[str, Any], site: SiteHours, remarks: Remarks) -> tuple[dict[
     """A variable for each of a site's series, and by its `settings` the reason why one could not be read."""
     variables, lacks = {}, {}
     for name, (key, given) in view["series"].items():
-        settings, own = _settings(key, given), Remarks()
+        settings = _settings(key, given)
         subject = Path(given["file"]).name if "file" in given else f"components.grid.{key}"
         try:
-            with about(subject):
+            with remarks.about(subject) as own:
                 values = (
                     _availability(given, site, own)
                     if key == "outages"
@@ -60,7 +60,6 @@ def read(view: dict[str, Any], site: SiteHours, remarks: Remarks) -> tuple[dict[
             lacks[settings] = str(error)
         else:
             variables[name] = ("time", values, _ATTRS[key] | {"settings": settings})
-            remarks.add([(subject, own)])
     return variables, lacks
 
 

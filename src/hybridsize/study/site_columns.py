@@ -18,10 +18,17 @@ _NAMES = ("site", "name", "site_name", "village", "village_name", "community")
 _IDS = ("id", "site_id", "settlement_id", "fid", "objectid")
 _LATER_NAMES = ("settlement", "settlement_name", *_IDS)
 _NORTHING, _EASTING = (
-    r"(^|_)(y|lat|latitude|north)(_|coord|$)",
-    r"(^|_)(x|lon|long|lng|longitude|east)(_|coord|$)",
+    r"(^|_)(y|lat|latitude|north(ing)?)(_|coord|$)",
+    r"(^|_)(x|lon|long|lng|longitude|east(ing)?)(_|coord|$)",
 )
-_KM = {"m|metres?|meters?": 0.001, "mi|miles?": 1.609344}
+_METRES = dict.fromkeys(["m", "metre", "metres", "meter", "meters"], 0.001)
+# By the unit that a key ends in, the others that its column or its cells may name.
+UNITS: dict[str, dict[str, float]] = {
+    "km": {"km": 1, "kms": 1} | _METRES | dict.fromkeys(["mi", "mile", "miles"], 1.609344),
+    "m": dict.fromkeys(_METRES, 1) | {"ft": 0.3048},
+    "kw": {"w": 0.001, "kw": 1, "kwp": 1, "mw": 1000},
+    "kwh": {"wh": 0.001, "kwh": 1, "mwh": 1000},
+}
 # The first release took any other header for a label, and such a table must still give the same results.
 _FIRST_KEYS = (
     "components",
@@ -61,8 +68,8 @@ def position_among(headers: list[str]) -> tuple[str, str]:
 
 def km_in_unit_of(header: str) -> float:
     """The unit that a header of distances ends with, as `Distance (m)` or `dist_miles`, in km."""
-    ends = (km for unit, km in _KM.items() if re.search(rf"[\s_(\[]({unit})[)\]]?$", header, re.IGNORECASE))
-    return next(ends, 1)
+    last = re.search(r"[\s_(\[]([a-z]+)[)\]]?$", header.lower())
+    return UNITS["km"].get(last[1], 1) if last else 1
 
 
 class Columns:

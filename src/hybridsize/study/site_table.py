@@ -12,12 +12,21 @@ from hybridsize.study import document
 from hybridsize.study.layers import Layer
 from hybridsize.study.load_keys import as_keys
 from hybridsize.study.schema import StudyFile
-from hybridsize.study.site_columns import SETTLEMENT, Columns, Key, id_among, km_in_unit_of, position_among
-from hybridsize.tables.cells import is_blank
+from hybridsize.study.site_columns import (
+    SETTLEMENT,
+    UNITS,
+    Columns,
+    Key,
+    id_among,
+    km_in_unit_of,
+    position_among,
+)
+from hybridsize.tables.cells import is_blank, with_point
 from hybridsize.tables.cells import key as key_of
-from hybridsize.tables.positions import Feature, Position, degrees
+from hybridsize.tables.positions import IN_DEGREES, Feature, Position, degrees, is_projected
 from hybridsize.tables.records import SITE_HEADERS, read_records
 
+_WITH_UNIT = re.compile(r"([^a-z]*\d)\s*([a-z]+)\.?", re.IGNORECASE)
 _FILES = ("weather", "load", "profiles", "file", "stations", "buy_price", "sell_price", "outages", "flow")
 
 
@@ -49,14 +58,20 @@ def entries(path: Path, rows: list[Row], study: StudyFile, cautions: list[str]) 
             raise InputError("it has no row under its header. Add a row for each site.")
         headers = list(dict.fromkeys(header for row in rows for header in row.cells))
         keys = columns.keys(headers)
-        _require_columns(study, headers, {key[0] for _, key in keys}, any(row.centre for row in rows))
+        _require_columns(study, headers, {key[0] for _, key in keys}, rows)
     sites = [_site(row, keys, path) for row in rows]
     if not columns.named.keys() & {"latitude", "longitude"}:
         for site, row in zip(sites, rows, strict=True):
             site |= dict(zip(("latitude", "longitude"), row.centre, strict=True)) if row.centre else {}
+    with about(path.name):
+        _refuse_projected([(site.get("latitude"), site.get("longitude")) for site in sites])
     given, id_header = [site.pop("site", "") for site in sites], id_among(headers, keys)
     names = _distinct_names(given, [row.cells.get(id_header, "") for row in rows], sites)
-    doubts = [*_distances_to_km(keys, sites), *_lost_thousands(keys, rows), *_of_names(rows, given, names)]
+    doubts = [
+        *_distances_to_km(keys, rows, sites),
+        *_lost_thousands(keys, rows),
+        *_of_names(rows, given, names),
+    ]
     cautions += [f"{path.name}: {doubt}" for doubt in doubts]
     return [
         Entry(name, f"{path.name}, {row.where}" + (f", site '{name}'" if name else ""), site)
@@ -64,13 +79,14 @@ def entries(path: Path, rows: list[Row], study: StudyFile, cautions: list[str]) 
     ]
 
 
-def _require_columns(study: StudyFile, headers: list[str], keys: set[str], has_geometry: bool) -> None:
+def _require_columns(study: StudyFile, headers: list[str], keys: set[str], rows: list[Row]) -> None:
     """One message for a missing column, in place of one for each row."""
     among = f"among {', '.join(headers[:12])}{', ...' * (len(headers) > 12)}"
-    is_placed = has_geometry or "latitude" in keys
+    is_placed = any(row.centre for row in rows) or "latitude" in keys
     given = keys | {key for key, value in study.site_defaults.items() if value is not None}
     if not is_placed and not given & {"weather", "profiles", "latitude", "lat"}:
         north, east = position_among(headers)
+        _refuse_projected([(row.cells.get(north), row.cells.get(east)) for row in rows])
         raise InputError(
             f"no column gives the latitude or the weather, {among}. Name the columns, as in "
             f"site_columns: {{latitude: {north}, longitude: {east}}}."
@@ -92,6 +108,16 @@ def _require_columns(study: StudyFile, headers: list[str], keys: set[str], has_g
         )
 
 
+def _refuse_projected(positions: list[tuple[Any, Any]]) -> None:
+    """One message for the table, in place of two for each row."""
+    projected = [position for position in positions if is_projected(*position)]
+    if 2 * len(projected) > sum(all(position) for position in positions):
+        raise InputError(
+            f"its positions, such as {projected[0][0]}, {projected[0][1]}, are not in degrees, but look "
+            f"projected, as in UTM. {IN_DEGREES}"
+        )
+
+
 def _site(row: Row, keys: list[tuple[str, Key]], path: Path) -> Layer:
     site: Layer = {}
     for header, key in keys:
@@ -103,12 +129,25 @@ def _site(row: Row, keys: list[tuple[str, Key]], path: Path) -> Layer:
 def _cell(text: str, key: Key, table: Path) -> Any:
     if key[-1] in _FILES and len(text) < 250 and (beside := table.parent / text.replace("\\", "/")).is_file():
         return beside
+    if converted := _in_unit_of_key(text, key[-1]):
+        return converted
     if text[0] in "[{" or text.lower() in ("null", "none"):
         try:
             return document.parse(text)
         except InputError:
             return text  # the schema says what the key needs
     return text
+
+
+def _in_unit_of_key(text: str, key: str) -> str | None:
+    """From `140.5 km` or `800 m`, for a key that ends in its unit. `1,200 m` could be two numbers."""
+    factors = {} if "_per_" in key else UNITS.get(key.rpartition("_")[2], {})
+    if not (typed := _WITH_UNIT.fullmatch(text)) or not (factor := factors.get(typed[2].lower())):
+        return None
+    point, comma = with_point(typed[1], "."), with_point(typed[1], ",")
+    if not (number := point or comma) or (point and comma and "," in text):
+        return None
+    return f"{float(number) * factor:.12g}"
 
 
 def _put(site: Layer, key: Key, value: Any) -> None:
@@ -119,12 +158,13 @@ def _put(site: Layer, key: Key, value: Any) -> None:
     site[key[-1]] = site[key[-1]] | as_keys(value) if isinstance(site.get(key[-1]), dict) else value
 
 
-def _distances_to_km(keys: list[tuple[str, Key]], sites: list[Layer]) -> Iterator[str]:
+def _distances_to_km(keys: list[tuple[str, Key]], rows: list[Row], sites: list[Layer]) -> Iterator[str]:
     for header, key in keys:
         if key == ("grid_distance_km",) and (km := km_in_unit_of(header)) != 1:
-            for site in sites:
-                with suppress(KeyError, TypeError, ValueError):  # blank, or the schema says what is wrong
-                    site["grid_distance_km"] = round(float(site["grid_distance_km"]) * km, 9)
+            for row, site in zip(rows, sites, strict=True):
+                # A cell that is no plain number is blank, has its own unit, or is refused by the schema.
+                with suppress(KeyError, ValueError):
+                    site["grid_distance_km"] = round(float(row.cells[header]) * km, 9)
             yield f"because of its header, each unit of '{header}' is taken as {km:g} km."
 
 

@@ -39,10 +39,11 @@ PLAIN = str.maketrans(
     "01234567890123456789.-   ییک ",
     "٬\u200b\u200e\u200f\u202a\u202b\u202c",
 ) | {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
-UNIT_AFTER = (
-    r"°?c|m/s|[km]?wh?(?:/m[2²])?|(?:[a-z]{1,5}|[$€£¢])?/[km]wh|[$€£¢]|ct|p"  # as typed after a number
+UNIT_AFTER = (  # as typed after a number
+    r"%|°?c|°f|m/s|km/h|mph|kn(?:ots)?|[km]?wh?(?:/m[2²])?|(?:[a-z]{1,5}|[$€£¢])?/[km]wh|[$€£¢]|ct|p"
+    r"|(?:m|ft)\^?[3³]/[sh]|l/s|cfs"
 )
-_NUMBER = rf"[-+(]?[$€£]?\s?[.,]?\d[\d.,' ]*(e[-+]?\d+)?\)?\s?(%|{UNIT_AFTER})?"
+_NUMBER = rf"[-+(]?[$€£]?\s?[.,]?\d[\d.,' ]*(e[-+]?\d+)?\)?\s?({UNIT_AFTER})?"
 _NAMED = rf"(({'|'.join(MONTHS)}|mon|tue|wed|thu|fri|sat|sun)[a-z]*"
 _NAMED += r"|[ap]\.?m\.?|utc|gmt|to|[a-z]{1,2}[sd]?t|오[전후]|[قب]\.ظ)"
 _DATE = rf"(?=.*\d)(\d|[-+/.,: tzh년월일시분]|{_NAMED})+"

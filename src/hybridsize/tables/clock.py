@@ -67,17 +67,22 @@ def steps(
         first, last = seconds.min() % DAY, seconds.max() % DAY
         marks = "end" if closing.any() or (first, last) == (length, 0) else "start"
         remarks.notes.append(f"a timestamp is taken as the {marks} of its step; `stamp` changes that.")
-    offset = None
-    if stamps.offsets is not None:
-        offset = float(stamps.offsets.min())
-        seconds -= np.round((stamps.offsets[turn] - offset) * HOUR).astype(int)
-    elif timezone:
-        seconds, offset = _from_zone(seconds, timezone)
-    elif not steady:
+    offsets = None if stamps.offsets is None else stamps.offsets[turn]
+    seconds, offset = on_standard_time(seconds, offsets, timezone)
+    if offset is None and not steady:
         seconds -= HOUR * _summer(seconds, length, remarks)
     lengths = _lengths(seconds, length, marks, remarks)
     seconds -= (BEFORE_STAMP[marks] * lengths).astype(int)
     return Steps(seconds[turn], lengths[turn], length, offset, marks)
+
+
+def on_standard_time(
+    seconds: np.ndarray, offsets: np.ndarray | None, timezone: str | None
+) -> tuple[np.ndarray, float | None]:
+    """Stamps less any summer time, and their offset from UTC, if their own `offsets` or a zone tell them."""
+    if offsets is not None:
+        return seconds - np.round((offsets - offsets.min()) * HOUR).astype(int), float(offsets.min())
+    return _from_zone(seconds, timezone) if timezone else (seconds, None)
 
 
 def _length(seconds: np.ndarray) -> int:

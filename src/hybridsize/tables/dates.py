@@ -27,10 +27,15 @@ _STAMP = re.compile(
     r"|.*[a-z]{3}.*?\d{4}|\d+[- ][a-z]{3,}(?:-\d\d)?|[a-z]{3,}[- ]\d+)"
     r"(?:(?:[ t_,]+|:)(?P<time>.*))?"
 )
-_SPAN = re.compile(r"(.*\d:\d\d) ?(?: - |~|–| to ) ?\d.*|(\d\d?:\d\d)-\d\d?:\d\d")
+_SPAN = re.compile(r"(.*\d:\d\d) ?(?: - |~|–| to ) ?\d.*")
+_CLOCK = r"\d\d?(?:[:.h]\d\d(?::\d\d)?|h)?(?: ?[ap]m)?"
+_SPAN_OF_TIMES = re.compile(rf"({_CLOCK}) ?(?: - |~|–| to ) ?{_CLOCK}")
 _ROWS_AT_ONCE = 200_000
 EXCEL_EPOCH, UNIX_EPOCH = datetime(1899, 12, 30), datetime(1970, 1, 1)
-_MONTH_STARTS = np.arange("1900-01", "2201-02", dtype="datetime64[M]").astype("datetime64[D]").astype(float)
+FIRST_YEAR, LAST_YEAR = 1700, 2200  # some rivers have been gauged since the 18th century
+_MONTH_STARTS = (
+    np.arange(f"{FIRST_YEAR}-01", f"{LAST_YEAR + 1}-02", dtype="M8[M]").astype("M8[D]").astype(float)
+)
 
 
 @dataclass
@@ -52,7 +57,7 @@ def split(column: Texts) -> Parts:
     time_codes, times = pd.factorize(np.array([time for _, time in pairs], dtype=object))
     fields = np.array([_fields(date) for date in dates], dtype=float)[date_codes]
     # A spreadsheet writes midnight as the date alone.
-    clock = np.array([time_of_day(time or "0") for time in times])[time_codes]
+    clock = times_of_day([time or "0" for time in times])[time_codes]
     named = any(month in date for date in dates[:3] for month in MONTHS)
     return Parts(fields, clock[:, 0], clock[:, 1], "dmy" if named else None)
 
@@ -76,7 +81,7 @@ def joined(pieces: Iterator[Parts], count: int) -> Parts:
 
 def _iso(column: Texts) -> Parts | None:
     """The commonest spelling, `2021-03-31 14:00`, which pandas parses far faster."""
-    if not (first := re.fullmatch(r"(?:19|20)\d\d-\d\d-\d\d([ T])\d\d:\d\d(:\d\d)?", column[0])):
+    if not (first := re.fullmatch(r"(?:1[7-9]|20)\d\d-\d\d-\d\d([ T])\d\d:\d\d(:\d\d)?", column[0])):
         return None
     spelling = f"%Y-%m-%d{first[1]}%H:%M{':%S' if first[2] else ''}"
     times = pd.to_datetime(column, format=spelling, errors="coerce", cache=False)
@@ -91,7 +96,7 @@ def _halves(cell: str) -> tuple[str, str]:
     if text[:1].isalpha():
         text = re.sub(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+", "", text)
     if span := len(text) > 20 and _SPAN.fullmatch(text):
-        text = span[1] or span[2]
+        text = span[1]
     if re.fullmatch(r"\d{5}([.,]\d+)?|1[0-8]\d{8}(\d{3})?", text):
         return _serial(float(text.replace(",", ".")))
     if match := _COMPACT.fullmatch(text):
@@ -121,11 +126,18 @@ def _fields(date: str) -> list[float]:
     return [*numbers, np.nan, np.nan, np.nan][:3]
 
 
+def times_of_day(texts: list[str]) -> Floats:
+    """Each `time_of_day`. `01:00-02:00` is a span if its end keeps changing, and else has an offset."""
+    if len({text.partition("-")[2] for text in texts}) > 3:
+        texts = [text.replace("-", "~") for text in texts]
+    return np.array([time_of_day(text) for text in texts])
+
+
 def time_of_day(text: str) -> tuple[float, float]:
-    """Seconds since midnight, and the offset from UTC in hours if one is written."""
+    """Seconds since midnight, and the offset from UTC in hours if one is written. Of a span, its start."""
     text = plain(text).lower()
-    if span := re.fullmatch(r"(\d\d?:\d\d) ?(?: - |~|–) ?\d\d?:\d\d", text):
-        text = span[1]
+    if span := _SPAN_OF_TIMES.fullmatch(text):
+        text = span[1].removesuffix("h")
     match = _TIME.fullmatch(re.sub(r"^(\d\d)(\d\d)$", r"\1:\2", text))
     if not match or (match["zone"] and match["zone"] not in ZONES):
         return np.nan, np.nan
@@ -153,8 +165,8 @@ def _to_days(year: Floats, month: Floats, day: Floats) -> Floats:
     valid = (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
     valid &= (month == np.floor(month)) & (day == np.floor(day))
     hijri = valid & (year >= 1300) & (year < 1500)
-    valid &= (year >= 1900) & (year <= 2200)
-    months = np.where(valid, (year - 1900) * 12 + month - 1, 0).astype(int)
+    valid &= (year >= FIRST_YEAR) & (year <= LAST_YEAR)
+    months = np.where(valid, (year - FIRST_YEAR) * 12 + month - 1, 0).astype(int)
     first, following = _MONTH_STARTS[months], _MONTH_STARTS[months + 1]
     days = np.where(valid & (first + day <= following), first + day - 1, np.nan)
     if hijri.any():

@@ -213,7 +213,7 @@ def is_guessed(data: bytes) -> bool:
     try:
         data.decode(_wide(data) or "utf-8")
     except UnicodeDecodeError:
-        return True
+        return b"\0" not in data.rstrip(b"\0")  # or else it is no text
     return False
 
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 from statistics import median_high
 
 from hybridsize.errors import InputError
@@ -41,7 +42,7 @@ def find(lines: Lines) -> Layout:
     bulk = _bulk(lines)
     if not bulk or max(map(len, bulk)) > MAX_LINE_LENGTH:
         raise InputError(NO_TABLE)
-    mark = _separator(bulk, head[:20])
+    mark = _separator(bulk, head)
     sample = [row for line in bulk for _, row in cells.split([line], mark)]
     width = median_high(map(len, sample))
     if width > MAX_COLUMNS:
@@ -84,8 +85,10 @@ def _separator(bulk: list[str], head: list[str]) -> str | None:
     mark = cells.separator(bulk)
     if mark == "|" and all(line.count(",") > line.count("|") + 1 for line in bulk):
         mark = ","  # the bar is part of a name, such as the price area `BZN|DE-LU`
-    words = [line for line in head if not cells.is_value(line) and not line[0].isdigit()]
+    words = [line for line in head[:20] if not cells.is_value(line) and not line[0].isdigit()]
     if mark == "," and words and "," in words[-1]:
+        return mark
+    if mark == "," and _starts_with_an_index(head):
         return mark
     # With no comma in the header, one in the rows may be a decimal comma.
     if mark == "," and all(re.fullmatch(r"\s*-?[\d.]+(,\d+)?\s*", line) for line in bulk):
@@ -96,6 +99,16 @@ def _separator(bulk: list[str], head: list[str]) -> str | None:
             grouped = all(re.fullmatch(r"\s*\d{1,3}(\s\d{3})+([.,]\d+)?\s*", line) for line in bulk)
             return None if grouped else cells.SPACES
     return mark
+
+
+def _starts_with_an_index(lines: list[str]) -> bool:
+    """Whether the numbers before the commas count the rows or the hours, so that `19,10` is not 19.1."""
+    firsts = [int(found[1]) for line in lines if (found := re.match(r"\s*(\d{1,9}),", line))]
+    rises = [after - before for before, after in pairwise(firsts)]
+    if len(rises) < 10:
+        return False
+    step = median_high(rises)
+    return 0 < step >= min(firsts) and rises.count(step) > 0.9 * len(rises)
 
 
 def _count(row: list[str], steady: list[int]) -> tuple[int, int]:

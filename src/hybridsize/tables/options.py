@@ -9,6 +9,7 @@ from zoneinfo import ZoneInfo
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
 
 from hybridsize.keys import Closed, Fraction, InputFile, NonNegative, Text, listed
+from hybridsize.tables.units import Unit
 
 # A source's output, in kW for each rated kW.
 MAX_PER_RATED = 1.5  # cold panels under a bright sky exceed their rating, but not by half
@@ -99,22 +100,14 @@ ProfileFiles = Annotated[
 ]
 
 
-class Scale(NamedTuple):
-    """A unit that a quantity may come in."""
-
-    name: str
-    spelling: str  # a pattern, for text in lower case with `/` for "per" and spaces for `_`
-    factor: float = 1
-    per_step: bool = False  # an amount, which the step's hours turn into a rate
-
-
 class Quantity(NamedTuple):
-    """Its values are 0 or more, in the first of its `scales`."""
+    """Its values are 0 or more, in the first of its `units`."""
 
     name: str
     headers: str  # a pattern for the header of its column
-    scales: tuple[Scale, ...]  # of two that a text spells, the later is taken
-    lookalikes: Mapping[str, str] = {}  # by a pattern for the header, what such a column holds instead
+    # By a pattern for text in lower case, with `/` for "per" and spaces for `_`. The last that fits is taken.
+    units: Mapping[str, Unit]
+    lookalikes: Mapping[str, str] = {}  # by a pattern for a name or a unit, what such values are instead
     slack: float = 0  # a value so far below 0 is taken as 0
     most: float = float("inf")
     if_too_high: str = ""  # the remedy

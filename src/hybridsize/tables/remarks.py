@@ -1,8 +1,10 @@
 """What a reader has to say besides the values."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-from hybridsize.errors import first_few
+from hybridsize.errors import about, first_few
 
 
 @dataclass
@@ -16,6 +18,13 @@ class Remarks:
         """Take in files' remarks under their names. What several files have in common is said once."""
         self.notes += _named([(name, each.notes) for name, each in by_file])
         self.warnings += _named([(name, each.warnings) for name, each in by_file])
+
+    @contextmanager
+    def about(self, subject: str) -> Iterator["Remarks"]:
+        """Name the file that the block's remarks, or its InputError, are about."""
+        with about(subject):
+            yield (own := Remarks())
+        self.add([(subject, own)])
 
     def attrs(self) -> dict[str, str]:
         """A line for each, said once: one file may be read for several keys."""

@@ -25,10 +25,16 @@ PIECES = {
 _TIME_HEADER = re.compile(r"date|time|stamp|^tm$|yymmdd|epoch|일시|날짜|일자|تاریخ|زمان")
 _LOOKS_DATED = re.compile(
     r"\d+ ?[-/.년] ?\d+ ?[-/.월] ?\d|\d[-/.]\d+\.?[ t]+\d+:|\d/\d|[a-z]{3}"
-    r"|^(19|20|13|14)\d{6}[t: _]\d|^(19|20)\d\d[01]\d[0-3]\d[0-2]\d([0-5]\d)?(\.0)?$"
+    r"|^(18|19|20|13|14)\d{6}[t: _]\d|^(19|20)\d\d[01]\d[0-3]\d[0-2]\d([0-5]\d)?(\.0)?$"
 )
 _COULD_BE_DATED = re.compile(r"^([2-6]\d{4}([.,]\d+)?|\d{8,14})$")
-_LOOKS_TIMED = re.compile(r"^\D{0,3}\d\d?:\d\d")
+# A time of day, or an hour as a span such as `00 - 01`.
+_LOOKS_TIMED = re.compile(
+    r"^\D{0,3}\d\d?:\d\d|^("
+    + "|".join(rf"0?{h}h? ?[-–~] ?0?({h + 1}|{(h + 1) % 24})h?" for h in range(24))
+    + ")$"
+)
+_OF_THE_RECORD = re.compile(r"modifi|updated|created")  # when a row was written, not when it was measured
 
 
 @dataclass
@@ -50,8 +56,11 @@ def read(
 ) -> tuple[Table, Stamps] | None:
     """The rows that have a timestamp, and those stamps. None for a table without time columns."""
     columns = named_columns(table, names) if names else time_columns(table)
-    if not columns:
-        return None
+    return in_columns(table, columns, order) if columns else None
+
+
+def in_columns(table: Table, columns: dict[str, int], order: str | None) -> tuple[Table, Stamps]:
+    """The same, from columns whose roles are known."""
     parts = _parts(table, columns)
     dated = ~np.isnan(parts.fields[:, 1])
     _refuse(table, ~dated & _starts_with_digit(table, columns, ~dated), columns)
@@ -116,11 +125,7 @@ def _hours(table: Table, column: int) -> tuple[Floats, Floats]:
     """Seconds since midnight and offsets, from `13:30`, `1330`, `13.30`, `13.5` or a spreadsheet's 0.5625."""
     if not table.is_numeric(column):
         codes, distinct = table.distinct(column)
-        texts = list(distinct)
-        # `01:00-02:00` is a span where its second half keeps changing, and else has an offset from UTC.
-        if len({text.partition("-")[2] for text in texts}) > 3:
-            texts = [text.replace("-", "~") for text in texts]
-        clock = np.array([dates.time_of_day(text) for text in texts])[codes]
+        clock = dates.times_of_day(list(distinct))[codes]
         return clock[:, 0], clock[:, 1]
     codes, hours = pd.factorize(table.numbers(column), use_na_sentinel=False)
     known = np.nan_to_num(hours)
@@ -203,20 +208,22 @@ def time_columns(table: Table) -> dict[str, int]:
     # Anywhere but after the hour, `Min` is a minimum.
     if "minute" in pieces and pieces["minute"] != pieces.get("hour", -2) + 1:
         del pieces["minute"]
-    clock = clock_column(table)
-    if clock is not None and ("hour" not in pieces or "minute" not in pieces):
-        pieces["hour"] = clock
-    date = next((at for at in range(table.width) if _holds_dates(table, at)), None)
-    if date is None:
+    if (clocks := clock_columns(table)) and ("hour" not in pieces or "minute" not in pieces):
+        pieces["hour"] = clocks[0]
+    if not (dated := date_columns(table)):
         if {"month", "day"} <= pieces.keys():
             return {role: at for role, at in pieces.items() if role != "day_of_year"}
         return pieces if {"year", "day_of_year"} <= pieces.keys() else {}
-    if _has_times(table, date):
+    date, *later = dated
+    if has_times(table, date):
         return {"date": date}
-    if not {"hour", "period"} & pieces.keys():  # the day alone, and then whole stamps
-        later = (at for at in range(date + 1, table.width) if _holds_dates(table, at))
-        if (whole := next(later, None)) is not None and _has_times(table, whole) and _repeats(table, date):
-            return {"date": whole}
+    if (
+        later
+        and not {"hour", "period"} & pieces.keys()
+        and has_times(table, later[0])
+        and _repeats(table, date)
+    ):
+        return {"date": later[0]}  # the day alone, and then whole stamps
     if "period" in pieces and "hour" not in pieces:
         return {"date": date, "period": pieces["period"]}
     return {"date": date} | {
@@ -224,9 +231,19 @@ def time_columns(table: Table) -> dict[str, int]:
     }
 
 
-def clock_column(table: Table) -> int | None:
-    """The first column of times of day such as `13:30`."""
-    return next((at for at in range(table.width) if _mostly(table.sample(at), _LOOKS_TIMED)), None)
+def date_columns(table: Table) -> list[int]:
+    found = [at for at in range(table.width) if _holds_dates(table, at)]
+    return [at for at in found if not _OF_THE_RECORD.search(table.headers[at].lower())] or found
+
+
+def clock_columns(table: Table) -> list[int]:
+    """Those of times of day."""
+    return [at for at in range(table.width) if _mostly(table.sample(at), _LOOKS_TIMED)]
+
+
+def is_time_word(header: str) -> bool:
+    """Whether a column of numbers with this header tells the time or numbers the rows."""
+    return any(cells.key(header) in words for words in (*PIECES.values(), ("weekday", "dayofweek", "id")))
 
 
 def names_a_time(header: str) -> bool:
@@ -237,7 +254,7 @@ def _mostly(sample: list[str], pattern: re.Pattern[str]) -> bool:
     return sum(bool(pattern.search(cells.plain(cell).lower())) for cell in sample) > len(sample) / 2
 
 
-def _has_times(table: Table, column: int) -> bool:
+def has_times(table: Table, column: int) -> bool:
     return bool(np.nan_to_num(dates.split(table.take(slice(200)).texts(column)).seconds).any())
 
 

@@ -1,33 +1,197 @@
-"""What a file states in the rows above its table."""
+"""What a file states of a column: in its cells, its header, a column beside it, or the rows above."""
 
 import re
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
 from itertools import pairwise
-from typing import TypeVar
+from typing import Generic, TypeVar
 
-from hybridsize.tables import cells
-from hybridsize.tables.table import Table
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
-UNIT_WORDS: tuple[str, ...] = (
-    "unit",
-    "units",
-    "uom",
-    "unite",
-    "unité",
-    "unità",
-    "unidad",
-    "unidade",
-    "einheit",
-    "eenheid",
-)
-UNIT_WORDS += ("unitofmeasure", "단위", "واحد")
-# Without a colon only the next word counts, since `Unit 4, Elm St W` is an address.
-_AFTER_UNIT_WORD = re.compile(
-    rf"\b(?:unit of measure(?:ment)?|{'|'.join(UNIT_WORDS)})\b(?:\s*[:=]\s*(.+)|\s+(?:in\s+)?(\S+))",
-    re.IGNORECASE,
-)
+from hybridsize.errors import InputError
+from hybridsize.tables import cells, units
+from hybridsize.tables.columns import Floats
+from hybridsize.tables.remarks import Remarks
+from hybridsize.tables.stamps import is_time_word
+from hybridsize.tables.table import Table, unit_after
+from hybridsize.tables.units import Unit
 
-Found = TypeVar("Found")
+UNIT = "units? ?of ?measure(?:ment)?|units?|uom|unit[eéà]|unidade?|einheit|eenheid|단위|واحد"
+_MONEY = tuple("$€£¢")
+
+U = TypeVar("U")
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True)
+class Notation(Generic[U]):
+    """How the units of a quantity are written."""
+
+    quantity: str
+    known: str  # its units, for a message
+    unit_in: Callable[[str], U | None]  # finds one in a piece of text
+    in_title: str = ""  # a pattern for the pieces of a title that state one
+    headers: tuple[str, ...] = (UNIT,)  # of the columns that give a row's unit between them
+    shared: str = ""  # a pattern for the units that cannot be those of another quantity beside it
+    title_cells: int = 2  # the most that a row may have, and be a title
+
+
+def notation(quantity: str, in_title: str = "") -> Notation[Unit]:
+    """That of a quantity in `units.UNITS`."""
+    known = ", ".join(map(str, units.UNITS[quantity].values()))
+    return Notation(quantity, known, partial(units.in_header, quantity=quantity), in_title)
+
+
+POWER = notation("power", r"(?:\bin |[(\[])([km]?wh?)\b")
+
+
+def unit_of(
+    table: Table, column: int, notation: Notation[U], remarks: Remarks, given: str | None = None
+) -> U | None:
+    """The unit that the study has `given`, or else that of most of the column's rows."""
+    if given:
+        if not (unit := notation.unit_in(f"({given})")):
+            raise InputError(
+                f"'{given}' is not a known unit of {notation.quantity}. Use one of {notation.known}."
+            )
+        return unit
+    if not (found := all_units(table, column, notation)):
+        return None
+    where, unit = found[0]
+    if others := [f"in {other} by {elsewhere}" for elsewhere, other in found if other != unit]:
+        remarks.warnings.append(
+            f"'{table.name(column)}' is in {unit} by {where}, but {others[0]}. It is read in {unit}; give "
+            "the right one as `unit`."
+        )
+    return unit
+
+
+def scales(
+    table: Table,
+    column: int,
+    notation: Notation[Unit],
+    unit: Unit,
+    step_hours: Floats | float,
+    remarks: Remarks,
+) -> Floats | float:
+    """What converts each row's value: `unit`, but for a stray row that names another."""
+    scale = unit.scale(step_hours)
+    for other, own_rows in strays(table, column, notation):
+        scale = np.where(own_rows, other.scale(step_hours), scale)
+        remarks.notes.append(f"{own_rows.sum()} rows of '{table.name(column)}' are in {other}.")
+    return scale
+
+
+def all_units(table: Table, column: int, notation: Notation[U]) -> list[tuple[str, U]]:
+    """Each unit that is stated for most of a column's rows, with where, the nearest to the values first."""
+    typed, unit_in = in_cells(table, column), notation.unit_in
+    if unknown := [text for text in typed if text not in _MONEY and not unit_in(text)]:
+        raise InputError(
+            f"'{table.name(column)}' has values in '{unknown[0]}', which is not a known unit of "
+            f"{notation.quantity}. Choose another column, or convert them."
+        )
+    found = {
+        "its cells": _usual(table, column, _by_unit(typed, notation)),
+        "its header": unit_in(table.labels[column]),
+        "the column of units": _usual(table, column, _by_unit(beside(table, column, notation), notation)),
+        "the rows above the table": _sole(map(unit_in, _legend(table, column)))
+        or _sole(map(unit_in, called(table, UNIT))),
+    }
+    if notation.in_title and not any(found.values()):
+        pieces = (
+            re.findall(notation.in_title, title, re.IGNORECASE)
+            for title in titles(table, notation.title_cells)
+        )
+        found["its title"] = _sole(unit_in(text) for texts in pieces for text in texts)
+    return [(where, unit) for where, unit in found.items() if unit]
+
+
+def strays(table: Table, column: int, notation: Notation[U]) -> list[tuple[U, Mask]]:
+    """The units that only some rows name, each with its rows."""
+    found = _by_unit(in_cells(table, column), notation) or _by_unit(beside(table, column, notation), notation)
+    return found[1:] if _usual(table, column, found) else found
+
+
+def in_cells(table: Table, column: int) -> dict[str, Mask]:
+    """What is typed after a column's numbers, as in `1.5 kW`, with the rows that have it."""
+    if table.body.numbers(column) is not None:
+        return {}
+    codes, texts = table.distinct(column)
+    return _by_text(codes, list(map(unit_after, texts)))
+
+
+def beside(table: Table, column: int, notation: Notation[U]) -> dict[str, Mask]:
+    """The texts of the column of units that belongs to a series, each with its rows."""
+    found = (_column_for(table, column, words) for words in notation.headers)
+    own = [at for at in found if at is not None and _serves(table, at, column, notation)]
+    if len(own) < 2:
+        return in_column(table, own[0]) if own else {}
+    codes, texts = pd.factorize(table.texts(own[0]) + "/" + table.texts(own[1]))
+    return _by_text(codes, list(texts))
+
+
+def _serves(table: Table, at: int, column: int, notation: Notation[U]) -> bool:
+    """A column of units beyond another series is that one's, and this one's only if it fits and is needed."""
+    if not any(_is_series(table, other) for other in range(min(column, at) + 1, max(column, at))):
+        return True
+    texts = [text for text in in_column(table, at) if re.search(notation.shared, text, re.IGNORECASE)]
+    return any(map(notation.unit_in, texts)) and not notation.unit_in(table.labels[column])
+
+
+def in_column(table: Table, column: int) -> dict[str, Mask]:
+    """The different texts of a column, each with its rows."""
+    codes, texts = table.distinct(column)
+    return _by_text(codes, list(texts))
+
+
+def _column_for(table: Table, column: int, words: str) -> int | None:
+    """The column that is headed with the series' name and one of the words, or else the next of its kind."""
+    name = re.escape(cells.key(table.headers[column]))
+    texts = {at: cells.key(header) for at, header in enumerate(table.headers) if at != column}
+    for pattern in (rf"{name}(?:{words})|(?:{words}){name}", rf"(?:{words})\d*"):
+        found = [at for at, key in texts.items() if re.fullmatch(pattern, key) and not table.is_numeric(at)]
+        if len(found) == 1:
+            return found[0]
+        if found:
+            lead = all(_is_series(table, at + 1) for at in found) and not _is_series(table, found[0] - 1)
+            on_its_side = [at for at in found if (at < column) == lead]
+            return min(on_its_side, key=lambda at: abs(at - column), default=None)
+    return None
+
+
+def _is_series(table: Table, column: int) -> bool:
+    return 0 <= column < table.width and table.is_numeric(column) and not is_time_word(table.headers[column])
+
+
+def _by_text(codes: NDArray[np.int64], texts: list[str]) -> dict[str, Mask]:
+    own, distinct = pd.factorize(np.array([text.strip() for text in texts], dtype=object))
+    # More than a few different texts are names or remarks.
+    return {text: own[codes] == at for at, text in enumerate(distinct) if text} if len(distinct) < 50 else {}
+
+
+def _by_unit(rows_by_text: dict[str, Mask], notation: Notation[U]) -> list[tuple[U, Mask]]:
+    """Each unit with its rows, the commonest first."""
+    found: dict[U, Mask] = {}
+    for text, rows in rows_by_text.items():
+        if unit := notation.unit_in(text):
+            found[unit] = rows | found.get(unit, False)
+    return sorted(found.items(), key=lambda each: -each[1].sum())
+
+
+def _usual(table: Table, column: int, by_unit: list[tuple[U, Mask]]) -> U | None:
+    """The commonest unit, unless most values have none. One in the first row is for those below it too."""
+    if not by_unit:
+        return None
+    named = np.any([rows for _, rows in by_unit], axis=0)[~np.isnan(table.numbers(column))]
+    return by_unit[0][0] if by_unit[0][1][0] or 2 * named.sum() > len(named) else None
+
+
+def _sole(found: Iterator[U | None]) -> U | None:
+    distinct = set(filter(None, found))
+    return distinct.pop() if len(distinct) == 1 else None
 
 
 def under(table: Table, *names: str) -> dict[str, str]:
@@ -39,26 +203,20 @@ def under(table: Table, *names: str) -> dict[str, str]:
     return {}
 
 
-def unit_above(table: Table, column: int, unit_in: Callable[[str], Found | None]) -> Found | None:
-    """The unit that a legend gives for this column, or else the only one that is stated as the unit.
-
-    `unit_in` finds a unit of the quantity wanted in a piece of text.
-    """
-    for texts in (_legend(table, column), _called_units(table)):
-        if len(found := {unit for text in texts if (unit := unit_in(text))}) == 1:
-            return found.pop()
-    return None
-
-
-def titles(table: Table) -> list[str]:
+def titles(table: Table, most_cells: int = 2) -> list[str]:
     """The lines of a cell or two above the header."""
-    return [" ".join(filter(None, row)) for row in before_header(table) if sum(map(bool, row)) <= 2]
+    return [" ".join(filter(None, row)) for row in before_header(table) if sum(map(bool, row)) <= most_cells]
 
 
 def before_header(table: Table) -> list[list[str]]:
     names = set(filter(None, table.headers))
     header = (at for at, row in enumerate(table.above) if names and names <= {c.lstrip("# ") for c in row})
     return table.above[: max(header, default=len(table.above))]
+
+
+def said_above(table: Table, column: int, words: str) -> list[str]:
+    """What the rows above the table say of a column by its name, or after one of these words."""
+    return [*_legend(table, column), *called(table, words)]
 
 
 def _legend(table: Table, column: int) -> Iterator[str]:
@@ -69,11 +227,13 @@ def _legend(table: Table, column: int) -> Iterator[str]:
             yield from filter(None, [*rest, *row[1:]])
 
 
-def _called_units(table: Table) -> Iterator[str]:
-    """From `Unit: kWh` or `Unit,kWh`, and from a row of names with `Unit` over a row of values."""
+def called(table: Table, words: str) -> Iterator[str]:
+    """For the word `unit`: from `Unit: kWh` or `Unit,kWh`, and from `Unit` over a row of values."""
+    # Without a colon only the next word counts, since `Unit 4, Elm St W` is an address.
+    after_word = re.compile(rf"\b(?:{words})\b(?:\s*[:=]\s*(.+)|\s+(?:in\s+)?(\S+))", re.IGNORECASE)
     for row, below in pairwise([*before_header(table), []]):
         for at, cell in enumerate(row):
-            if cells.key(cell) in UNIT_WORDS:
+            if re.fullmatch(words, cells.key(cell)):
                 yield from filter(None, [cell, *row[at + 1 : at + 2], *below[at : at + 1]])
-            elif stated := _AFTER_UNIT_WORD.search(cell):
+            elif stated := after_word.search(cell):
                 yield stated[1] or stated[2]

@@ -141,14 +141,12 @@ class Table:
             )
         return _finite(np.array(written, dtype=object).astype(float))[codes]
 
-    def unit_in_cells(self, column: int) -> str:
-        """The unit typed after a column's numbers, as in `1.5 kW`, or nothing."""
-        if self.body.numbers(column) is not None:
-            return ""
-        found = set(map(unit_after, self.distinct(column)[1])) - {""}
-        if len({unit.lower() for unit in found}) > 1:
-            raise InputError(f"'{self.name(column)}' mixes {' and '.join(sorted(found))}. Use one unit.")
-        return found.pop() if found else ""
+    def counts_rows(self, column: int) -> bool:
+        """Whether a column rises evenly from row to row, as an index does."""
+        if self.body.numbers(column) is None:
+            return False
+        rises = np.diff(self.take(slice(200)).numbers(column))
+        return len(rises) > 0 and bool(rises[0] > 0 and np.allclose(rises, rises[0], rtol=0.01))
 
 
 def unit_after(cell: str) -> str:

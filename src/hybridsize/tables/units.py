@@ -2,10 +2,13 @@
 
 import re
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from hybridsize.errors import InputError
 from hybridsize.tables.cells import fold
-from hybridsize.tables.columns import Floats
+
+if TYPE_CHECKING:
+    from hybridsize.tables.columns import Floats  # with pandas, which planning does without
 
 
 @dataclass(frozen=True)
@@ -15,7 +18,10 @@ class Unit:
     zero: float = 0
     per_step: bool = False  # an energy, which the step's length turns into a power
 
-    def scale(self, step_hours: Floats | float) -> Floats | float:
+    def __str__(self) -> str:
+        return self.name
+
+    def scale(self, step_hours: "Floats | float") -> "Floats | float":
         return self.factor / step_hours if self.per_step else self.factor
 
 
@@ -60,7 +66,7 @@ UNITS = {
     },
 }
 _OTHER = re.compile(
-    r"|deg(rees?)?|rh|[hk]?pa|mbar|mb|mm|inch|v(dc|olts)?|a|kva(rh?)?|utc|hhmm|[ymd]{6,8}(hhmm)?"
+    r"|deg(rees?)?|rh|[hk]?pa|mbar|mb|mm|inch|v(dc|olts)?|a|amps?|k?va(rh?)?|m3s?|ls|cfs|ft3s|ccf|therms?|utc|hhmm|[ymd]{6,8}(hhmm)?"
     r"|[a-z]{1,5}[km]wh"  # a price's, such as EUR/MWh
 )
 

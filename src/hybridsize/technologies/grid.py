@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator
 
-from hybridsize.keys import InputFile, NonNegative, Text, listed
+from hybridsize.keys import InputFile, NonNegative, Number, Text, listed
 from hybridsize.tables.options import SeriesFile
 from hybridsize.technologies.units import Look, Technology
 
@@ -31,8 +31,6 @@ def _form_of(value: Any) -> str:
 def _price(value: Any) -> Any:
     if isinstance(value, list) and len(value) != 24:
         raise ValueError(f"has {len(value)} prices. Give one for each of the 24 hours, from midnight.")
-    if isinstance(value, list) and any(isinstance(price, int | float) and price < 0 for price in value):
-        raise ValueError("has a negative price. Prices are 0 or more.")
     if not isinstance(value, str):
         return value
     try:
@@ -46,27 +44,8 @@ def _price(value: Any) -> Any:
     return value
 
 
-def _with_pm(start: re.Match[str]) -> str:
-    """`6-8pm` starts at 6pm, but `10-2pm` at 10."""
-    return f"{start[1]}pm" if int(start[1]) < int(start[2]) % 12 else start[1]
-
-
-def _hours_meant(typed: str) -> str:
-    """The list for `18-20`, where each span runs from one time of day up to another."""
-    hours: list[int] = []
-    typed = re.sub(r"[:.h]00|h\b|from", "", typed.lower())
-    typed = re.sub(r"(?<![\d:])(\d\d?)(?= ?(?:[-–~]|to) ?(\d\d?) ?pm)", _with_pm, typed)
-    typed = re.sub(r"(\d\d?) ?([ap])m", lambda time: str(int(time[1]) % 12 + 12 * (time[2] == "p")), typed)
-    for span in re.split(r"\s*(?:[,;]|and)\s*|(?<=\d) +(?=\d)", typed):
-        if not (ends := re.fullmatch(r"(\d\d?)(?:\s*(?:[-–~]|to|until)\s*(\d\d?))?", span.strip())):
-            return "`outages: [18, 19]` is 18:00 to 20:00. For parts of an hour, give a file."
-        start = int(ends[1])
-        hours += [(start + hour) % 24 for hour in range((int(ends[2] or start + 1) - start - 1) % 24 + 1)]
-    return f"`outages: {hours}` ends at {hours[-1] + 1}:00."
-
-
-_Number = Annotated[NonNegative, Tag("[number]")]
-_Day = Annotated[list[NonNegative], Field(min_length=24, max_length=24), Tag("[list]")]
+_Number = Annotated[Number, Tag("[number]")]
+_Day = Annotated[list[Number], Field(min_length=24, max_length=24), Tag("[list]")]
 _File = Annotated[InputFile, Tag("[path]")] | Annotated[SeriesFile, Tag("[file]")]
 _OfADay = Annotated[
     _Number | _Day,
@@ -129,7 +108,8 @@ class Grid(Technology):
             typed
         ):
             raise ValueError(
-                f"'{typed}' is not a list of hours. List the hour at which each starts: {_hours_meant(typed)}"
+                f"'{typed}' is not a list of hours. List the hour at which each starts, from 0 to 23: "
+                "`outages: [18, 19]` is 18:00 to 20:00. For parts of an hour, give a file."
             )
         if isinstance(value, Path | dict | SeriesFile) or (isinstance(value, str) and not value.isdecimal()):
             return value

@@ -7,7 +7,8 @@ from pydantic import field_validator
 
 from hybridsize.errors import InputError
 from hybridsize.keys import Count, Efficiency, Fraction, NonNegative, Positive
-from hybridsize.tables.options import Given, Quantity, Scale
+from hybridsize.tables.options import Given, Quantity
+from hybridsize.tables.units import Unit
 from hybridsize.technologies.roles import Profile, Source
 from hybridsize.technologies.units import Existing, Look
 
@@ -24,21 +25,22 @@ _A_SECOND = r"[/ .·p]?(s|secs?|seconds?)"
 FLOW = Quantity(
     "flow",
     headers=r"flow|disch|^q(?![a-z])|caudal|d[ée]bit|abfluss|vaz[aã]o|유량|دبی|00060(?!.*cd)|^value$",
-    scales=(
-        Scale("m³/s", rf"{_M3}{_A_SECOND}|cms|cum(e|se)cs?"),
-        Scale("l/s", rf"{_LITRES}{_A_SECOND}", 1e-3),
-        Scale("l/min", rf"{_LITRES}[/ ]min(ute)?|lpm", 1e-3 / 60),
-        Scale("m³/h", rf"{_M3}[/ .·]?(h|hr|hour)", 1 / 3600),
-        Scale("m³/day", rf"{_M3}[/ .·]?(d|day)", 1 / 86_400),
-        Scale("ML/day", r"(ml|megalit(er|re)s?)[/ ](d|day)", 1000 / 86_400),
+    units={
+        rf"{_M3}{_A_SECOND}|cms|cum(e|se)cs?": Unit("m³/s"),
+        rf"{_LITRES}{_A_SECOND}": Unit("l/s", 1e-3),
+        rf"{_LITRES}[/ ]min(ute)?|lpm": Unit("l/min", 1e-3 / 60),
+        rf"{_M3}[/ .·]?(h|hr|hour)": Unit("m³/h", 1 / 3600),
+        rf"{_M3}[/ .·]?(d|day)": Unit("m³/day", 1 / 86_400),
+        r"(ml|megalit(er|re)s?)[/ ](d|day)": Unit("ML/day", 1000 / 86_400),
         # 00060 is USGS's code for a discharge in this unit.
-        Scale("ft³/s", rf"(ft\^?3|cubic f(ee|oo)?t){_A_SECOND}|cfs|cusecs?|(?<!\d)00060(?!\d)", 0.3048**3),
-    ),
+        rf"(ft\^?3|cubic f(ee|oo)?t){_A_SECOND}|cfs|cusecs?|(?<!\d)00060(?!\d)": Unit("ft³/s", 0.3048**3),
+    },
     lookalikes={
+        r"temperature|(°|deg) ?[cf]\b|00010": "a temperature, not a flow. Download the discharge.",
         r"(?<![a-z])mm(?![a-z])": (
             "a depth of runoff, not a flow. For m³/s, multiply mm a day by the catchment's km² / 86.4."
         ),
-        r"level|stage|height|00065|[(\[](m|cm|ft)[)\]]": (
+        r"level|stage|height|niveau|nivel|wasserstand|수위|0006[25]|[(\[](m|cm|ft|feet|met(er|re)s?)[)\]]": (
             "a water level, not a flow. Turn it into m³/s with the gauge's rating curve."
         ),
         r"(?<![a-z])([mh]?m3|mcm)(?![a-z/])|ac(re)?.?f(ee)?t": (

@@ -3,7 +3,8 @@
 from typing import TYPE_CHECKING, ClassVar, Literal
 
 from hybridsize.keys import Efficiency, NonNegative, Positive
-from hybridsize.tables.options import MAX_PER_RATED, STANDBY_PER_RATED, Given, Quantity, Scale
+from hybridsize.tables.options import MAX_PER_RATED, STANDBY_PER_RATED, Given, Quantity
+from hybridsize.tables.units import Unit
 from hybridsize.technologies.roles import Profile, Source
 from hybridsize.technologies.units import Look
 
@@ -14,13 +15,13 @@ _EACH_KW = r"[/ ]kwp?"
 OUTPUT = Quantity(
     "output",
     headers=r"output|power|generat|product|yield|capacity factor|(?<![a-z])(cf|pu)(?![a-z])",
-    scales=(
-        Scale("kW/kW", rf"kw{_EACH_KW}|mw/mwp?|w/wp?|p\.?u\.?|share"),
-        Scale("%", r"%|per ?cent", 0.01),
-        Scale("W/kW", rf"w{_EACH_KW}", 1e-3),
-        Scale("kWh/kW", rf"kwh{_EACH_KW}|mwh/mwp?", per_step=True),
-        Scale("Wh/kW", rf"wh{_EACH_KW}", 1e-3, per_step=True),
-    ),
+    units={
+        rf"kw{_EACH_KW}|mw/mwp?|w/wp?|p\.?u\.?|share": Unit("kW/kW"),
+        r"%|per ?cent": Unit("%", 0.01),
+        rf"w{_EACH_KW}": Unit("W/kW", 1e-3),
+        rf"kwh{_EACH_KW}|mwh/mwp?": Unit("kWh/kW", per_step=True),
+        rf"wh{_EACH_KW}": Unit("Wh/kW", 1e-3, per_step=True),
+    },
     slack=STANDBY_PER_RATED,
     most=MAX_PER_RATED,
     if_too_high="For each rated kW it lies between 0 and about 1. Divide it by the rated power, or give "

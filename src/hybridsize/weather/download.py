@@ -4,14 +4,19 @@ import calendar
 import json
 import math
 import re
+import ssl
 import time
 from collections.abc import Callable, Sequence
 from http import HTTPStatus
 from http.client import HTTPException
 from pathlib import Path
+from typing import Any, cast
 from urllib.error import HTTPError, URLError
 from urllib.parse import urlencode
 from urllib.request import Request, urlopen
+
+import certifi
+from tenacity import RetryCallState, Retrying, retry_if_exception_type
 
 from hybridsize.errors import InputError
 from hybridsize.files import atomic
@@ -117,25 +122,35 @@ def _pause(folder: Path, pause_s: float) -> None:
         time.sleep(min(max(folder.stat().st_mtime + pause_s - time.time(), 0), pause_s))
 
 
-def _get_with_retries(address: str, year: int, pause_s: float, say: Callable[[str], object]) -> bytes:
-    """Each failure says how often to try, and a reply with status 200 may be one, so urllib3's Retry does
-    not fit."""
-    attempt = 1
-    while True:
-        try:
-            return _whole_year(_get(address, year), year)
-        except _Failure as failure:
-            if attempt >= failure.attempts:
-                raise
-            wait_s = min(max(pause_s * 2**attempt, failure.wait_s), MAX_WAIT_S)
-            say(f"NASA POWER: {failure}. Trying again in {wait_s:g} s")
-            time.sleep(wait_s)
-            attempt += 1
+def _get_with_retries(address: str, year: int, pause_s: float, say: Callable[[str], Any]) -> bytes:
+    """The wait doubles each time. Each failure says how often to try, and may ask for a longer wait."""
+
+    def failure(state: RetryCallState) -> _Failure:
+        return cast(_Failure, state.outcome and state.outcome.exception())
+
+    retrying = Retrying(
+        retry=retry_if_exception_type(_Failure),
+        stop=lambda state: state.attempt_number >= failure(state).attempts,
+        wait=lambda state: min(max(pause_s * 2**state.attempt_number, failure(state).wait_s), MAX_WAIT_S),
+        before_sleep=lambda state: say(
+            f"NASA POWER: {failure(state)}. Trying again in {state.upcoming_sleep:g} s"
+        ),
+        reraise=True,
+    )
+    return retrying(lambda: _whole_year(_get(address, year), year))
+
+
+def _roots() -> ssl.SSLContext:
+    """The system's roots, which may hold a company's own, and certifi's: Python on macOS may have none."""
+    context = ssl.create_default_context()
+    context.load_verify_locations(certifi.where())
+    return context
 
 
 def _get(address: str, year: int) -> bytes:
+    request = Request(address, headers={"User-Agent": "hybridsize"})
     try:
-        with urlopen(Request(address, headers={"User-Agent": "hybridsize"}), timeout=TIMEOUT_S) as reply:
+        with urlopen(request, timeout=TIMEOUT_S, context=_roots()) as reply:
             data = reply.read(MAX_REPLY_BYTES)
             # Only a reply of the length announced is sure to be whole without a last line end.
             return data + b"\n" if reply.length == 0 and not data.endswith(b"\n") else data
@@ -143,6 +158,12 @@ def _get(address: str, year: int) -> bytes:
         with error:
             raise _refusal(error, year) from None
     except URLError as error:
+        if isinstance(error.reason, ssl.SSLCertVerificationError):
+            cause = (
+                f"its certificate is not trusted ({error.reason.verify_message}). Check the computer's date. "
+                "If your network inspects secure traffic, set SSL_CERT_FILE to the file of its certificate"
+            )
+            raise _Failure(cause, attempts=1) from None
         raise _Failure(f"there is no connection ({error.reason})", ATTEMPTS_OFFLINE) from None
     except (OSError, HTTPException):
         raise _Failure("the connection was cut") from None

@@ -115,10 +115,10 @@ def _unit(label: str, median: float, elevation_m: float | None) -> str | None:
 
 
 def _fits(pascals: float, elevation_m: float) -> bool:
-    """Against the standard atmosphere, p = 101,325 · (1 − 2.25577e-5 · z)^5.25588."""
-    return bool(
-        abs(pascals / (SEA_LEVEL_PA * (1 - 2.25577e-5 * elevation_m) ** 5.25588) - 1) < ELEVATION_SLACK
-    )
+    """Whether it is near that of the standard atmosphere."""
+    from pvlib.atmosphere import alt2pres
+
+    return bool(abs(pascals / alt2pres(elevation_m) - 1) < ELEVATION_SLACK)
 
 
 def _is_at_sea_level(pascals: float, elevation_m: float | None) -> bool:

@@ -1,5 +1,7 @@
 """The sun's place, and the checks of a file's irradiance against it: its clock, its size and its parts."""
 
+from collections.abc import Callable
+
 import numpy as np
 import pandas as pd
 
@@ -11,12 +13,8 @@ from hybridsize.weather.hourly_file import HourlyFile
 from hybridsize.weather.record import IRRADIANCES, Key, Place
 
 SOLAR_CONSTANT = 1361  # W/m²
-DAYS_IN_400_YEARS = 146_097
 
-_YEAR_ANGLE = 2 * np.pi * np.arange(366) / 365
-_HARMONICS = np.array([wave(k * _YEAR_ANGLE) for k in range(4) for wave in (np.cos, np.sin)])
-_DECLINATION = [0.006918, 0, -0.399912, 0.070257, -0.006758, 0.000907, -0.002697, 0.00148] @ _HARMONICS
-_EQUATION_OF_TIME = [0.0000075, 0, 0.001868, -0.032077, -0.014615, -0.040849, 0, 0] @ _HARMONICS
+DAYS_IN_400_YEARS = 146_097
 LOWEST_CLEARNESS = 0.25  # of the irradiance above the atmosphere. J/cm² taken for W/m² falls below it
 FOUR_WEEKS = 28 * 24
 LIMIT_MIN = 45
@@ -29,25 +27,31 @@ DIM_WH_M2 = 300  # a day's difference below this is within the error of a low su
 FAULTY_DAYS_A_MONTH = 3
 
 
-def _angles(starts: pd.DatetimeIndex, longitude: float) -> tuple[Floats, Floats]:
-    """Hour angle and declination in radians, at the middle of the hours that start at these UTC times."""
-    days, seconds = np.divmod(starts.as_unit("s").asi8 + HOUR // 2, DAY)
-    day = days * 400 % DAYS_IN_400_YEARS // 400
-    hour_angle = 2 * np.pi * (seconds / DAY - 0.5) + np.radians(longitude) + _EQUATION_OF_TIME[day]
-    # Single precision is ample here, and its sines are several times as fast.
-    return hour_angle.astype(np.float32), _DECLINATION[day].astype(np.float32)
+def _hour_angle(starts: pd.DatetimeIndex, longitude: float) -> Floats:
+    """In radians from solar noon, at the middle of the hours that start at these UTC times."""
+    from pvlib.solarposition import equation_of_time_spencer71
+
+    seconds = (starts.as_unit("s").asi8 + HOUR // 2) % DAY + 60 * _by_day(equation_of_time_spencer71, starts)
+    return 2 * np.pi * (seconds / DAY - 0.5) + np.radians(longitude)
+
+
+def _by_day(of_day: Callable[[Floats], Floats], starts: pd.DatetimeIndex) -> Floats:
+    """A function of the day of the year, which is far quicker to look up than to work out for each hour."""
+    days = (starts.as_unit("s").asi8 + HOUR // 2) // DAY
+    return of_day(np.arange(1.0, 367))[days * 400 % DAYS_IN_400_YEARS // 400]
 
 
 def cos_zenith(starts: pd.DatetimeIndex, latitude: float, longitude: float) -> Floats:
-    hour_angle, declination = _angles(starts, longitude)
-    phi = np.radians(latitude)
-    return np.sin(phi) * np.sin(declination) + np.cos(phi) * np.cos(declination) * np.cos(hour_angle)
+    from pvlib.solarposition import declination_spencer71, solar_zenith_analytical
+
+    angles = _hour_angle(starts, longitude), _by_day(declination_spencer71, starts)
+    return np.cos(solar_zenith_analytical(np.radians(latitude), *angles))
 
 
 def minutes_after_noon(starts: pd.DatetimeIndex, ghi: Floats, longitude: float) -> float:
     """The irradiance-weighted mean time of day, from solar noon. The mean is taken round the clock."""
     lit = ghi > 0
-    hour_angle, _ = _angles(starts[lit], longitude)
+    hour_angle = _hour_angle(starts[lit], longitude)
     # Not `@`: for a few years of hours it wakes the BLAS's threads, which then keep other cores busy.
     sine, cosine = ((ghi[lit] * wave(hour_angle)).sum() for wave in (np.sin, np.cos))
     return float(np.arctan2(sine, cosine) * 720 / np.pi)

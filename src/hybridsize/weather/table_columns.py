@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 
 from hybridsize.errors import InputError
 from hybridsize.study.weather_keys import Columns, WeatherOptions
@@ -136,7 +135,9 @@ def _chosen(table: Table, columns: Columns, meanings: Mapping[int, Meaning]) -> 
 
 
 def _stated(table: Table, column: int, variable: str) -> units.Unit | None:
-    """The unit of a column whose header has none: in its cells, or above the table."""
-    if typed := table.unit_in_cells(column):
-        return units.named(typed, QUANTITIES[variable])
-    return statements.unit_above(table, column, partial(units.in_header, quantity=QUANTITIES[variable]))
+    """The unit of a column whose header has none."""
+    notation = statements.notation(QUANTITIES[variable])
+    found = [unit for _, unit in statements.all_units(table, column, notation)]
+    if strays := statements.strays(table, column, notation):
+        raise InputError(f"only some rows of '{table.name(column)}' are in {strays[0][0]}. Use one unit.")
+    return next(iter(found), None)

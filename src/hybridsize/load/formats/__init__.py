@@ -7,21 +7,20 @@ Units, clocks, hourly means and gaps are dealt with afterwards, alike for all.
 """
 
 from dataclasses import replace
-from pathlib import Path
 
-from hybridsize.load.formats import greenbutton, nem12, ramp, table
+from hybridsize.load.formats import greenbutton, nem12, table
 from hybridsize.load.rows import FileKeys, Rows
-from hybridsize.tables.documents import Document, open_one
+from hybridsize.tables.documents import Document
 from hybridsize.tables.remarks import Remarks
 
 # They are tried on a file in this order.
-FORMATS = {"Green Button": greenbutton, "NEM12": nem12, "RAMP": ramp, "table": table}
+FORMATS = {"Green Button": greenbutton, "NEM12": nem12, "table": table}
 
 
-def read(path: Path, keys: FileKeys, remarks: Remarks) -> Rows:
-    document = open_one(path)
+def read(document: Document, keys: FileKeys, remarks: Remarks) -> Rows:
     name = recognise(document)
-    return replace(FORMATS[name].read(document, keys, remarks), format=name)
+    rows = FORMATS[name].read(document, keys, remarks)
+    return replace(rows, format=rows.format or name)
 
 
 def recognise(document: Document) -> str:

@@ -1,11 +1,14 @@
-"""Any table with a row for each step, or with a row for each day and a column for each of its steps."""
+"""Any table with a row for each step, as RAMP's, or with a row for each day and a column for each step."""
 
 import re
 from collections import defaultdict
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from hybridsize.durations import HOURS_A_YEAR, MINUTES_A_DAY
+from hybridsize.errors import InputError
 from hybridsize.load.rows import FileKeys, Rows
 from hybridsize.tables import cells, dates, stamps, statements, units
 from hybridsize.tables.clock import DAY
@@ -25,11 +28,28 @@ def recognises(document: Document) -> bool:
 def read(document: Document, keys: FileKeys, remarks: Remarks) -> Rows:
     table = document.table
     if dated := stamps.read(table, order=keys.date_order):
-        return _unfolded(*dated) or Rows(*dated)
-    # An empty row is a missing value if it takes that to make a year, and else only spacing.
-    spaced = table.with_empty_rows()
-    table = spaced if makes_years(len(spaced)) and not makes_years(len(table)) else table
-    return _unfolded(table, None) or Rows(table, None)
+        rows = _unfolded(*dated) or Rows(*dated)
+    else:
+        # An empty row is a missing value if it takes that to make a year, and else only spacing.
+        spaced = table.with_empty_rows()
+        table = spaced if makes_years(len(spaced)) and not makes_years(len(table)) else table
+        rows = _unfolded(table, None) or Rows(table, None)
+    if _is_ramps(rows, document.name):
+        return replace(rows, load_columns=[1], step_s=60, likely_unit="W", format="RAMP")
+    return rows
+
+
+def _is_ramps(rows: Rows, name: str) -> bool:
+    """RAMP saves watts with pandas: minutes under the header `,0`, and hours under `,mean,max,min`."""
+    table, is_unnamed = rows.table, rows.table.headers == ["", "0"]
+    if rows.stamps:
+        by_minute = abs(rows.stamps.times[1] - rows.stamps.times[0]) == pd.Timedelta(minutes=1)
+        is_yearly = by_minute or name.lower().startswith("yearly_profile")
+        return table.headers == ["", "mean", "max", "min"] or (is_unnamed and is_yearly)
+    if not is_unnamed or table.body.numbers(0) is None or len(table) % MINUTES_A_DAY:
+        return False
+    # Twelve years of hours, or one of five minutes, also make whole days of minutes.
+    return len(table) % HOURS_A_YEAR != 0 or len(table) >= 60 * HOURS_A_YEAR
 
 
 def _unfolded(table: Table, days: Stamps | None) -> Rows | None:
@@ -40,8 +60,9 @@ def _unfolded(table: Table, days: Stamps | None) -> Rows | None:
     step_s = DAY // len(steps)
     values = np.column_stack([table.numbers(at) for at in steps]).ravel()
     frame = pd.DataFrame({_name(table, steps[0]): values})
-    if (unit := table.find(*statements.UNIT_WORDS)) is not None:
-        frame["unit"] = table.texts(unit).repeat(len(steps))
+    for at, header in enumerate(table.headers):
+        if re.fullmatch(statements.UNIT, cells.key(header)):
+            frame["unit"] = table.texts(at).repeat(len(steps))
     unfolded = from_frame(frame, statements.before_header(table))
     # The words that the headers share may say what the values are: `available_0`, `ct per kWh 1`.
     unfolded.labels = [
@@ -92,7 +113,10 @@ def _name(table: Table, column: int) -> str:
     label = table.labels[column]
     power = units.in_header(re.sub(r"\d+", " ", label), "power")
     bracketed = re.findall(r"[(\[]([^)\]]*)", label)
-    unit = table.unit_in_cells(column) or (power.name if power else " ".join(bracketed))
+    typed = statements.in_cells(table, column)
+    if len({unit.lower() for unit in typed}) > 1:
+        raise InputError(f"'{table.name(column)}' mixes {' and '.join(typed)}. Use one unit.")
+    unit = next(iter(typed), "") or (power.name if power else " ".join(bracketed))
     return f"each day's steps ({unit})" if unit else "each day's steps"
 
 

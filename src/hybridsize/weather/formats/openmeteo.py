@@ -28,6 +28,7 @@ NAMES = {
     "wind_speed": r"wind_?speed_\d+m",
 }
 OFFERS = {"ghi": "shortwave_radiation", "temp_air": "temperature_2m", "wind_speed": "wind_speed_10m"}
+_ANOTHER_QUANTITY = re.compile(r"clear.?sky|[_ ](max|min|spread|anomaly)(?![a-z])", re.IGNORECASE)
 _SITE = ("latitude", "longitude", "utc_offset_seconds", "timezone")
 
 
@@ -63,6 +64,7 @@ def _meanings(table: Table, instant: bool) -> dict[int, Meaning]:
         for at, label in enumerate(table.labels)
         for variable, name in NAMES.items()
         if re.match(name, label.lower().replace(" ", "_")) and ("_instant" in label.lower()) == instant
+        if not _ANOTHER_QUANTITY.search(label)
     }
 
 

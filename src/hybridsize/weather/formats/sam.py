@@ -83,7 +83,7 @@ def read_srw(document: Document, options: WeatherOptions, site: Place) -> Record
         raise InputError("it lacks the five rows that start an SRW file. Download it again.")
     *head, body = document.text.lstrip().split("\n", _SRW_HEAD_ROWS)
     mark = cells.separator(head[2:]) or ","
-    about, _, names, unit_names, heights = (next(cells.split([line], mark))[1] for line in head)
+    about, source, names, unit_names, heights = (next(cells.split([line], mark))[1] for line in head)
     meanings, labels = {}, []
     for at, (name, unit, height) in enumerate(zip(names, unit_names, heights, strict=False)):
         labels.append(f"{name} {height} m" if name else "")
@@ -96,7 +96,10 @@ def read_srw(document: Document, options: WeatherOptions, site: Place) -> Record
     record = Record(_stamps(len(table), year), table_columns.channels(table, options, meanings), place)
     if barometer := pressure.barometer(table):
         record.barometer = barometer._replace(label=" ".join(unit_names))
-    if options.utc_offset is None and not options.timezone:
+    if re.search(r"nasa\W*power", " ".join(source), re.IGNORECASE) and options.utc_offset is None:
+        record.clock = 0
+        record.remarks.notes.append("it is from NASA POWER, whose SRW files are in UTC.")
+    elif options.utc_offset is None and not options.timezone:
         local = site.otherwise(place)
         record.clock = local.solar_offset if local.utc_offset is None else local.utc_offset
         record.remarks.notes.append("it has no timestamps, and is taken to be on the site's standard time.")

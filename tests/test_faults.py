@@ -113,12 +113,20 @@ def test_what_was_assumed_of_an_owned_genset(sized):
         ("date-and-hour-span", "tac", 3503.23),
         ("negative-spot-price", "tac", 3502.26),
         ("outage-event-log", "unmet_kwh", 2950),
-        ("gauge-before-1900", "generated_kwh", 1_395_555),
     ],
 )
 def test_what_a_file_states_and_ordinary_files(sized, name, figure, right):
     decimals = len(str(right).partition(".")[2])
     assert getattr(sized(name)[0], figure) == approx(right, abs=0.51 * 10**-decimals)
+
+
+def test_a_gauge_before_1900(shared):
+    hours, _ = hours_of(shared("faults/gauge-before-1900/study.yaml"))
+    assert hours.output["hydro"].mean() * 200 * 8760 == approx(1_395_555, abs=1)
+
+
+def test_the_run_says_how_long_the_grid_is_down(sized):
+    assert sized("outage-event-log")[1] == "The grid is taken to be down 3.4% of the time."
 
 
 def test_projected_positions_are_named_once(shared):

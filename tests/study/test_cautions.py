@@ -1,5 +1,6 @@
 import pytest
 
+from hybridsize import load_study
 from hybridsize.study.resolve import read_study
 from tests.commands import ROOT
 
@@ -61,3 +62,10 @@ def test_sound_studies_get_none(write_study):
     studies = [write_study(economics={"currency": "EUR"}, components=PRICED), ROOT / "config/template.yaml"]
     for study in [*studies, *ROOT.glob("config/studies/*.yaml")]:
         assert read_study(study).cautions == []
+
+
+def test_a_price_that_is_always_negative(write_study):
+    grid = {"buy_price": [-0.1] + [0.2] * 23, "sell_price": -0.05}
+    with pytest.warns(UserWarning) as cautions:
+        load_study(write_study(systems=["pv-grid"], components={"grid": grid}))
+    assert [str(each.message)[:38] for each in cautions] == ["components.grid.sell_price is negative"]

@@ -25,6 +25,8 @@ def on_design(problem: Problem, design: np.ndarray, figures: Figures) -> Iterato
     free_kwh = batteries * problem.components.battery.capacity_kwh * simulation.initial_share
     if free_kwh > 0.01 * simulation.load_kw.sum():
         yield Note(Kind.FREE_INITIAL_CHARGE)
+    if problem.hours.grid and problem.components.grid.outages:
+        yield Note(Kind.GRID_DOWN, share=float(1 - problem.hours.grid.availability.mean()))
     yield from _on_the_reserve(problem, figures)
     yield from _on_unused_plant(problem, figures)
     if problem.setup.owned:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from hybridsize.errors import first_few
+from hybridsize.keys import listed
 from hybridsize.study import catalogue
 from hybridsize.study.control import Dispatch, as_keys
 from hybridsize.study.layers import Layer
@@ -47,7 +48,7 @@ def of_study(study: StudyFile, own: Layer, sites: dict[str, Site], setups: list[
         found += (
             _options_on_one_profile(setup, priced) if any(site.profiles for site in sites.values()) else []
         )
-        found += _long_outages(setup) if "grid" in parts else []
+        found += _odd_grid(setup) if "grid" in parts else []
     if study.table:
         found += [f"{study.table.name}: {caution}" for caution in _of_table(sites)]
         found += of_encoding(study.table, sites)
@@ -131,7 +132,14 @@ def _options_on_one_profile(setup: Setup, parts: list[str]) -> Iterator[str]:
             )
 
 
-def _long_outages(setup: Setup) -> Iterator[str]:
+def _odd_grid(setup: Setup) -> Iterator[str]:
+    for key, payer in {
+        "buy_price": "the grid pays for what it supplies",
+        "sell_price": "nothing is sold",
+    }.items():
+        price = getattr(setup.components.grid, key)
+        if isinstance(price, float | list) and max(listed(price)) < 0:
+            yield f"components.grid.{key} is negative, so {payer}. If that is not meant, remove the minus."
     if isinstance(hours := setup.components.grid.outages, list) and _NEARLY_ALL_DAY <= len(hours) < 24:
         yield (
             f"components.grid.outages has the grid down for {len(hours)} hours of each day. List the hours "

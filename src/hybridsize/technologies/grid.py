@@ -69,7 +69,7 @@ class Grid(Technology):
     buy_price: Price | None = None
     """The price of a kWh bought, which a system with a grid needs. It is one number, or a time-of-use tariff
     of 24 numbers from midnight. You can give either of those for `weekday` and `weekend`, or for each month.
-    It can also be a file: a path, or a mapping of `file` and its keys."""
+    It can also be a file: a path, or a mapping of `file` and its keys. A price may be negative."""
     sell_price: Price = 0.0
     """The price of a kWh sold, in the same forms as `buy_price`."""
     import_limit_kw: NonNegative | None = None
@@ -78,7 +78,8 @@ class Grid(Technology):
     """The maximum power that can be sold. Null means no limit."""
     outages: Outages = []
     """The hours of each day in which the grid is down. List the start of each: `[18, 19]` is 18:00 to 20:00.
-    It can also be a file as for prices, with 1 where the grid is down and 0 where it is up."""
+    It can also be a file as for prices, with 1 where the grid is down and 0 where it is up, or a log with
+    the start and end of each outage."""
     fixed_per_year: NonNegative = 0
     """The fixed yearly charge for the connection (the standing charge)."""
     co2_kg_per_kwh: NonNegative = 0

@@ -7,9 +7,9 @@ from pathlib import Path
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from hybridsize import docstrings
+from hybridsize.keys import Closed
 from hybridsize.optimizers.metaheuristics.registry import SETTINGS
-from hybridsize.study import control, lifetime, load_keys, programme, schema, setups, weather_keys
+from hybridsize.study import control, load_keys, programme, schema, setups, weather_keys
 from hybridsize.tables import options
 from hybridsize.technologies import BUILT_IN, TYPES, units
 
@@ -32,7 +32,7 @@ Equipment and economics are set in layers, each overriding the one before: the p
 illustrative**: put in your own before you decide anything. [Equipment](equipment.md) explains prices, options
 and the `minigrid` preset. It and [the papers' presets](papers.md) are in `resources/presets/`.
 """
-SECTIONS: dict[str, type[BaseModel]] = {
+SECTIONS: dict[str, type[Closed]] = {
     "The top level": schema.StudyFile,
     "A site": schema.Site,
     "A site's `weather`": weather_keys.WeatherSource,
@@ -49,9 +49,9 @@ SECTIONS: dict[str, type[BaseModel]] = {
     "A component's `existing`": units.Existing,
     "`dispatch`": control.Dispatch,
     "`economics`": setups.Economics,
-    "`load_growth`": lifetime.LoadGrowth,
-    "`finance`": lifetime.Finance,
-    "`finance.loan`": lifetime.Loan,
+    "`load_growth`": setups.LoadGrowth,
+    "`finance`": setups.Finance,
+    "`finance.loan`": setups.Loan,
     "An entry of `scenarios`": setups.Scenario,
     "`programme`": programme.Programme,
     "`programme.distribution`": programme.Distribution,
@@ -67,8 +67,8 @@ def page() -> str:
     return "\n".join([INTRODUCTION, *(line for item in SECTIONS.items() for line in _section(*item))])
 
 
-def _section(title: str, model: type[BaseModel]) -> Iterator[str]:
-    yield from [f"## {title}", "", docstrings.of_model(model), ""]
+def _section(title: str, model: type[Closed]) -> Iterator[str]:
+    yield from [f"## {title}", "", model.meaning(), ""]
     yield from ["| Key | Default | Meaning |", "| --- | --- | --- |"]
     for key in dict.fromkeys(key for cls in model.__mro__ for key in vars(cls).get("__annotations__", ())):
         if key in model.model_fields:
@@ -86,8 +86,8 @@ def _default(key: str, field: FieldInfo) -> str:
     return f"`{text}`"
 
 
-def _meaning(model: type[BaseModel], key: str) -> str:
-    if not (text := docstrings.of_key(model, key)):
+def _meaning(model: type[Closed], key: str) -> str:
+    if not (text := model.meaning(key)):
         raise ValueError(f"{model.__name__}.{key} has no docstring.")
     return text
 

@@ -122,7 +122,8 @@ def test_it_accepts_the_projects_studies(schema, folder):
 
 @pytest.mark.parametrize("folder", ["cases", "faults"])
 def test_it_accepts_the_shared_studies(schema, folder, shared):
-    assert_accepted(schema, shared(folder).rglob("*.yaml"))
+    studies = shared(folder).rglob("*.yaml")
+    assert_accepted(schema, (path for path in studies if path.parent.name != "nested-merges"))  # no study
 
 
 def test_init_points_to_the_schema_beside_the_study(schema, tmp_path):

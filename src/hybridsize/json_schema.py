@@ -12,14 +12,12 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
 from pydantic_core import core_schema
 
-from hybridsize import docstrings
 from hybridsize.keys import Closed, Ratio, listed
 from hybridsize.optimizers.metaheuristics.registry import SETTINGS
 from hybridsize.study.control import Dispatch
-from hybridsize.study.lifetime import LoadGrowth
 from hybridsize.study.load_keys import LoadSource
 from hybridsize.study.schema import Site, StudyFile
-from hybridsize.study.setups import Assumptions, Overrides, Scenario
+from hybridsize.study.setups import Assumptions, LoadGrowth, Overrides, Scenario
 from hybridsize.study.site_columns import ALIASES
 from hybridsize.study.weather_keys import WeatherSource
 from hybridsize.technologies import TYPES
@@ -42,7 +40,7 @@ _NULL = {
 _TEXT = {"type": "string"}
 _READ_PERCENT = get_args(Ratio)[1].func
 
-# A value alone stands for the mapping with this key, as `dispatch: best` does.
+# A value alone stands for the mapping with its main key, as `dispatch: best` does.
 _MAIN_KEYS: dict[type[BaseModel], str] = {
     Dispatch: "strategy",
     LoadGrowth: "rate",
@@ -140,7 +138,7 @@ def _or_null(*schemas: Schema) -> Schema:
 
 def _plain(markdown: str) -> str:
     """Without the links, which lead to pages of the manual."""
-    return re.sub(r"\[([^]]*)\]\([^)]*\)", r"\1", " ".join(markdown.split()))
+    return re.sub(r"\[([^]]*)\]\([^)]*\)", r"\1", markdown)
 
 
 class _AsTyped(GenerateJsonSchema):
@@ -191,16 +189,20 @@ class _AsTyped(GenerateJsonSchema):
 
     def model_schema(self, schema: core_schema.ModelSchema) -> Schema:
         model, mapping = schema["cls"], super().model_schema(schema)
+        if not issubclass(model, Closed):
+            return mapping
         keys = mapping["properties"]
+        for schema_of_key in keys.values():
+            schema_of_key.pop("description", None)  # it goes beside the key's forms, and not into one
         alone = [keys[_MAIN_KEYS[model]]] if model in _MAIN_KEYS else []
         for key in keys:
             other = [_OTHER_FORMS[model, key]] if (model, key) in _OTHER_FORMS else []
             keys[key] = _or_null(keys[key], *other)
-            if meaning := docstrings.of_key(model, key):
+            if meaning := model.meaning(key):
                 keys[key]["description"] = _plain(meaning)
         mapping = {
             "type": "object",
-            "description": _plain(docstrings.of_model(model)),
+            "description": _plain(model.meaning()),
             "properties": keys,
             "additionalProperties": mapping.get("additionalProperties", False),
         }

@@ -33,7 +33,16 @@ _OPTION = re.compile(r"\.options\.[^.:]*")
 class Closed(BaseModel):
     """A mapping of the study file that takes no unknown key. A field's docstring is its reference entry."""
 
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(
+        extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, use_attribute_docstrings=True
+    )
+
+    @classmethod
+    def meaning(cls, key: str | None = None) -> str:
+        """Of a key, or of the whole mapping. A class that only changes a default keeps its parent's text."""
+        fields = (each.model_fields.get(key or "") for each in cls.__mro__ if issubclass(each, Closed))
+        texts = (field and field.description for field in fields) if key else [cls.__doc__]
+        return " ".join(next(filter(None, texts), "").split("\n\n")[0].split())
 
     @classmethod
     def takes(cls, key: Any, value: Any) -> bool:

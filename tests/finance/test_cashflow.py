@@ -10,8 +10,7 @@ from hybridsize.finance.returns import irr
 from hybridsize.finance.streams import Streams
 from hybridsize.results import financing
 from hybridsize.results.quantities import bill
-from hybridsize.study.lifetime import Finance
-from hybridsize.study.setups import Setup
+from hybridsize.study.setups import Finance, Setup
 from tests.model.made_up import ageing, problem_of, random_case, random_designs
 
 

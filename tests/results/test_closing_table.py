@@ -8,8 +8,8 @@ import pytest
 
 from hybridsize.results import baseline, closing_table, columns, files, financing, rows
 from hybridsize.study import roster
-from hybridsize.study.lifetime import Finance
 from hybridsize.study.schema import Search
+from hybridsize.study.setups import Finance
 from tests.model.made_up import problem_of, random_case
 
 GIVEN = {"min_count": 2, "max_count": 2}

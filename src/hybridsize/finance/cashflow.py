@@ -7,7 +7,7 @@ import numpy as np
 from hybridsize.finance.returns import present_value
 from hybridsize.finance.streams import Streams
 from hybridsize.model.costs import recovery_factor
-from hybridsize.study.lifetime import Finance, Loan
+from hybridsize.study.setups import Finance, Loan
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,8 @@ from hybridsize.report import choice, wording
 from hybridsize.report.stored import Results
 from hybridsize.results import files
 from hybridsize.study.layers import override
-from hybridsize.study.lifetime import Finance, LoadGrowth
 from hybridsize.study.schema import parts_of
+from hybridsize.study.setups import Finance, LoadGrowth
 from hybridsize.technologies.units import Priced
 
 

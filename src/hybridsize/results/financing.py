@@ -15,8 +15,7 @@ from hybridsize.keys import Closed
 from hybridsize.notes import AUTHOR, Kind, Note, of_text
 from hybridsize.results import files
 from hybridsize.results.columns import KEY, Row
-from hybridsize.study.lifetime import Finance
-from hybridsize.study.setups import Setup
+from hybridsize.study.setups import Finance, Setup
 
 
 class Terms(Closed):

@@ -16,9 +16,8 @@ from hybridsize.results import baseline
 from hybridsize.results.baseline import Baseline
 from hybridsize.stages import grid_hours, netcdf, source_profiles
 from hybridsize.stages.batch import dataset_of
-from hybridsize.study.lifetime import NO_BASELINE
 from hybridsize.study.schema import Goal, Search, parts_of
-from hybridsize.study.setups import Setup
+from hybridsize.study.setups import NO_BASELINE, Setup
 
 
 def setup_of(keys: dict[str, Any]) -> Setup:

@@ -13,7 +13,7 @@ from hybridsize.files import sha256
 from hybridsize.load import quantities
 from hybridsize.tables.remarks import Remarks
 from hybridsize.technologies import TYPES
-from hybridsize.technologies.roles import Profile, Source
+from hybridsize.technologies.units import Profile, Source
 from hybridsize.weather import require
 
 OUTPUT = {"units": "kW/kW", "long_name": "output per rated kW"}

@@ -6,12 +6,11 @@ from pathlib import Path
 
 from hybridsize.errors import first_few
 from hybridsize.keys import listed
-from hybridsize.study import catalogue
 from hybridsize.study.control import Dispatch, as_keys
+from hybridsize.study.equipment import catalogued
 from hybridsize.study.layers import Layer
-from hybridsize.study.lifetime import NO_BASELINE
 from hybridsize.study.schema import Site, StudyFile, labels_of, parts_of
-from hybridsize.study.setups import Setup
+from hybridsize.study.setups import NO_BASELINE, Setup
 from hybridsize.study.site_columns import SETTLEMENT
 from hybridsize.tables.documents import is_guessed, open_all
 from hybridsize.technologies.battery import Battery
@@ -156,7 +155,7 @@ def _dollars(study: StudyFile, own: Layer, setup: Setup, parts: list[str]) -> It
         typed_in_options = {str(name): keys or {} for name, keys in (typed.get("options") or {}).items()}
         for name, offer in zip(unit.options or [""], unit.offers, strict=True):
             in_option = typed_in_options.get(name, {})
-            entry = catalogue.keys_of(type(offer), in_option.get("model"))
+            entry = catalogued(type(offer), in_option.get("model"))
             of_study = study.components.counted.get(part)
             ours = {key: getattr(of_study, key, None) for key in _PRICES if key not in typed} | entry
             presets += [

@@ -6,11 +6,14 @@ This works on keys as they were typed. A value that makes no sense is passed on,
 import math
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, NamedTuple
 
 from hybridsize.errors import InputError, suggest
+from hybridsize.files import SHIPPED
 from hybridsize.keys import number_in
-from hybridsize.study import catalogue
+from hybridsize.study import document
+from hybridsize.technologies.battery import Battery
 from hybridsize.technologies.genset import LITRE, Genset, fuel_unit_in
 from hybridsize.technologies.pv import Pv
 from hybridsize.technologies.units import Counted, RatedInKva, Sized
@@ -20,6 +23,7 @@ Keys = dict[str, Any]
 _WIND_SPEEDS = ("cut_in", "rated_speed", "cut_out")
 _SIZING = {"rated_kw", "rated_kva", "capacity_kwh", "area_m2", "efficiency", "model"}  # may change a size
 _PER_FUEL_UNIT = ("fuel_intercept", "fuel_slope", "fuel_price", "co2_kg_per_litre")
+_SECTIONS: dict[type, str] = {Battery: "battery", Genset: "genset"}
 
 
 @dataclass
@@ -33,7 +37,7 @@ class Findings:
 
 def spelt_out(kind: type[Counted], keys: Keys) -> Keys:
     """Write out what a key implies for its neighbours, so that it overrides them in the layers below."""
-    return _implied(kind, catalogue.keys_of(kind, keys.get("model"))) | _implied(kind, keys)
+    return _implied(kind, catalogued(kind, keys.get("model"))) | _implied(kind, keys)
 
 
 def _implied(kind: type[Counted], keys: Keys) -> Keys:
@@ -277,3 +281,18 @@ class Component:
 
 def _without_options(keys: Keys) -> Keys:
     return {key: value for key, value in keys.items() if key != "options"}
+
+
+def catalogued(kind: type, model: Any) -> dict[str, Any]:
+    """No keys where there is no model, or where `model` means something else, as it does for PV."""
+    if kind not in _SECTIONS or model is None:
+        return {}
+    entries = _catalogue()[_SECTIONS[kind]]
+    if str(model) not in entries:
+        raise InputError(f"the catalogue has no '{model}'. {suggest(model, entries)}")
+    return entries[model]
+
+
+@cache
+def _catalogue() -> dict[str, Any]:
+    return document.read(SHIPPED / "resources" / "catalogue.yaml")

@@ -8,8 +8,8 @@ from hybridsize.files import SHIPPED
 from hybridsize.study import document
 from hybridsize.study.control import as_keys
 from hybridsize.study.equipment import Component, Findings
-from hybridsize.study.lifetime import growth_keys
 from hybridsize.study.schema import optimizer_keys
+from hybridsize.study.setups import growth_keys
 from hybridsize.technologies import BUILT_IN
 from hybridsize.technologies.components import kind_of
 from hybridsize.technologies.units import Counted

@@ -8,13 +8,21 @@ from typing import Any
 
 from hybridsize.errors import InputError, about
 from hybridsize.keys import Invalid, mistakes_in, validate
-from hybridsize.study import baselines, equipment, layers, systems
+from hybridsize.study import equipment, layers, systems
 from hybridsize.study.control import Dispatch, as_keys
 from hybridsize.study.layers import Layer
-from hybridsize.study.lifetime import Finance, Loan, growth_keys, unusual_amounts
 from hybridsize.study.mistakes import Mistakes
 from hybridsize.study.schema import Site, StudyFile
-from hybridsize.study.setups import Economics, Overrides, Scenario, Setup
+from hybridsize.study.setups import (
+    Economics,
+    Finance,
+    Loan,
+    Overrides,
+    Scenario,
+    Setup,
+    growth_keys,
+    unusual_amounts,
+)
 from hybridsize.study.site_columns import plain
 from hybridsize.study.views import require_files
 from hybridsize.technologies import TYPES
@@ -174,7 +182,7 @@ class Setups:
                 for system in self.systems:
                     systems.require_parts(setup, system)
             self.known[key] = {
-                name: baselines.with_baseline(setup, self.systems) for name, setup in setups.items()
+                name: systems.with_baseline(setup, self.systems) for name, setup in setups.items()
             }
             for setup in self.known[key].values():
                 years, battery = setup.economics.years, setup.components.battery

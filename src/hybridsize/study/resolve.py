@@ -8,12 +8,12 @@ from typing import Any
 
 from hybridsize.errors import InputError, about, suggest
 from hybridsize.keys import Mistake, mistakes_in
-from hybridsize.study import cautions, document, layers, lifetime, roster, settlements, sites, systems
+from hybridsize.study import cautions, document, layers, roster, settlements, sites, systems
 from hybridsize.study.layers import Layer
 from hybridsize.study.mistakes import Mistakes
 from hybridsize.study.overrides import ResolvedSite, Setups
 from hybridsize.study.schema import Site, StudyFile
-from hybridsize.study.setups import Setup
+from hybridsize.study.setups import Setup, unusual_rates
 from hybridsize.study.views import require_files
 
 _MOST_CAUTIONS = 10  # of one kind
@@ -170,9 +170,7 @@ def _known_systems(study: StudyFile, entries: list[sites.Entry], mistakes: Mista
 
 
 def _cautions_on_the_years(setups: list[Setup]) -> list[str]:
-    found_cautions = [
-        line for setup in setups for line in lifetime.unusual_rates(setup.load_growth, setup.finance)
-    ]
+    found_cautions = [line for setup in setups for line in unusual_rates(setup.load_growth, setup.finance)]
     if not any(setup.has_cash_flow for setup in setups) and any(setup.finance.has_terms for setup in setups):
         found_cautions.append(
             "finance has no effect without economics.tariff or finance.target_irr. Give one, or both."

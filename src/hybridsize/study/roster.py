@@ -8,8 +8,7 @@ from hybridsize.errors import capitalised
 from hybridsize.technologies import BUILT_IN, TYPES
 from hybridsize.technologies.components import Components
 from hybridsize.technologies.genset import Genset
-from hybridsize.technologies.roles import Source
-from hybridsize.technologies.units import Look
+from hybridsize.technologies.units import Look, Source
 
 # For components with names of their own. Most are from palettes for colour-blind readers.
 _COLOURS = ("#f0e442", "#8c510a", "#aa4499", "#117733", "#ee8866", "#999933", "#88ccee")

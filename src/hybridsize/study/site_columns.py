@@ -6,9 +6,9 @@ from functools import cache
 
 from hybridsize.errors import InputError, suggest
 from hybridsize.study.control import Dispatch
-from hybridsize.study.lifetime import Finance, LoadGrowth
 from hybridsize.study.load_keys import SCALES, LoadSource
 from hybridsize.study.schema import Site, StudyFile
+from hybridsize.study.setups import Finance, LoadGrowth
 
 Key = tuple[str, ...]  # nested
 

@@ -7,11 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from hybridsize.errors import InputError
-from hybridsize.study.lifetime import NO_BASELINE
 from hybridsize.study.schema import Site, parts_of
-from hybridsize.study.setups import Setup
+from hybridsize.study.setups import NO_BASELINE, Setup
 from hybridsize.technologies import BUILT_IN
-from hybridsize.technologies.roles import Source
+from hybridsize.technologies.units import Source
 
 View = dict[str, Any]
 

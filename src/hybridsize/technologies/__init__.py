@@ -9,9 +9,8 @@ from hybridsize.technologies.grid import Grid
 from hybridsize.technologies.hydro import Hydro
 from hybridsize.technologies.inverter import Inverter
 from hybridsize.technologies.pv import Pv
-from hybridsize.technologies.roles import Source
 from hybridsize.technologies.series import Series
-from hybridsize.technologies.units import Technology
+from hybridsize.technologies.units import Source, Technology
 from hybridsize.technologies.wind import Wind
 
 # What a component's `type` may be. An entry is all that a new source needs: its axis, columns, label and

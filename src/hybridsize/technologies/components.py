@@ -14,8 +14,7 @@ from hybridsize.technologies.genset import Genset
 from hybridsize.technologies.grid import Grid
 from hybridsize.technologies.inverter import Inverter
 from hybridsize.technologies.pv import Pv
-from hybridsize.technologies.roles import Source
-from hybridsize.technologies.units import Counted, Technology
+from hybridsize.technologies.units import Counted, Source, Technology
 from hybridsize.technologies.wind import Wind
 
 # With one of these names, a component's columns or hourly series would be those of something else.

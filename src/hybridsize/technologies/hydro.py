@@ -9,8 +9,7 @@ from hybridsize.errors import InputError
 from hybridsize.keys import Count, Efficiency, Fraction, NonNegative, Positive
 from hybridsize.tables.options import Given, Quantity
 from hybridsize.tables.units import Unit
-from hybridsize.technologies.roles import Profile, Source
-from hybridsize.technologies.units import Existing, Look
+from hybridsize.technologies.units import Existing, Look, Profile, Source
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING, ClassVar, Literal
 from hybridsize.keys import Efficiency, NonNegative, Positive
 from hybridsize.tables.options import MAX_PER_RATED, STANDBY_PER_RATED, Given, Quantity
 from hybridsize.tables.units import Unit
-from hybridsize.technologies.roles import Profile, Source
-from hybridsize.technologies.units import Look
+from hybridsize.technologies.units import Look, Profile, Source
 
 if TYPE_CHECKING:
     import xarray as xr

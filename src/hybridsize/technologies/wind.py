@@ -19,8 +19,7 @@ from hybridsize.keys import Efficiency, NonNegative, Number, Positive
 from hybridsize.profiles import air, assessment
 from hybridsize.profiles.air import OPEN_LAND_EXPONENT, Mast
 from hybridsize.profiles.cross_check import cross_check
-from hybridsize.technologies.roles import Profile, Source
-from hybridsize.technologies.units import Look
+from hybridsize.technologies.units import Look, Profile, Source
 
 if TYPE_CHECKING:
     import xarray as xr

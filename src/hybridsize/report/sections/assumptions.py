@@ -11,10 +11,9 @@ from hybridsize.report.blocks import Block, Facts, Section
 from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
 from hybridsize.study.layers import override
-from hybridsize.study.lifetime import Finance, LoadGrowth
 from hybridsize.study.programme import Programme
 from hybridsize.study.schema import parts_of
-from hybridsize.study.setups import Economics
+from hybridsize.study.setups import Economics, Finance, LoadGrowth
 from hybridsize.technologies.battery import Battery
 from hybridsize.technologies.genset import Genset
 from hybridsize.technologies.units import Priced

@@ -9,6 +9,7 @@ from jsonschema import Draft7Validator
 
 from hybridsize import InputError, cli, json_schema, load_study
 from hybridsize.study import document
+from hybridsize.study.resolve import read_study
 from tests.commands import ROOT
 
 SITE = "{weather: 'pvlib:12839.tm2', load: {shape: village, daily_kwh: 120}}"
@@ -120,10 +121,17 @@ def test_it_accepts_the_projects_studies(schema, folder):
     assert_accepted(schema, ROOT.glob(f"{folder}/*.yaml"))
 
 
+def is_valid(path):
+    """Some shared studies are there to be refused, or have keys of a later release."""
+    try:
+        return read_study(path)
+    except InputError:
+        return False
+
+
 @pytest.mark.parametrize("folder", ["cases", "faults"])
 def test_it_accepts_the_shared_studies(schema, folder, shared):
-    studies = shared(folder).rglob("*.yaml")
-    assert_accepted(schema, (path for path in studies if path.parent.name != "nested-merges"))  # no study
+    assert_accepted(schema, filter(is_valid, shared(folder).rglob("*.yaml")))
 
 
 def test_init_points_to_the_schema_beside_the_study(schema, tmp_path):

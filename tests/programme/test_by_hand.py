@@ -21,12 +21,14 @@ import pandas as pd
 import pytest
 import yaml
 
+from hybridsize import report
 from hybridsize.programme import columns
 from hybridsize.stages import programme as stage
 from hybridsize.study.resolve import read_study
 from hybridsize.workflow.plan import Plan
 from tests import commands
 from tests.report.conftest import browser, visit  # noqa: F401
+from tests.report.study import configure
 from tests.report.test_page import cells, draw_all_in_view, number, pages
 
 NAN = float("nan")
@@ -206,6 +208,20 @@ def test_the_plan_sheet_says_where_each_settlement_is(results):
         1500,
         9.9,
     ]
+
+
+def test_a_settlement_s_card_says_what_the_plan_gives_it_and_what_it_leaves_out(results, visit, tmp_path):  # noqa: F811
+    folder = shutil.copytree(results, tmp_path / "copy", ignore=shutil.ignore_patterns(".cache"))
+    configure(folder, detailed=["K", "D"])
+    report.build(folder)
+    line, mini_grid = visit(folder).locator(".site .card .first").all_text_contents()
+    assert "a grid extension, at 44,700 USD a year in all, but the budget does not reach it" in line
+    assert "not to be built" in line and "not to be built" not in mini_grid
+    assert "this mini-grid, at 3,620 USD a year in all." in mini_grid
+    assert "distribution, which adds 4,000 USD to the capital cost, and 400 USD a year" in mini_grid
+    headings, *rows = list(openpyxl.load_workbook(folder / "summary.xlsx")["Result"].values)[3:]
+    options = {row[0]: row[headings.index("Option in the plan")] for row in rows}
+    assert [options[name] for name in "KDF"] == ["Grid extension", "Mini-grid", "Home systems"]
 
 
 def test_the_summary_prints_on_two_pages(results, visit):  # noqa: F811

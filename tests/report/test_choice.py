@@ -6,11 +6,11 @@ from hybridsize.report import choice
 NAN = float("nan")
 
 
-def judge(*rows):
+def judge(*rows, given=()):
     table = pd.DataFrame(rows, columns=["system", "optimizer", "status", "tac", "gap"]).assign(
         site="a", lpsp=0.0
     )
-    chosen = choice.cheapest(table, "site", "tac")
+    chosen = choice.cheapest(table, "site", "tac", table["system"].isin(given))
     return chosen["system"].item(), choice.verdicts(chosen).item()
 
 
@@ -54,3 +54,18 @@ def test_a_site_is_infeasible_only_if_every_system_is_ruled_out(one, other, verd
 def test_of_equal_designs_the_simpler_system_is_named():
     rows = [(system, "exact", "optimal", 100, 0) for system in ("pv-wind-battery", "pv-battery")]
     assert judge(*rows) == ("pv-battery", "optimal")
+
+
+@pytest.mark.parametrize(
+    ("cheapest", "given", "verdict"),
+    [
+        ("pv", ["pv", "wind"], "given"),
+        ("pv", ["pv"], "given"),
+        ("pv", ["wind"], "optimal"),
+        ("grid", ["grid"], "optimal"),
+        ("grid", ["grid", "wind"], "given"),
+    ],
+)
+def test_a_given_design_is_not_proven_but_the_grid_may_win_a_search(cheapest, given, verdict):
+    rows = (cheapest, "exact", "optimal", 100, 0), ("wind", "exact", "optimal", 120, 0)
+    assert judge(*rows, given=given) == (cheapest, verdict)

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from PIL import Image
 
-from hybridsize.report import choice, export
+from hybridsize.report import export
 from hybridsize.report.charts import basemap, timeline
 from hybridsize.report.sections import costs, inputs, operation, optimizers, scenarios
 from hybridsize.report.site import Site
@@ -18,7 +18,7 @@ from tests.report import study
 
 def data(section, folder, name, figure, layer=None):
     stored = Results(folder)
-    blocks = section.section(Site(stored, name, choice.answers(stored).loc[name])).blocks
+    blocks = section.section(Site(stored, name)).blocks
     spec = next(block.spec for block in blocks if getattr(block, "name", "") == figure)
     return pd.DataFrame((spec if layer is None else spec["layer"][layer])["data"]["values"])
 
@@ -55,7 +55,7 @@ def test_the_wind_s_histogram_is_at_the_hub(results):
 def test_the_wind_s_histogram_follows_each_hour_s_measured_shear(results):
     stored = Results(results)
     stored.study["components"]["wind"] |= {"shear": "measured", "hub_height_m": 20}
-    site = Site(stored, study.KOREAN, choice.answers(stored).loc[study.KOREAN])
+    site = Site(stored, study.KOREAN)
     time = pd.date_range("2021", periods=48, freq="h")
     _, weibull = inputs._wind(site, pd.DataFrame({10: 2.5, 40: [2.5, 22.5] * 24}, time))
     bins = pd.DataFrame(weibull.spec["layer"][0]["data"]["values"]).query("share > 0")
@@ -70,7 +70,7 @@ def test_a_bar_is_named_by_the_parts_that_its_design_has(results):
 def test_a_verdict_on_optimizers_says_where_their_budgets_are_unequal(copy):
     def tables():
         stored = Results(copy)
-        site = Site(stored, study.KOREAN, choice.answers(stored).loc[study.KOREAN])
+        site = Site(stored, study.KOREAN)
         return optimizers.significance(stored).blocks[0], optimizers.comparison(
             site, site.at_limit("comparison")
         )

@@ -45,7 +45,10 @@ def financed(tmp_path_factory):
     loan = {key: CHANGES[f"loan_{key}"] for key in ("share", "rate", "years")}
     terms = {key: CHANGES[key] for key in ("grant", "tax_rate", "depreciation_years", "inflation")}
     study = {
-        "sites": {FORMULA: {"baseline": "diesel", "load_growth": "-2%"}, SHOP: {}},
+        "sites": {
+            FORMULA: {"baseline": "diesel", "load_growth": "-2%", "economics": {"years": 100}},
+            SHOP: {},
+        },
         "site_defaults": {"profiles": "sun.csv", "load": {"shape": "village", "daily_kwh": 120}},
         "systems": ["pv-diesel-battery", "grid"],
         "max_lpsp": 0.01,
@@ -82,11 +85,27 @@ def cell(sheet, name):
     return sheet[sheet.defined_names[name].value.split("!")[1].replace("$", "")]
 
 
+def keep_only(book, sheet):
+    for other in set(book.sheetnames) - {sheet}:  # which only take time
+        del book[other]
+    book.active = 0
+
+
+def calculated(folder, names, sheet):
+    """That sheet of each of these workbooks, as LibreOffice calculates it."""
+    if not (office := shutil.which("soffice")):
+        pytest.skip("no LibreOffice to recalculate the workbook: install libreoffice-calc")
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    convert = [office, profile, "--headless", "--convert-to", "xlsx", "--outdir", "out"]
+    subprocess.run([*convert, *(f"{name}.xlsx" for name in names)], cwd=folder, check=True, timeout=300)
+    return {
+        name: openpyxl.load_workbook(folder / "out" / f"{name}.xlsx", data_only=True)[sheet] for name in names
+    }
+
+
 @pytest.fixture(scope="module")
 def recalculated(financed, tmp_path_factory):
     """The shop's sheet with each set of inputs. openpyxl drops the stored values, so none is reused."""
-    if not (office := shutil.which("soffice")):
-        pytest.skip("no LibreOffice to recalculate the workbook: install libreoffice-calc")
     folder = tmp_path_factory.mktemp("office")
     required = rows(financed, "summary")["required_tariff"].item()
     inputs = {"base": {}, "changed": CHANGES, "required": {"tariff": required}}
@@ -94,27 +113,29 @@ def recalculated(financed, tmp_path_factory):
     inputs |= {"none": long_loan | {"tariff": 0}, "several": long_loan | {"tariff": 2}}
     inputs["too_long"] = {"loan_years": 30}
     book = openpyxl.load_workbook(financed / "summary.xlsx")
-    for other in set(book.sheetnames) - {SHEET}:  # which only take time
-        del book[other]
-    book.active = 0
+    keep_only(book, SHEET)
     given = {key: cell(book[SHEET], key).value for key in CHANGES}
     for name, changes in inputs.items():
         for key, value in (given | changes).items():
             cell(book[SHEET], key).value = value
         book.save(folder / f"{name}.xlsx")
-    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
-    convert = [office, profile, "--headless", "--convert-to", "xlsx", "--outdir", "out"]
-    subprocess.run([*convert, *(f"{name}.xlsx" for name in inputs)], cwd=folder, check=True, timeout=300)
-    return {
-        name: openpyxl.load_workbook(folder / "out" / f"{name}.xlsx", data_only=True)[SHEET]
-        for name in inputs
-    }
+    return calculated(folder, inputs, SHEET)
 
 
 @pytest.mark.parametrize("scenario", ["base", "changed"])
 def test_libreoffice_gets_our_returns_before_and_after_the_inputs_change(financed, recalculated, scenario):
     ours = rows(financed, "summary", scenario=scenario)[list(RESULTS.values())].iloc[0]
     assert [cell(recalculated[scenario], name).value for name in RESULTS] == approx(list(ours), rel=1e-7)
+
+
+def test_the_irr_of_a_hundred_years_is_a_number(financed, tmp_path):
+    book = openpyxl.load_workbook(financed / "summary.xlsx")
+    keep_only(book, name := next(name for name in book.sheetnames if name.startswith("finance 1")))
+    book.save(tmp_path / "long.xlsx")
+    sheet = calculated(tmp_path, ["long"], name)["long"]
+    assert not [each.value for row in sheet for each in row if each.data_type == "e"]
+    ours = rows(financed, "summary", FORMULA)[list(RESULTS.values())].iloc[0]
+    assert [cell(sheet, name).value for name in RESULTS] == approx(list(ours), rel=1e-6)
 
 
 def test_the_required_tariff_typed_into_the_sheet_earns_the_target(recalculated):
@@ -217,6 +238,7 @@ def test_the_summary_and_the_workbook_say_what_each_figure_rests_on(financed, vi
         label: rest for label, _, *rest in openpyxl.load_workbook(financed / "summary.xlsx")["Result"].values
     }
     assert result["Savings are against"] == ["Diesel", "Grid"]
+    assert result["Tariff behind the returns"] == [0.5, 0.5]
     assert result["Target return"] == [0.15, 0.15]
 
 

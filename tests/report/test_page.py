@@ -3,14 +3,16 @@
 import re
 
 import openpyxl
-import pandas as pd
 import pytest
 import xarray as xr
 import yaml
 from playwright.sync_api import expect
 
 from hybridsize import report
+from hybridsize.notes import Kind, Note
 from hybridsize.report import notes
+from hybridsize.results import files
+from hybridsize.results.columns import KEY
 from tests.report import campaign, study
 
 expect.set_options(timeout=60_000)
@@ -116,13 +118,14 @@ def test_the_table_holds_the_numbers_and_reasons_of_the_summary(results, visit):
     columns = {
         "Annualised cost": ("tac", 1, 0.5),
         "Cost per kWh": ("lcoe", 1, 5e-4),
-        "Unmet": ("lpsp", 100, 0.01),
+        "Unmet load": ("lpsp", 100, 0.01),
     }
-    for shown, row in zip(cells(page, "summary"), rows, strict=True):
+    stored = files.StoredNotes(results).of_each(files.read(results / "summary.csv"))
+    for shown, row, said in zip(cells(page, "summary"), rows, stored, strict=True):
         assert [shown[name] for name in ("Site", "Scenario", "Optimizer")] == [
             row[name] for name in ("site", "scenario", "optimizer")
         ]
-        assert shown["note"] == notes.warning(row["note"]) and bool(shown["note"]) == bool(row["note"])
+        assert shown["note"] == notes.warning(said) and bool(shown["note"]) == bool(row["note"])
         assert (shown["Result"] == "Proven") == (row["status"] == "optimal")
         for label, (name, factor, rounding) in columns.items():
             if row[name]:
@@ -136,9 +139,10 @@ def test_what_is_not_a_proven_design_says_so_and_why(results, visit):
     page = visit(results)
     expected = {study.GIVEN_PROFILES: "Not proven", study.GIVEN_DESIGN: "Infeasible", study.FAILED: "Failed"}
     for site, verdict in expected.items():
-        row = study.rows(results, "summary", site=site)[0]
+        row = files.read(results / "summary.csv").query("site == @site").iloc[0]
+        said = notes.warning(files.StoredNotes(results).of(row))
         assert card(page, site).locator(".badge").inner_text() == verdict
-        assert row["note"] and notes.warning(row["note"]) in card(page, site).inner_text()
+        assert said and said in card(page, site).inner_text()
         assert row["note"] in page.locator("main").text_content()
     assert "10 PV panels" in card(page, study.GIVEN_DESIGN).inner_text()
     assert not re.findall(KEYS, page.evaluate(FOR_THE_CLIENT))
@@ -149,7 +153,7 @@ def test_a_user_s_words_stay_text(results, visit):
     assert page.locator(".card h3").all_inner_texts() == study.NAMES
     assert page.locator(".site-bar option").all_inner_texts() == study.NAMES
     figure = drawn(page.locator("#site-1 figure[data-name=scenarios]"))
-    assert {study.SCENARIO, f"Annualised cost ({study.CURRENCY})"} <= set(
+    assert {study.SCENARIO, f"Annualised cost ({study.CURRENCY} a year)"} <= set(
         figure.locator("text").all_text_contents()
     )
     figure.locator(".role-mark path").last.hover()
@@ -189,7 +193,9 @@ def test_the_dispatch_zooms_and_tells_the_stored_values_in_local_time(results, v
 
 def test_one_site_s_summary_has_its_diagram_and_only_what_the_study_has(copy, visit):
     study.keep_only(copy, study.MARKUP, "pv-battery-grid")
-    assert "the wind is taken" in study.rows(copy, "sites")[0]["notes"]
+    study.edit(
+        copy, "sites", lambda rows: (row | {"notes": ""} for row in rows)
+    )  # those of a study with wind
     study.configure(copy, title="<u>A & B</u>")
     report.build(copy)
     page, row = visit(copy, unfolded=False), study.answer(copy, study.MARKUP)
@@ -244,11 +250,9 @@ def test_a_thousand_sites_sort_and_filter_on_a_phone(copy, visit):
 
 def test_a_proof_over_steps_says_so_for_many_sites_too(copy, visit):
     campaign.multiply(copy, 30)
-    summary = pd.read_csv(copy / "summary.csv", dtype=str, keep_default_na=False)
-    summary.loc[summary["site"] == study.KOREAN, "note"] = (
-        "The automatic step is 20 for n_pv. Counts in between were not tried."
-    )
-    summary.to_csv(copy / "summary.csv", index=False)
+    kind, values = Note(Kind.STEPS, steps=[Note(Kind.STEP, step=20, part="pv")]).stored()
+    key = {name: study.answer(copy, study.KOREAN)[name] for name in KEY}
+    study.edit(copy, "notes", lambda rows: [key | {"table": "summary", "kind": kind, "values": values}])
     study.configure(copy, detailed=[])
     report.build(copy)
 
@@ -269,7 +273,17 @@ def test_a_study_with_no_design_still_has_its_report(copy, visit, status):
     kept = ("site", "system", "scenario", "max_lpsp", "optimizer")
     outcome = {"status": status, "note": "There is no sun."}
     study.edit(copy, "summary", lambda rows: ({name: row[name] for name in kept} | outcome for row in rows))
-    for table in ("costs", "energy", "years", "runs", "convergence", "comparison", "ranking", "significance"):
+    for table in (
+        "costs",
+        "energy",
+        "years",
+        "runs",
+        "convergence",
+        "comparison",
+        "ranking",
+        "significance",
+        "notes",
+    ):
         study.edit(copy, table, lambda rows: [])
     for path in copy.glob("sites/*/dispatch.nc"):
         path.unlink()

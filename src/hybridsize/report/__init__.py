@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from pathlib import Path
 
-from hybridsize.report import choice, export, geojson, page, workbook
+from hybridsize.report import export, geojson, page, workbook
 from hybridsize.report.stored import Results
 from hybridsize.stages.batch import DATASETS, Job
 
@@ -17,15 +17,14 @@ def build(tables: Path, out: Path | None = None, datasets: Mapping[str, str] | N
 
 
 def draw(results: Results, folder: Path) -> None:
-    answers = choice.answers(results)
-    report = page.gather(results, answers)
+    report = page.gather(results)
     page.write(folder / "report.html", report)
-    geojson.write(folder / "sites.geojson", results, answers)
+    geojson.write(folder / "sites.geojson", results)
     export.write(folder / "figures", report, results.study["report"]["figures"])
 
 
 def write_workbook(results: Results, folder: Path) -> None:
-    workbook.write(folder / "summary.xlsx", results, choice.answers(results))
+    workbook.write(folder / "summary.xlsx", results)
 
 
 def in_cache(job: Job) -> Results:

@@ -1,6 +1,7 @@
 """What the page is built of. Every string here is plain text, which only the page itself escapes."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import groupby
 from pathlib import Path
@@ -34,6 +35,42 @@ class KeyFigure(NamedTuple):
     number: str
     unit: str
     remark: str = ""
+
+
+class Group(NamedTuple):
+    name: str  # its class on the page
+    heading: str
+    figures: list[KeyFigure]
+
+
+@dataclass
+class Card:
+    """A site's answer in plain words."""
+
+    site: str
+    place: str
+    verdict: str
+    headline: str
+    first: list[str]  # what must be known before any figure is read
+    warnings: list[str]
+    remarks: list[str]
+    conditions: dict[str, bool] = field(default_factory=dict)  # whether each is met
+    diagram: str = ""  # SVG
+    equipment: list[tuple[str, str, str]] = field(default_factory=list)  # component, count, capacity
+    plant: list[Group] = field(default_factory=list)  # beside the diagram
+    money: list[Group] = field(default_factory=list)
+
+
+@dataclass
+class Summary:
+    """A card for each of a few sites, or else the totals of many."""
+
+    kind: ClassVar[str] = "summary"
+    cards: list[Card] = field(default_factory=list)
+    totals: list[Group] = field(default_factory=list)
+    findings: list[str] = field(default_factory=list)
+    terms: list[str] = field(default_factory=list)  # what a reader must know to take the figures rightly
+    wide: bool = True
 
 
 @dataclass
@@ -75,10 +112,11 @@ class Facts:
     title: str
     items: dict[str, str]
     notes: list[str] = field(default_factory=list)
+    is_prose: bool = False  # whether its values are sentences
     wide: bool = False
 
 
-Block = Diagram | Figure | Table | Facts
+Block = Summary | Diagram | Figure | Table | Facts
 
 
 @dataclass
@@ -86,13 +124,16 @@ class Section:
     name: str
     title: str
     lead: str
-    blocks: list[Block]
+    blocks: Sequence[Block]
 
     def __post_init__(self) -> None:
         """Blocks that are not wide stand in pairs, and one that is left over takes the whole width."""
         for _, alike in groupby(self.blocks, lambda block: block.wide):
             if len(run := list(alike)) % 2:
                 run[-1].wide = True
+
+
+NO_SECTION = Section("", "", "", [])
 
 
 def words(label: str, values: Any, *, menu: bool = False) -> Column:
@@ -102,11 +143,11 @@ def words(label: str, values: Any, *, menu: bool = False) -> Column:
 
 
 def numbers(label: str, unit: str, values: Any, places: int | None = None) -> Column:
-    """A column of numbers. Without `places`, a typical one shows three digits or more."""
+    """A column of numbers. Without `places`, a typical one shows three digits, unless all are whole."""
     array = np.asarray(values, dtype=float)
     if places is None:
         sizes = np.abs(array[np.isfinite(array) & (array != 0)])
-        places = min(max(2 - math.floor(math.log10(np.median(sizes))), 0), 6) if len(sizes) else 0
+        places = min(max(2 - math.floor(math.log10(np.median(sizes))), 0), 6) if (sizes % 1).any() else 0
     rounded = array.round(places)
     # The page shows what is too small for its places as "< 0.01", so that a little never reads as none.
     rounded[(rounded == 0) & (array > 1e-7)] = 10.0 ** -(places + 1)

@@ -31,13 +31,3 @@ def write_columns(sheet: Worksheet, first_row: int, columns: list[pd.Series], fo
     for row, values in enumerate(zip(*(column.tolist() for column in columns), strict=True), first_row):
         for k, value in enumerate(values):
             write_value(sheet, row, k, value, forms[k])
-
-
-def number_format(values: pd.Series) -> str:
-    """One that shows a typical value to about four digits."""
-    typical = values[values != 0].abs().median()
-    if not typical >= 0.01:
-        return "General"
-    if typical >= 1000 or (values.dropna() % 1 == 0).all():
-        return "#,##0"
-    return "#,##0.0" if typical >= 100 else "0.000"

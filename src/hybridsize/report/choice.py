@@ -1,16 +1,13 @@
-"""Which row of the summary is a site's answer, and how sure that answer is."""
+"""The verdict on a row of the summary: how sure it is, or why it is no answer."""
 
 import numpy as np
 import pandas as pd
 
-from hybridsize.report.stored import Results
-from hybridsize.results.answers import MEETS as MEETS
-from hybridsize.results.answers import at_limit as at_limit
-from hybridsize.results.answers import best as best
+from hybridsize.results import answers
+from hybridsize.results.answers import MEETS
 
 SAVED = ("saving_npc", "fuel_saved_litres", "co2_saved_kg", "unmet_hours_saved")
 NO_SAVING = 1e-6
-_ROUNDING = 1e-9  # the tables hold twelve digits
 
 
 def is_baseline(rows: pd.DataFrame) -> pd.Series:
@@ -18,36 +15,38 @@ def is_baseline(rows: pd.DataFrame) -> pd.Series:
     return (rows[list(SAVED)].abs() < NO_SAVING).all(axis=1)
 
 
-def lower_bounds(rows: pd.DataFrame, objective: str) -> pd.Series:
-    """What each row proves: that no design of its system that meets the limits costs less than this."""
-    bounds = (rows[objective] - rows["gap"] * rows[objective].abs()).where(rows["status"].isin(MEETS))
-    ruled_out = (rows["status"] == "infeasible") & (rows["optimizer"] == "exact")
-    return bounds.mask(ruled_out, np.inf).fillna(-np.inf)
+def cheapest(rows: pd.DataFrame, by: str, objective: str, is_given: pd.Series) -> pd.DataFrame:
+    """The best row for each value of `by`. `answer.given` says that the study fixes its counts, so that no
+    search proves it the cheapest. The grid alone has no counts, and may win a search."""
+    won_a_search = (rows["system"] == "grid") & ~is_given.groupby(rows[by]).transform("all")
+    chosen = answers.cheapest(rows.assign(**{"answer.given": is_given & ~won_a_search}), by, objective)
+    given = chosen.pop("answer.given")
+    chosen["answer.proven"] &= ~(given & chosen["status"].isin(MEETS))
+    return chosen.assign(**{"answer.given": given})
 
 
-def cheapest(rows: pd.DataFrame, by: str, objective: str) -> pd.DataFrame:
-    """The best row over all systems for each value of `by`, indexed by it.
-
-    `answer.proven` says that no system can beat it or, where it misses the limits, that none can meet them.
-    """
-    chosen = best(rows, [by], objective).set_index(by, drop=False).rename_axis(None)
-    by_system = lower_bounds(rows, objective).groupby([rows[by], rows["system"]]).max()
-    bound = by_system.groupby(by).min().reindex(chosen.index)
-    cost = chosen[objective].where(chosen["status"].isin(MEETS))
-    return chosen.assign(**{"answer.proven": (bound == np.inf) | (bound >= cost - _ROUNDING * cost.abs())})
-
-
-def answers(results: Results) -> pd.DataFrame:
-    return cheapest(at_limit(results.summary, results.limit), "site", results.objective)
-
-
-def verdicts(answers: pd.DataFrame) -> pd.Series:
-    """A key of `wording.VERDICTS` for each answer."""
-    meets, proven = answers["status"].isin(MEETS), answers["answer.proven"]
+def verdicts(rows: pd.DataFrame) -> pd.Series:
+    """A key of `wording.VERDICTS` for each row that `cheapest` chose."""
+    meets, proven = rows["status"].isin(MEETS), rows["answer.proven"]
     cases = {
+        "given": meets & rows["answer.given"],
         "optimal": meets & proven,
         "feasible": meets,
-        "failed": answers["status"] == "failed",
+        "failed": rows["status"] == "failed",
         "infeasible": proven,
     }
-    return pd.Series(np.select(list(cases.values()), list(cases), "not-found"), answers.index)
+    return pd.Series(np.select(list(cases.values()), list(cases), "not-found"), rows.index)
+
+
+def of_each_system(rows: pd.DataFrame, is_given: pd.Series) -> pd.Series:
+    """The verdict on each row by itself. The baseline is what the site has, and so is not judged.
+
+    A metaheuristic cannot prove that there is no design, but a gap of 0 proves that it found the best.
+    """
+    cases = [
+        (rows["status"].isin(MEETS) & is_given, "given"),
+        ((rows["status"] == "infeasible") & is_baseline(rows), "baseline"),
+        ((rows["status"] == "infeasible") & (rows["optimizer"] != "exact") & ~is_given, "not-found"),
+        ((rows["status"] == "feasible") & (rows["gap"] == 0), "at-optimum"),
+    ]
+    return rows["status"].case_when(cases)

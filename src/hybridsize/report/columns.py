@@ -2,9 +2,10 @@
 
 import pandas as pd
 
-from hybridsize.report import choice, wording
-from hybridsize.report.blocks import Column, numbers, words
-from hybridsize.report.notes import warning
+from hybridsize.report import choice, notes, wording
+from hybridsize.report.blocks import Column, words
+from hybridsize.report.glossary import Glossary
+from hybridsize.report.stored import Results
 
 
 def system(rows: pd.DataFrame) -> Column:
@@ -17,40 +18,22 @@ def result(verdicts: pd.Series) -> Column:
     return column | {"badges": verdicts.unique().tolist()}
 
 
-def status(rows: pd.DataFrame) -> Column:
-    """A metaheuristic cannot prove that there is no design, but a gap of 0 proves that it found the best.
-
-    The baseline is what the site has, and so is not judged.
-    """
-    cases = [
-        ((rows["status"] == "infeasible") & choice.is_baseline(rows), "baseline"),
-        ((rows["status"] == "infeasible") & (rows["optimizer"] != "exact"), "not-found"),
-        ((rows["status"] == "feasible") & (rows["gap"] == 0), "at-optimum"),
-    ]
-    return result(rows["status"].case_when(cases))
+def status(results: Results, rows: pd.DataFrame) -> Column:
+    return result(choice.of_each_system(rows, results.is_given(rows)))
 
 
-def design(rows: pd.DataFrame, currency: str) -> list[Column]:
+def design(rows: pd.DataFrame, glossary: Glossary) -> list[Column]:
     """Costs, reliability and sizes. What no row has is left out."""
     if rows["tac"].isna().all():
         return []
-    columns = [
-        numbers("Annualised cost", currency, rows["tac"]),
-        numbers("Cost per kWh", currency, rows["lcoe"]),
-        numbers("Capital cost", currency, rows["capex"]),
-        numbers("Unmet", "% of load", 100 * rows["lpsp"], 2),
-    ]
     parts = wording.sized_parts(rows["system"].unique())
-    for part in parts:
-        name, unit = wording.capacity(part)
-        if rows[name].any():
-            places = 0 if (rows[name].dropna() % 1 == 0).all() else 1
-            columns.append(numbers(wording.label(part), unit, rows[name], places))
-    columns += options(rows)
-    columns += controllers(rows, [part for part in parts if f"{part}_starts" in rows])
-    if rows["gap"].any():
-        columns.append(numbers("Gap to proof", "%", 100 * rows["gap"], 2))
-    return columns
+    return [
+        *(glossary.column(name, rows[name]) for name in ("tac", "lcoe", "capex", "lpsp")),
+        *glossary.columns(rows, map(wording.capacity, parts)),
+        *options(rows),
+        *controllers(rows, [part for part in parts if f"{part}_starts" in rows]),
+        *glossary.columns(rows, ["gap"]),
+    ]
 
 
 def options(rows: pd.DataFrame) -> list[Column]:
@@ -70,5 +53,5 @@ def controllers(rows: pd.DataFrame, gensets: list[str]) -> list[Column]:
     return [words("Dispatch", names.mask(has_none), menu=True)]
 
 
-def notes(rows: pd.DataFrame) -> Column:
-    return words("Note", rows["note"].map(warning))
+def warnings(results: Results, rows: pd.DataFrame) -> Column:
+    return words("Note", results.notes.of_each(rows).map(notes.warning))

@@ -67,21 +67,22 @@ def layout(site: Site) -> Layout:
     row, colours, chosen = site.answer, site.results.colours, offers.read(site.answer["choices"])
     plant = Layout([], None, [])
     for part, (count, capacity) in site.equipment.items():
-        look, unit = site.results.looks[part], site.unit(part)
+        look, unit = site.results.looks[part], site.keys_of(part)
         details = [capacity, wording.units(count, look).partition(" (")[0], chosen.get(part, "")]
-        feeder = _feeder(getattr(unit, "type", part), look.colour, look.label, *details)
+        feeder = _feeder(unit.get("type", part), look.colour, look.label, *details)
         if part == "inverter":
             plant.inverter = feeder
-        elif part == "battery" or getattr(unit, "bus", "ac") == "dc":
+        elif part == "battery" or unit.get("bus") == "dc":
             plant.dc.append(feeder)
         else:
             plant.ac.append(feeder)
     if "grid" in parts_of(row["system"]):
         bought = f"{wording.amount(row['import_kwh'])} kWh"
         plant.ac.append(_feeder("grid", colours["grid"], "Grid", bought, "bought a year"))
-    daily_kwh, peak_kw = site.load
+    daily_kwh, peak_kw = site.facts["load_kwh"] / 365, site.facts["peak_load_kw"]
     details = [f"{wording.amount(daily_kwh)} kWh a day", f"{wording.amount(peak_kw)} kW peak"]
-    plant.ac.append(_feeder("load", colours["load"], "Load", *details, "in year 1" * site.load_changes))
+    when = "in year 1" * site.results.load_changes(site.name)
+    plant.ac.append(_feeder("load", colours["load"], "Load", *details, when))
     if plant.inverter and not plant.dc:  # it is paid for, though nothing is behind it
         plant.ac.insert(0, plant.inverter)
     if plant.dc and not plant.inverter:  # the study prices none, but DC cannot feed the load without one

@@ -61,19 +61,20 @@ def _write(path: Path, data: bytes) -> None:
 
 def _figures(report: Report) -> Iterator[tuple[str, Figure | Diagram]]:
     """Each figure with its file's name."""
-    opening = [report.programme.section] if report.programme else []
-    for section in (*opening, report.overview, *report.of_all_sites):
+    for section in (report.summary, *report.of_all_sites):
         yield from ((block.name, block) for block in section.blocks if isinstance(block, Figure))
-    for detail in report.details:
-        site, blocks = detail.site, [block for section in detail.sections for block in section.blocks]
+    for site, sections in report.details:
+        blocks = [block for section in sections for block in section.blocks]
         if site.has_design:
             yield f"{site.slug}.diagram", diagram.draw(site)
         yield from ((f"{site.slug}.{block.name}", block) for block in blocks if isinstance(block, Figure))
 
 
 def _tables(report: Report) -> Iterator[tuple[str, str]]:
-    for site in (detail.site for detail in report.details):
-        yield from ((f"{site.slug}.{name}", text) for name, text in _of_site(site).items())
+    """The text of each file by its name. A site's has a table for each limit of the base scenario."""
+    for site, _ in report.details:
+        tables = {"designs": list(_designs(site)), "comparison": list(_comparisons(site))}
+        yield from ((f"{site.slug}.{name}", latex(found)) for name, found in tables.items() if found)
     for block in (block for section in report.closing for block in section.blocks):
         if isinstance(block, Table) and block.name == "significance":
             yield block.name, latex([block])
@@ -87,12 +88,6 @@ def _svg(figure: Figure) -> str:
 
 def _escaped(text: str) -> str:
     return text.translate(_ESCAPES)
-
-
-def _of_site(site: Site) -> dict[str, str]:
-    """The text of each file by its name. A file has a table for each limit of the base scenario."""
-    tables = {"designs": list(_designs(site)), "comparison": list(_comparisons(site))}
-    return {name: latex(found) for name, found in tables.items() if found}
 
 
 def latex(tables: list[Table]) -> str:
@@ -125,7 +120,7 @@ def _designs(site: Site) -> Iterator[Table]:
             numbers("LCOE", f"{site.currency}/kWh", rows["lcoe"], 4),
             numbers("LPSP", "%", 100 * rows["lpsp"], 3),
             numbers("Gap", "%", 100 * rows["gap"], 2),
-            columns.status(rows),
+            columns.status(site.results, rows),
         ]
         caption = (
             "TAC is the total annualised cost, and LCOE the levelised cost of energy. The gap is the share "

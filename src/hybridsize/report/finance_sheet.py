@@ -24,8 +24,9 @@ _CHECK, _IN_RANGE = "input_check", "all in range"
 _HEADING_PT = 45  # three lines
 _ALARM = {"font_color": "white", "bg_color": "#b3261e", "bold": True}
 # The rates at which each flow's present value is tried, to count its IRRs.
+# A spreadsheet's numbers end near 1e308, and the highest rate is compounded for up to 100 years.
 _RATES = (
-    np.array([-99, *range(-95, -5, 5), *range(-5, 50), *range(50, 200, 10), 200, 400, 1000, 1e4, 1e6]) / 100
+    np.array([-99, *range(-95, -5, 5), *range(-5, 50), *range(50, 200, 10), 200, 400, 1e3, 1e4, 9e4]) / 100
 )
 
 
@@ -97,11 +98,12 @@ def add(book: Workbook, name: str, site: Site) -> None:
     inputs = list(_inputs(site, years))
     blocks = {
         "Inputs: change any": [*inputs, _check(inputs)],
-        "Results": list(_results(site, years)),
+        "Results, at the tariff above": list(_results(site, years)),
         "From the study": list(_fixed(site)),
     }
-    sheet = _Sheet(book, name, Glossary(site.results))
-    sheet.title(f"{site.name}: {site.built}. Money is in {site.currency}.")
+    sheet = _Sheet(book, name, site.glossary)
+    misses = ", which misses the constraints" * (not site.meets)
+    sheet.title(f"{site.name}: {site.built}{misses}. Money is in {site.currency}.")
     row = sheet.row + sum(len(lines) + 2 for lines in blocks.values()) + 4
     sheet.place(_YEARS, row, len(years))
     sheet.place(_TRIALS, row + len(years) + 4, len(_RATES))
@@ -113,17 +115,16 @@ def add(book: Workbook, name: str, site: Site) -> None:
         _YEARS,
         years,
     )
-    sheet.table(
-        "A check that each IRR is the only one: the flows' present value at many rates.",
-        _TRIALS,
-        _trials(years),
-    )
+    check = "A check that each IRR is the only one: the flows' present value at many rates."
+    sheet.table(check, _TRIALS, _trials(years))
 
 
 def _years(site: Site) -> pd.DataFrame:
     flow = site.cash_flow.reset_index(drop=True)
     prices = (1 + site.finance.inflation) ** flow["year"]
-    escalation = (1 + site.setting("economics", "escalation")) ** flow["year"]
+    escalation, discount = (
+        (1 + site.setting("economics", key)) ** flow["year"] for key in ("escalation", "discount_rate")
+    )
     running_sum = flow["project_flow"].cumsum()
     turns = (running_sum.shift() < 0) & (running_sum >= 0)
     return flow.assign(
@@ -135,9 +136,7 @@ def _years(site: Site) -> pd.DataFrame:
         profit=flow["margin"] - flow["replacements"] - flow["interest"] - flow["depreciation"],
         running_sum=running_sum,
         turns_positive=(flow["year"] - running_sum / flow["project_flow"]).where(turns),
-        present_revenue=flow["revenue"]
-        / prices
-        / (1 + site.setting("economics", "discount_rate")) ** flow["year"],
+        present_revenue=flow["revenue"] / prices / discount,
     )
 
 
@@ -293,8 +292,10 @@ class _Sheet:
         as_named = self.book.add_format(look | {"bold": False, "font_color": MUTED})
         self.sheet.set_row(self.row, _HEADING_PT)
         for k, name in enumerate(names):
-            heading, unit, _ = self.glossary.entry("finance", name)
-            write_text(self.sheet, self.row, k, f"{heading} ({unit})" if unit else heading, in_words)
+            entry = self.glossary.entry(name, "finance")
+            write_text(
+                self.sheet, self.row, k, entry.heading + f" ({entry.unit})" * bool(entry.unit), in_words
+            )
         self.row += 1
         for k, name in enumerate(names):
             write_text(self.sheet, self.row, k, name, as_named)

@@ -7,24 +7,24 @@ from typing import Any
 import pandas as pd
 from xlsxwriter import Workbook
 
-from hybridsize.report import choice, columns, glossary, notes, wording
+from hybridsize.errors import capitalised
+from hybridsize.report import columns, glossary, notes, wording
 from hybridsize.report.blocks import MOST_CARDS, Facts
-from hybridsize.report.cells import HEADING, number_format, write_columns, write_text, write_value
+from hybridsize.report.cells import HEADING, write_columns, write_text, write_value
 from hybridsize.report.charts.style import ACCENT, MUTED
-from hybridsize.report.glossary import SHARE, Entry, Glossary
-from hybridsize.report.sections import assumptions, overview, programme, savings
-from hybridsize.report.site import Site
+from hybridsize.report.sections import answer, assumptions, overview, programme, savings
 from hybridsize.report.stored import Results
 from hybridsize.report.wording import OPTIONS
 from hybridsize.results import files
+from hybridsize.results.columns import Figure, added_to
 from hybridsize.study.programme import Programme
 
-Field = tuple[Entry, pd.Series]  # a value for each site
+Field = tuple[str, pd.Series]  # a figure's name or a heading, and a value for each site
 _COSTS = ("capex", "tac", "lcoe", "npc")
 _RELIABILITY = ("lpsp", "availability", "renewable_fraction")
 _SUPPLY = ("fuel_litres", "co2_kg", "import_kwh", "export_kwh")
 _SAVINGS = ("saving_npc", "saving_payback_years", "fuel_saved_litres", "co2_saved_kg")
-_RETURNS = ("npv", "project_irr", "equity_irr", "cash_payback_years", "min_dscr", "required_tariff")
+_RETURNS = ("npv", "project_irr", "equity_irr", "cash_payback_years", "min_dscr")
 _LINE_PT, _PORTRAIT_WIDTH = 15, 100  # widths are in letters
 _HEADING_ROW = 3  # under the title, the lead and a blank row
 
@@ -71,120 +71,108 @@ def _height(value: object, width: int) -> int:
     return _LINE_PT * (max(len(textwrap.wrap(value, width - 2)), 1) if isinstance(value, str) else 1)
 
 
-def add(
-    book: Workbook, results: Results, answers: pd.DataFrame, tables: dict[str, pd.DataFrame]
-) -> dict[str, str]:
+def add(book: Workbook, results: Results, tables: dict[str, pd.DataFrame]) -> dict[str, str]:
     """`tables` are the workbook's other sheets, for the glossary. Returns what each new sheet holds."""
-    words, about = Glossary(results), {}
+    about = {}
     if results.programme:
         about["Plan"] = "Each settlement's option and cost, in the order of building."
-        fields = list(_plan(results, words))
-        _add_fields(book, "Plan", results.title, programme.lead(results), fields)
-    fields = list(_result(results, answers, words))
-    _add_fields(book, "Result", results.title, overview.lead(results), fields)
-    _add_inputs(book, results, answers)
-    _add_glossary(book, words, tables)
+        _add_fields(book, "Plan", results, programme.lead(results), list(_plan(results)))
+    _add_fields(book, "Result", results, overview.lead(results), list(_result(results)))
+    _add_inputs(book, results)
+    _add_glossary(book, results, tables)
     return about | {
-        "Result": "Each site's recommended plant, with headings in words.",
-        "Inputs": "The main assumptions. report.html has the whole study.",
+        "Result": "Each site's plant, and whether it meets the constraints, with headings in words.",
+        "Inputs": "The assumptions. report.html has the whole study.",
         "Glossary": "What each column of the other sheets holds.",
     }
 
 
-def _plan(results: Results, words: Glossary) -> Iterator[Field]:
+def _in_words(plan: pd.DataFrame) -> pd.DataFrame:
+    funded = plan["funded"].map({True: "Yes", False: "No"})
+    return plan.assign(option=plan["option"].map(OPTIONS).fillna("None"), funded=funded)
+
+
+def _plan(results: Results) -> Iterator[Field]:
     keys = Programme(**results.study["programme"])
-    rows = programme.settlements(results, keys).sort_values("rank", kind="stable")
-    rows = rows.assign(
-        option=rows["option"].map(OPTIONS).fillna("None"),
-        funded=rows["funded"].map({True: "Yes", False: "No"}),
-    )
-    group = Entry(programme.group_heading(keys), "", "")
+    rows = _in_words(programme.settlements(results, keys).sort_values("rank", kind="stable"))
     first = ["site", "rank", "option", "funded", "group", "people"]
-    for name in dict.fromkeys([*first, *results.programme["programme"], "latitude", "longitude"]):
+    for name in dict.fromkeys([*first, *results.plan, "latitude", "longitude"]):
         if rows[name].replace("", None).notna().any():
-            yield group if name == "group" else words.entry("programme", name), rows[name]
+            yield programme.group_heading(keys) if name == "group" else name, rows[name]
 
 
-def _result(results: Results, answers: pd.DataFrame, words: Glossary) -> Iterator[Field]:
-    def field(name: str) -> Field:
-        return words.entry("summary", name), answers[name]
+def _result(results: Results) -> Iterator[Field]:
+    answers = results.answers
 
-    yield field("site")
-    yield Entry("System", "", ""), wording.as_built(answers)
-    yield Entry("Result", "", ""), choice.verdicts(answers).map(wording.VERDICTS)
+    def filled(*names: str) -> Iterator[Field]:
+        return ((name, answers[name]) for name in names if name in answers and answers[name].any())
+
+    yield "site", answers["site"]
+    yield "System", wording.as_built(answers)
+    yield "Result", results.verdicts.map(wording.VERDICTS)
+    marks = pd.DataFrame(
+        [answer.conditions_met(results, row) for row in answers.to_dict("records")], answers.index
+    )
+    for key, condition in answer.conditions(results).items():
+        if key in marks:
+            yield capitalised(condition), marks[key].map({True: "Met", False: "Missed"}).fillna("")
+    if results.programme:
+        plan = _in_words(results.plan).loc[answers.index]
+        yield from {"Option in the plan": plan["option"], "funded": plan["funded"]}.items()
     if not results.has_one_currency:
-        yield Entry("Currency", "", ""), pd.Series(results.currencies, results.sites.index)[answers.index]
+        yield "Currency", pd.Series(results.currencies, results.sites.index)[answers.index]
     for part in results.looks:
-        sizes = [name for name in (wording.capacity(part)[0], f"n_{part}") if name in answers]
-        yield from (field(name) for name in sizes if answers[name].any())
+        yield from filled(wording.capacity(part), f"n_{part}")
     for column in (*columns.options(answers), *columns.controllers(answers, results.gensets)):
-        yield Entry(column["label"], "", ""), pd.Series(column["levels"]).take(column["codes"])
-    yield from map(field, (*_COSTS, *_RELIABILITY))
+        yield column["label"], pd.Series(column["levels"]).take(column["codes"])
+    yield from ((name, answers[name]) for name in (*_COSTS, *_RELIABILITY))
     for name in _RELIABILITY:
         if ((answers[f"design_year_{name}"] - answers[name]).abs() > wording.NOTHING_UNMET).any():
-            yield field(f"design_year_{name}")
+            yield f"design_year_{name}", answers[f"design_year_{name}"]
     fuels = [name for member in results.provenance["components"].values() for name in member["fuel_columns"]]
-    yield from (field(name) for name in (*fuels, *_SUPPLY) if answers[name].any())
-    if saved := [name for name in _SAVINGS if answers[name].any()]:
+    yield from filled(*fuels, *_SUPPLY, *added_to("summary"))
+    if saved := list(filled(*_SAVINGS)):
         systems = results.baselines.set_index("site")["system"].map(wording.system)
-        yield Entry("Savings are against", "", ""), systems.reindex(answers.index, fill_value="")
-        yield from map(field, saved)
-    yield from (field(name) for name in _RETURNS if answers[name].any())
-    if answers["required_tariff"].any():
+        yield from [("Savings are against", systems.reindex(answers.index, fill_value="")), *saved]
+    if returns := list(filled(*_RETURNS)):
+        yield from [("answer.tariff", results.tariffs), *returns]
+    if required := list(filled("required_tariff")):
         targets = [results.setting(site, "finance", "target_irr") for site in answers.index]
-        yield Entry("Target return", SHARE, ""), pd.Series(targets, answers.index, float)
-    on_savings = savings.idle_genset_warnings(results, answers)
-    warnings = (answers["note"].map(notes.in_words) + " " + on_savings).str.strip()
-    if warnings.any():
-        yield Entry("Note", "", ""), warnings
+        yield from [("answer.target_irr", pd.Series(targets, answers.index, float)), *required]
+    said = results.notes.of_each(answers).map(notes.in_words) + " " + savings.idle_genset_warnings(results)
+    if said.str.strip().any():
+        yield "note", said.str.strip()
 
 
-def _add_fields(book: Workbook, name: str, title: str, lead: str, fields: list[Field]) -> None:
+def _add_fields(book: Workbook, name: str, results: Results, lead: str, fields: list[Field]) -> None:
     """A few sites stand side by side. More have a row each."""
-    count = len(fields[0][1])
-    if count <= MOST_CARDS:
-        sheet = _Sheet(book, name, title, lead, [40, 16, *[30] * count])
-        (site, names), *rest = fields
-        sheet.add_headings([site.heading, "Unit", *names], ["left", "left", *["right"] * count])
-        for entry, values in rest:
-            form = sheet.wrapped(align="right", num_format=_format(entry, values))
-            labels = [sheet.form(), sheet.form(font_color=MUTED)]
-            sheet.add_wrapped_row([entry.heading, _unit(entry), *values], [*labels, *[form] * count])
+    entries = [results.glossary.entry(field) for field, _ in fields]
+    formats = [results.glossary.number_format(*field) for field in fields]
+    columns = [values for _, values in fields]
+    if (count := len(columns[0])) <= MOST_CARDS:
+        sheet = _Sheet(book, name, results.title, lead, [48, 16, *[30] * count])
+        sheet.add_headings([entries[0].heading, "Unit", *columns[0]], ["left", "left", *["right"] * count])
+        for entry, values, number_format in list(zip(entries, columns, formats, strict=True))[1:]:
+            forms = [sheet.wrapped(), sheet.form(font_color=MUTED)]
+            forms += [sheet.wrapped(align="right", num_format=number_format)] * count
+            sheet.add_wrapped_row([entry.heading, entry.unit, *values], forms)
         return
-    is_text = [values.dtype.kind not in "if" for _, values in fields]
+    aligns = ["right" if values.dtype.kind in "if" else "left" for values in columns]
     widths = [
-        min(max(values.str.len().max() + 2, 12), 60) if text else 17
-        for text, (_, values) in zip(is_text, fields, strict=True)
+        17 if each.dtype.kind in "if" else min(max(each.str.len().max() + 2, 12), 60) for each in columns
     ]
-    sheet = _Sheet(book, name, title, lead, widths)
-    aligns = ["left" if text else "right" for text in is_text]
-    sheet.add_headings([each.heading + f" ({_unit(each)})" * bool(each.unit) for each, _ in fields], aligns)
+    sheet = _Sheet(book, name, results.title, lead, widths)
+    sheet.add_headings([each.heading + f" ({each.unit})" * bool(each.unit) for each in entries], aligns)
     forms = [
-        sheet.form(num_format=_format(*field), align=align, indent=int(align == "left" and k > 0))
-        for k, (field, align) in enumerate(zip(fields, aligns, strict=True))
+        sheet.form(num_format=number_format, align=align, indent=int(align == "left" and k > 0))
+        for k, (number_format, align) in enumerate(zip(formats, aligns, strict=True))
     ]
-    write_columns(sheet.sheet, sheet.row, [values for _, values in fields], forms)
+    write_columns(sheet.sheet, sheet.row, columns, forms)
     sheet.sheet.autofilter(_HEADING_ROW, 0, _HEADING_ROW + count, len(fields) - 1)
 
 
-def _unit(entry: Entry) -> str:
-    return "%" if entry.unit == SHARE else entry.unit
-
-
-def _format(entry: Entry, values: pd.Series) -> str:
-    if values.dtype.kind not in "if":
-        return "General"
-    if entry.unit == SHARE:
-        return "0.00%"
-    if entry.unit == "degrees":
-        return "0.0000"
-    is_coarse = entry.unit in ("kW", "kWh", "km", "years") and (values.dropna() % 1).any()
-    return "#,##0.0" if is_coarse else number_format(values)
-
-
-def _add_inputs(book: Workbook, results: Results, answers: pd.DataFrame) -> None:
-    only_site = Site(results, answers.index[0], answers.iloc[0]) if len(answers) == 1 else None
-    inputs = assumptions.section(results, only_site)
+def _add_inputs(book: Workbook, results: Results) -> None:
+    inputs = assumptions.section(results)
     sheet = _Sheet(book, "Inputs", "Inputs", inputs.lead, [16, 34, 80])
     sheet.add_headings(["Topic", "Input", "Value"])
     forms = [sheet.form(bold=True), sheet.wrapped(), sheet.wrapped()]
@@ -196,14 +184,14 @@ def _add_inputs(book: Workbook, results: Results, answers: pd.DataFrame) -> None
         sheet.add_wrapped_row(["To check", "", caution], forms)
 
 
-def _add_glossary(book: Workbook, words: Glossary, tables: dict[str, pd.DataFrame]) -> None:
-    own = tables["answer"].columns.drop("answer.proven")
+def _add_glossary(book: Workbook, results: Results, tables: dict[str, pd.DataFrame]) -> None:
+    own = results.summary.columns
     labels = set(own[len(files.results_in(own)) :])
-    sheets: dict[tuple[str, Entry], list[str]] = {}
+    sheets: dict[tuple[str, Figure], list[str]] = {}
     for name, table in tables.items():
         for column in table:
             is_label = name in ("summary", "answer") and column in labels
-            entry = glossary.label(column) if is_label else words.entry(name, column)
+            entry = glossary.label(column) if is_label else results.glossary.entry(column, name)
             sheets.setdefault((column, entry), []).append(name)
     lead = "The columns of the sheets that follow, which have the names that they have in the CSV files."
     sheet = _Sheet(book, "Glossary", "Glossary", lead, [34, 38, 19, 70, 34])

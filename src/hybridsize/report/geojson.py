@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from hybridsize.files import atomic
 from hybridsize.report.stored import Results
@@ -22,9 +21,9 @@ _RESOURCES = [
 _OF_PROGRAMME = {name: f"programme_{name}" for name in ("tac", "capex", "lcoe")}  # the others are the plant's
 
 
-def write(path: Path, results: Results, answers: pd.DataFrame) -> None:
+def write(path: Path, results: Results) -> None:
     """A site with no known position has a null geometry, as RFC 7946 allows."""
-    added = results.sites[_RESOURCES]
+    answers, added = results.answers, results.sites[_RESOURCES]
     if results.programme:
         added = added.join(results.programme["programme"].set_index("site").rename(columns=_OF_PROGRAMME))
     table = answers.rename(columns={name: f"site.{name}" for name in added})  # a label of the same name

@@ -3,19 +3,20 @@
 import base64
 import hashlib
 import json
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
-import pandas as pd
 import platformdirs
 import vl_convert
 import yaml
 
 from hybridsize.files import atomic
-from hybridsize.report import choice, notes, wording
-from hybridsize.report.blocks import ASSETS, MOST_CARDS, Block, KeyFigure, Section, render
+from hybridsize.report import notes, wording
+from hybridsize.report.blocks import ASSETS, MOST_CARDS, Section, Summary, render
 from hybridsize.report.charts import style
 from hybridsize.report.sections import (
     answer,
@@ -25,7 +26,6 @@ from hybridsize.report.sections import (
     finance,
     inputs,
     lifetime,
-    maps,
     operation,
     optimizers,
     overview,
@@ -40,29 +40,50 @@ _GLOBALS = "window.vegaEmbed = vegaEmbed;"
 # Joined into one module, so each may use what those before it define.
 _SCRIPTS = ("tables.js", "zoom.js", "figures.js", "sites.js", "folds.js")
 _MOST_NOTES = 100
+_TOPICS = (equipment, costs, savings, finance, lifetime, scenarios, operation, inputs, optimizers)
 
 
 @dataclass
-class Origin:
-    study: str
-    versions: dict[str, str]
-    inputs: list[dict[str, str]]
-    notes: list[str]  # as the tables have them, with the names of the keys to change
+class Report:
+    """The summary and the assumptions, which print on two pages, and then the sections that fold away."""
+
+    results: Results
+    summary: Section
+    of_all_sites: list[Section]
+    details: list[tuple[Site, list[Section]]]
+    closing: list[Section]
 
 
-def _origin(results: Results) -> Origin:
-    settings = {key: value for key, value in results.study.items() if key != "sites"}
-    text = yaml.safe_dump(
-        {"name": None} | settings, sort_keys=False, allow_unicode=True, default_flow_style=None
-    )
+def gather(results: Results) -> Report:
+    plants = [overview.summary(results), overview.side_by_side(results)]
+    if results.programme:
+        plants = [*programme.sections(results), *plants]
+    details = [(site := Site(results, name), _filled(_of_site(site))) for name in results.detailed]
+    closing = [optimizers.significance(results), overview.every_row(results)]
+    return Report(results, plants[0], _filled(plants[1:]), details, _filled(closing))
+
+
+def _of_site(site: Site) -> Iterator[Section]:
+    if len(site.results.sites) > MOST_CARDS:  # or else the summary has its card
+        yield Section("plant", "The plant", "", [Summary([answer.card(site)])])
+    yield from (topic.section(site) for topic in _TOPICS)
+
+
+def _filled(sections: Iterable[Section]) -> list[Section]:
+    return [section for section in sections if section.blocks]
+
+
+def _study(results: Results) -> str:
+    keys = {"name": None} | {key: value for key, value in results.study.items() if key != "sites"}
+    text = yaml.safe_dump(keys, sort_keys=False, allow_unicode=True, default_flow_style=None)
     # JSON is YAML too, and ten thousand sites take a line each and no time.
-    sites = [f"  {_json(name)}: {_json(keys)}" for name, keys in results.study["sites"].items()]
-    study = "\n".join([f"{text}sites:", *sites])
-    return Origin(study, results.provenance["versions"], results.provenance["inputs"], _notes(results))
+    as_json = partial(json.dumps, ensure_ascii=False)
+    sites = [f"  {as_json(name)}: {as_json(own)}" for name, own in results.study["sites"].items()]
+    return "\n".join([f"{text}sites:", *sites])
 
 
-def _notes(results: Results) -> list[str]:
-    """Those that the rest of the page has reworded, with the sites in detail first."""
+def _notes_as_written(results: Results) -> list[str]:
+    """With the names of the keys to change, which the page leaves out. The sites in detail come first."""
     rows, sites = results.summary, results.sites.loc[results.detailed]
     written = [
         *results.provenance["cautions"],
@@ -71,92 +92,7 @@ def _notes(results: Results) -> list[str]:
         *sites["notes"],
         *rows["note"].unique()[:_MOST_NOTES],
     ]
-    return [note for note in dict.fromkeys(written) if notes.in_words(note) != note][:_MOST_NOTES]
-
-
-def _json(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False)
-
-
-@dataclass
-class Detail:
-    site: Site
-    card: answer.Card | None  # where the answer at the top has none for it
-    sections: list[Section]
-
-
-@dataclass
-class Report:
-    """The summary, which prints on two pages, and then the sections that fold away."""
-
-    title: str
-    cautions: list[str]
-    programme: programme.Opening | None
-    terms: list[str]
-    cards: list[answer.Card]
-    savings: tuple[str, list[KeyFigure]]  # of all sites together
-    tally: list[KeyFigure]
-    findings: list[str]
-    overview: Section
-    assumptions: Section
-    of_all_sites: list[Section]
-    details: list[Detail]
-    closing: list[Section]
-    origin: Origin
-    colours: dict[str, str]
-
-
-def gather(results: Results, answers: pd.DataFrame) -> Report:
-    is_few = len(answers) <= MOST_CARDS
-    verdicts = choice.verdicts(answers)
-    carded = answers.index if is_few else results.detailed
-    sites = {name: Site(results, name, answers.loc[name]) for name in carded}
-    cards = {name: answer.card(site, verdicts[name]) for name, site in sites.items()}
-    only_site = sites[answers.index[0]] if len(answers) == 1 else None
-    opening = programme.opening(results, answers) if results.programme else None
-    site_maps: list[Block] = [] if only_site else list(maps.figures(results, answers))
-    table: list[Block] = [] if only_site and not opening else [overview.sites(results, answers)]
-    of_all_sites = [
-        *([opening.ranking] if opening else []),
-        Section("sites", "Sites side by side", "", site_maps + table if is_few else table),
-    ]
-    return Report(
-        title=results.title,
-        cautions=list(map(notes.in_words, results.provenance["cautions"])),
-        programme=opening,
-        terms=list(overview.terms(results)),
-        cards=list(cards.values()) if is_few else [],
-        savings=savings.of_all_sites(results, answers),
-        tally=[] if is_few else overview.tally(results, answers),
-        findings=[]
-        if is_few
-        else [*savings.findings(results, answers), *overview.findings(results, answers)],
-        overview=Section(
-            "answer",
-            "The mini-grids"
-            if opening
-            else "The recommended plant"
-            if only_site
-            else "The recommended plants",
-            overview.lead(results),
-            [] if is_few else site_maps,
-        ),
-        assumptions=assumptions.section(results, only_site),
-        of_all_sites=_filled(of_all_sites),
-        details=[_detail(sites[name], None if is_few else cards[name]) for name in results.detailed],
-        closing=_filled([optimizers.significance(results), overview.every_row(results)]),
-        origin=_origin(results),
-        colours=results.colours,
-    )
-
-
-def _detail(site: Site, card: answer.Card | None) -> Detail:
-    topics = (equipment, costs, savings, finance, lifetime, scenarios, operation, inputs, optimizers)
-    return Detail(site, card, _filled([topic.section(site) for topic in topics]))
-
-
-def _filled(sections: list[Section]) -> list[Section]:
-    return [section for section in sections if section.blocks]
+    return list(filter(None, dict.fromkeys(written)))[:_MOST_NOTES]
 
 
 def write(path: Path, report: Report) -> None:
@@ -164,6 +100,11 @@ def write(path: Path, report: Report) -> None:
     html = render(
         "page.html",
         report=report,
+        results=report.results,
+        cautions=list(map(notes.in_words, report.results.provenance["cautions"])),
+        assumptions=assumptions.section(report.results),
+        study=_study(report.results),
+        notes=_notes_as_written(report.results),
         scripts=scripts,
         policy=_policy(scripts),
         style=style,

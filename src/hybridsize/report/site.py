@@ -9,20 +9,26 @@ import pandas as pd
 
 from hybridsize.files import slug
 from hybridsize.model import offers
-from hybridsize.report import choice, wording
+from hybridsize.report import wording
+from hybridsize.report.glossary import Glossary
 from hybridsize.report.stored import Results
-from hybridsize.results import files
-from hybridsize.study.layers import override
+from hybridsize.results.answers import MEETS, at_limit, best
 from hybridsize.study.schema import parts_of
-from hybridsize.study.setups import Finance, LoadGrowth
-from hybridsize.technologies.units import Priced
+from hybridsize.study.setups import Finance
 
 
 @dataclass
 class Site:
     results: Results
     name: str
-    answer: pd.Series
+
+    @cached_property
+    def answer(self) -> pd.Series:
+        return self.results.answers.loc[self.name]
+
+    @cached_property
+    def glossary(self) -> Glossary:
+        return Glossary(self.results.provenance["components"], self.currency)
 
     @property
     def slug(self) -> str:
@@ -45,6 +51,10 @@ class Site:
         return bool(pd.notna(self.answer["tac"]))
 
     @property
+    def meets(self) -> bool:
+        return self.answer["status"] in MEETS
+
+    @property
     def built(self) -> str:
         return wording.as_built(self.answer.to_frame().T).iloc[0]
 
@@ -62,16 +72,6 @@ class Site:
                 return self.answer[column], wording.fuel_unit(column.removeprefix(f"{self.genset}_fuel_"))
         return self.answer["fuel_litres"], "litres"
 
-    @property
-    def load(self) -> tuple[float, float]:
-        """The kWh of a mean day and the peak kW, in the project's first year."""
-        return self.facts["load_kwh"] / 365, self.facts["peak_load_kw"]
-
-    @property
-    def load_changes(self) -> bool:
-        study = self.results.study
-        return bool(LoadGrowth(**override(study, study["sites"][self.name])["load_growth"]).rate)
-
     @cached_property
     def equipment(self) -> dict[str, tuple[int, str]]:
         """For each component that the answer has any of: how many, and their capacity in words."""
@@ -82,9 +82,9 @@ class Site:
                 found[str(part)] = count, f"{wording.short(count * first['size'], 4)} {first['size_unit']}"
         return found
 
-    def unit(self, part: str) -> Priced:
-        """One of a component's units, as the answer has it."""
-        return self.results.unit(self.name, part, offers.read(self.answer["choices"]).get(part, ""))
+    def keys_of(self, part: str) -> dict[str, Any]:
+        """A component's, with the option that the answer has."""
+        return self.results.component(self.name, part, offers.read(self.answer["choices"]).get(part, ""))
 
     @cached_property
     def summary(self) -> pd.DataFrame:
@@ -93,12 +93,12 @@ class Site:
     @cached_property
     def designs(self) -> pd.DataFrame:
         """The best optimizer's row for each system, scenario and limit."""
-        return choice.best(self.summary, ["system", "scenario", "max_lpsp"], self.objective)
+        return best(self.summary, ["system", "scenario", "max_lpsp"], self.objective)
 
     @cached_property
     def systems(self) -> pd.DataFrame:
         """The rows that the answer was chosen from, one for each system."""
-        return choice.at_limit(self.designs, self.results.limit)
+        return at_limit(self.designs, self.results.limit)
 
     @cached_property
     def baseline(self) -> pd.DataFrame:
@@ -119,29 +119,22 @@ class Site:
     @cached_property
     def finance(self) -> Finance:
         """The terms in the base scenario."""
-        study = self.results.study
-        return Finance(**override(study, study["sites"][self.name])["finance"])
+        return Finance(**self.results.keys(self.name)["finance"])
 
     def setting(self, *path: str) -> Any:
         return self.results.setting(self.name, *path)
 
     def cost(self, value: float) -> str:
         """A value of the objective, in words."""
-        return wording.cost(value, self.objective, self.currency)
+        return self.glossary.text(self.objective, value)
 
     def file(self, name: str) -> Path:
         return self.results.dataset(self.name, name)
 
     def at_limit(self, table: str) -> pd.DataFrame:
         """The site's rows of a table, in the base scenario at the report's limit."""
-        results = self.results
-        # A site that is not in detail has a card only in a study of a few sites, whose tables are small.
-        rows = (
-            results.details(table)
-            if self.name in results.detailed
-            else files.read(results.folder / f"{table}.csv")
-        )
-        return choice.at_limit(rows[rows["site"] == self.name], self.results.limit)
+        rows = self.results.details(table)
+        return at_limit(rows[rows["site"] == self.name], self.results.limit)
 
     def of_design(self, table: str, design: pd.Series) -> pd.DataFrame:
         rows = self.at_limit(table)

@@ -9,13 +9,18 @@ from typing import Any
 
 import pandas as pd
 
+from hybridsize.notes import Kind, Note
 from hybridsize.programme import columns as programme_columns
+from hybridsize.report import choice
+from hybridsize.report.blocks import MOST_CARDS
 from hybridsize.report.charts import style
+from hybridsize.report.glossary import Glossary
 from hybridsize.results import answers, files
 from hybridsize.study import roster
+from hybridsize.study.layers import override
 from hybridsize.study.schema import parts_of
 from hybridsize.technologies import BUILT_IN, TYPES
-from hybridsize.technologies.units import Priced
+from hybridsize.technologies.units import Technology
 
 
 class Results:
@@ -29,11 +34,10 @@ class Results:
         self.summary = files.read(folder / "summary.csv")
         self.sites = files.read(folder / "sites.csv").set_index("site")
         members = self.provenance["components"]
-        self.looks, self.sources, self.gensets = (
-            roster.looks(members),
-            roster.sources(members),
-            roster.gensets(members),
-        )
+        self.looks = roster.looks(members)
+        self.sources, self.gensets = roster.sources(members), roster.gensets(members)
+        self.notes = files.StoredNotes(folder)
+        self.glossary = Glossary(members, self.currency)
         own = {name: look.colour for name, look in self.looks.items()}
         self.colours = own | style.COLOURS  # in the order of the legends
         self._details: dict[str, pd.DataFrame] = {}
@@ -41,6 +45,37 @@ class Results:
     @cached_property
     def limit(self) -> float:
         return answers.report_limit(self.summary, self.study["report"]["max_lpsp"])
+
+    @cached_property
+    def answers(self) -> pd.DataFrame:
+        """Each site's row of the summary, by its name."""
+        return self.cheapest(answers.at_limit(self.summary, self.limit), "site")
+
+    @cached_property
+    def verdicts(self) -> pd.Series:
+        return choice.verdicts(self.answers)
+
+    @cached_property
+    def sized(self) -> pd.DataFrame:
+        """The answers that meet the constraints."""
+        return self.answers[self.answers["status"].isin(answers.MEETS)]
+
+    def cheapest(self, rows: pd.DataFrame, by: str) -> pd.DataFrame:
+        return choice.cheapest(rows, by, self.objective, self.is_given(rows))
+
+    def is_given(self, rows: pd.DataFrame) -> pd.Series:
+        return self.notes.of_each(rows).map(lambda notes: Note(Kind.GIVEN) in notes).astype(bool)
+
+    @cached_property
+    def tariffs(self) -> pd.Series:
+        """What each answer's returns rest on: the site's tariff, or else the required one."""
+        given = [self.setting(site, "economics", "tariff") for site in self.answers.index]
+        return pd.Series(given, self.answers.index, float).fillna(self.answers["required_tariff"])
+
+    @cached_property
+    def plan(self) -> pd.DataFrame:
+        """programme.csv, by site."""
+        return self.programme["programme"].set_index("site", drop=False).rename_axis(None)
 
     @cached_property
     def baselines(self) -> pd.DataFrame:
@@ -90,6 +125,13 @@ class Results:
     def currency(self) -> str:
         return self.currencies[0] if self.has_one_currency else "local currency"
 
+    def keys(self, site: str | None) -> dict[str, Any]:
+        """All but the components' in the base scenario. None is the study's own."""
+        return override(self.study, self.study["sites"][site]) if site else self.study
+
+    def load_changes(self, site: str | None) -> bool:
+        return bool(self.keys(site)["load_growth"]["rate"])
+
     def setting(self, site: str, *path: str) -> Any:
         """A key's value in the base scenario: the site's own, or else the study's."""
         for layer in (self.study["sites"][site], self.study, {"load_scale": 1}):
@@ -107,11 +149,8 @@ class Results:
             keys |= own | (own.get("options") or {}).get(option, {})
         return keys
 
-    def unit(self, site: str | None, part: str, option: str = "") -> Priced:
-        """The same as an object. It is not validated again, since its files may be gone."""
-        kind = BUILT_IN.get(part) or TYPES[self.provenance["components"][part]["type"]]
-        assert issubclass(kind, Priced)
-        return kind.model_construct(**self.component(site, part, option))
+    def kind(self, part: str) -> type[Technology]:
+        return BUILT_IN.get(part) or TYPES[self.provenance["components"][part]["type"]]
 
     def dataset(self, site: str, kind: str) -> Path:
         return self._place(f"{self.sites.at[site, 'folder']}/{kind}.nc")
@@ -120,9 +159,10 @@ class Results:
         return Path(self._datasets.get(name, self.folder / name))
 
     def details(self, table: str) -> pd.DataFrame:
-        """A table's rows for the sites in detail. A campaign's convergence would not fit in memory whole."""
+        """A table's rows for the sites that have a card. A campaign's would not all fit in memory."""
         if table not in self._details:
-            starts = ("site,", *(f"{files.cell(site)}," for site in self.detailed))
+            shown = self.sites.index if len(self.sites) <= MOST_CARDS else self.detailed
+            starts = ("site,", *(f"{files.cell(site)}," for site in shown))
             source = self.folder / f"{table}.csv"
             with source.open(encoding="utf-8", newline="") as lines, TemporaryDirectory() as scratch:
                 kept = Path(scratch, source.name)

@@ -16,6 +16,7 @@ from hybridsize.technologies.units import Look
 _NO_COMPONENTS = {"project": "Fixed costs", "unmet": "Unmet", "load": "Load"}
 VERDICTS = {
     "optimal": "Proven",
+    "given": "As given",
     "at-optimum": "At optimum",
     "feasible": "Not proven",
     "infeasible": "Infeasible",
@@ -29,7 +30,6 @@ OPTIONS = {
     HOME_SYSTEMS: "Home systems",
     NO_OPTION: "No option",
 }
-COSTS = {"tac": ("Annualised cost", "a year"), "lcoe": ("Cost per kWh", "per kWh")}
 NOTHING_UNMET = 1e-9  # the model's own tolerance on the LPSP
 
 
@@ -54,14 +54,6 @@ def amount(value: float) -> str:
 
 def money(value: float) -> str:
     return number(value, 4 if abs(value) >= 1000 else 3)
-
-
-def cost(value: float, objective: str, currency: str) -> str:
-    return f"{money(value)} {currency} {COSTS[objective][1]}"
-
-
-def cost_title(objective: str, currency: str) -> str:
-    return f"{COSTS[objective][0]} ({currency})"
 
 
 def percent(share: float, digits: int = 3) -> str:
@@ -92,6 +84,12 @@ def units(count: float, look: Look) -> str:
     return counted(count, look.unit, look.units)
 
 
+def design(row: pd.Series, looks: Mapping[str, Look]) -> str:
+    """Its units, listed. It is empty if there are none."""
+    counts = {part: row[f"n_{part}"] for part in sized_parts([row["system"]])}
+    return listed(units(count, looks[part]) for part, count in counts.items() if count)
+
+
 def fuel_unit(unit: str) -> str:
     return "m³" if unit == "m3" else unit
 
@@ -107,9 +105,9 @@ def sized_parts(systems: Iterable[str]) -> list[str]:
     return [name for name in dict.fromkeys(names) if name != "grid"]
 
 
-def capacity(component: str) -> tuple[str, str]:
-    """The summary's column for a sized component's capacity, and its unit."""
-    return ("battery_kwh", "kWh") if component == "battery" else (f"{component}_kw", "kW")
+def capacity(component: str) -> str:
+    """The summary's column for a sized component's capacity."""
+    return "battery_kwh" if component == "battery" else f"{component}_kw"
 
 
 def controller(strategy: str, setpoint_soc: float) -> str:
@@ -130,12 +128,17 @@ def options(row: Mapping[str, Any] | pd.Series) -> str:
 
 
 def listed(words: Iterable[str]) -> str:
-    *first, last = words
+    *first, last = list(words) or [""]
     return f"{', '.join(first)} and {last}" if first else last
 
 
 def lines(*texts: str) -> str:
     return "\n".join(texts)
+
+
+def uncapitalised(heading: str) -> str:
+    """An abbreviation, such as O&M, stays as it is."""
+    return heading[0].lower() + heading[1:] if heading[1:2].islower() else heading
 
 
 def in_a_sentence(component: str) -> str:

@@ -8,7 +8,8 @@ from xlsxwriter import Workbook
 
 from hybridsize.files import atomic
 from hybridsize.report import finance_sheet, front_sheets
-from hybridsize.report.cells import HEADING, number_format, write_columns, write_text
+from hybridsize.report.cells import HEADING, write_columns, write_text
+from hybridsize.report.glossary import Glossary
 from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
 from hybridsize.results import files
@@ -17,7 +18,7 @@ from hybridsize.results import files
 MOST_SUMMARY_BYTES, MOST_OTHER_BYTES = 60_000_000, 600_000
 _MEANINGS = {
     "summary": "A row for each site, system, scenario, limit and optimizer.",
-    "answer": "Each site's cheapest system in the base scenario, at the report's limit.",
+    "answer": "Each site's row of the summary in the base scenario, at the report's limit.",
     "sites": "Each site's position, resources and load, and what was filled or assumed.",
     "quantities": "Each design's bill of quantities.",
     "choices": "The best design found for each combination of options and controller.",
@@ -36,14 +37,12 @@ _OF_PROGRAMME = {
     "programme": "Each site's option, its cost under each option, its line and its rank.",
     "programme_totals": "Totals by option and by group, for all sites and for those that are funded.",
 }
-_SHARES = {"max_lpsp", "lpsp", "gap", "mean_gap", "renewable_fraction", "share_optimal"}
-_SHARES |= {"project_irr", "equity_irr", "saving_irr", "design_year_lpsp", "design_year_renewable_fraction"}
 
 
-def write(path: Path, results: Results, answers: pd.DataFrame) -> None:
+def write(path: Path, results: Results) -> None:
     tables, meanings = dict(results.programme), {name: _OF_PROGRAMME[name] for name in results.programme}
     for name, meaning in _MEANINGS.items():
-        table = answers if name == "answer" else _if_small(results, name)
+        table = results.answers if name == "answer" else _if_small(results, name)
         if table is None:
             meanings[name] = f"{meaning} Too large for this workbook: see {name}.csv."
         elif len(table):
@@ -51,18 +50,18 @@ def write(path: Path, results: Results, answers: pd.DataFrame) -> None:
     with atomic(path) as draft, Workbook(draft, {"constant_memory": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # the same results give the same bytes
         about = {"study": results.study["name"], "money": results.currency}
-        about |= front_sheets.add(book, results, answers, tables) | meanings
+        about |= front_sheets.add(book, results, tables) | meanings
         for name, table in tables.items():
-            _add_sheet(book, name, table)
-        for name, site in _financed(results, answers).items():
+            _add_sheet(book, name, table, results.glossary)
+        for name, site in _financed(results).items():
             about[name] = f"The cash flow at {site.name}, as formulas over inputs that you can change."
             finance_sheet.add(book, name, site)
-        _add_sheet(book, "about", pd.DataFrame(about.items(), columns=["name", "meaning"]))
+        _add_sheet(book, "about", pd.DataFrame(about.items(), columns=["name", "meaning"]), results.glossary)
 
 
-def _financed(results: Results, answers: pd.DataFrame) -> dict[str, Site]:
+def _financed(results: Results) -> dict[str, Site]:
     """Each site in detail that has a cash flow, by its sheet's name, which has at most 31 characters."""
-    sites = [Site(results, name, answers.loc[name]) for name in results.detailed]
+    sites = [Site(results, name) for name in results.detailed]
     sites = [site for site in sites if not site.cash_flow.empty]
     if len(sites) == 1:
         return {"finance": sites[0]}
@@ -76,22 +75,15 @@ def _if_small(results: Results, name: str) -> pd.DataFrame | None:
     return files.read(source) if source.stat().st_size <= MOST_OTHER_BYTES else None
 
 
-def _add_sheet(book: Workbook, name: str, table: pd.DataFrame) -> None:
+def _add_sheet(book: Workbook, name: str, table: pd.DataFrame, glossary: Glossary) -> None:
     sheet = book.add_worksheet(name)
     heading, forms = book.add_format(HEADING), []
     for k, (label, values) in enumerate(table.items()):
-        is_number = values.dtype.kind in "if"
-        longest = 10 if is_number else values.astype(str).str.len().max()
-        form = book.add_format({"num_format": _number_format(str(label), values)}) if is_number else None
+        longest = 10 if values.dtype.kind in "if" else values.astype(str).str.len().max()
+        form = book.add_format({"num_format": glossary.number_format(str(label), values, name)})
         sheet.set_column(k, k, min(max(longest, len(str(label)) + 2) + 2, 100), form)
         write_text(sheet, 0, k, str(label), heading)
         forms.append(form)
     write_columns(sheet, 1, [values for _, values in table.items()], forms)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(table), len(table.columns) - 1)
-
-
-def _number_format(label: str, values: pd.Series) -> str:
-    if label in _SHARES:
-        return "0.00%"
-    return "General" if label == "year" else number_format(values)

@@ -22,10 +22,11 @@ class Figure(NamedTuple):
     heading: str
     unit: str  # `money` stands for the study's currency. `share` is a fraction, and `text` is no number
     meaning: str
+    brief: str = ""  # a shorter heading, for the tables and axes of the page
 
 
 with Path(__file__).with_name("figures.csv").open(encoding="utf-8", newline="") as _stream:
-    _rows = csv.DictReader(_stream, delimiter="|", quoting=csv.QUOTE_NONE)
+    _rows = csv.DictReader(_stream, delimiter="|", quoting=csv.QUOTE_NONE, restval="")
     DECLARED = {row["name"]: Figure(**row) for row in _rows}
 
 

@@ -173,22 +173,14 @@ def _borders(countries: Countries) -> Iterator[Spec]:
                 {"flatten": ["x", "y"]},
                 {"window": [{"op": "row_number", "as": "step"}]},
             ],
-            "mark": {
-                "type": "line",
-                "color": "#9aa3ab",
-                "strokeWidth": 0.9,
-                "strokeJoin": "round",
-                "clip": True,
-            },
+            **parts.layer("line", color="#9aa3ab", strokeWidth=0.9, strokeJoin="round", clip=True),
             "encoding": {"detail": {"field": "outline"}, "order": {"field": "step"}},
         }
     if names := [{"name": name.upper(), "x": x, "y": y} for name, x, y in countries.names()]:
-        size = {"expr": "room < 500 ? 9 : 12"}
-        yield {
-            "data": {"values": names},
-            "mark": {"type": "text", "color": style.MUTED, "opacity": 0.8, "fontSize": size, "clip": True},
-            "encoding": {"text": {"field": "name"}},
-        }
+        look: Spec = {"color": style.MUTED, "opacity": 0.8, "fontSize": {"expr": "room < 500 ? 9 : 12"}}
+        yield parts.layer(
+            "text", pd.DataFrame(names), clip=True, encoding={"text": {"field": "name"}}, **look
+        )
 
 
 def _degrees(field: str, value: str, below: str, above: str) -> Spec:

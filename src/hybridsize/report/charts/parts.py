@@ -24,6 +24,20 @@ def chart(layers: list[Spec], height: int = 250, **more: Any) -> Spec:
     }
 
 
+def layer(mark: str, table: pd.DataFrame | None = None, where: str = "", **look: Any) -> Spec:
+    """One kind of mark, for its own table or the chart's. Its fields are set by `encoding`."""
+    own = {"encoding": look.pop("encoding", None), "transform": where and [{"filter": where}]}
+    data = {} if table is None else {"data": records(table)}
+    return {"mark": {"type": mark, **look}, **data, **{key: value for key, value in own.items() if value}}
+
+
+def rule(channel: str, axis: Spec, value: float, tip: str | None = None) -> Spec:
+    """A dashed line across the chart, at a limit or a base case."""
+    encoding = {"x": None, "y": None, channel: axis, "tooltip": tip and TIP}
+    table = pd.DataFrame({axis["field"]: [value], "tip": [tip]})
+    return layer("rule", table, color=style.INK, strokeDash=[5, 4], encoding=encoding)
+
+
 def records(table: pd.DataFrame) -> Spec:
     """A small table as data."""
     short = table.map(lambda value: float(f"{value:.7g}") if isinstance(value, float) else value)
@@ -44,19 +58,27 @@ def quantity(field: str, title: str | None, *, zero: bool = True, **axis: Any) -
     }
 
 
+def spanning(axis: Spec, low: float, high: float, **scale: Any) -> Spec:
+    return axis | {"scale": {"domain": [low, high], "nice": False, "zero": False, **scale}}
+
+
+def project_years(first: int, last: int) -> Spec:
+    step = 1 if last <= 9 else 5 if last <= 50 else 10
+    ticks = sorted({first, *range(step, last + 1, step)})
+    axis = quantity("year", "Project year", values=ticks, tickCount=len(ticks) + 1)
+    return spanning(axis, first - 0.6, last + 0.6)
+
+
+def hours_of_the_day(start: float, end: float) -> Spec:
+    return spanning(quantity("hour", "Hour of the day", values=[0, 6, 12, 18, 24]), start, end)
+
+
 def cases(field: str, title: str, values: Iterable[float]) -> Spec:
     """An axis with a tick at each value that was tried."""
     ticks = sorted({float(value) for value in values})
-    axis = quantity(
-        field,
-        title,
-        values=ticks,
-        tickCount=len(ticks) + 1,
-        format=",.9~r",
-        labelOverlap="greedy",
-        labelFlush=False,
-    )
-    return axis | {"scale": {"domain": [ticks[0], ticks[-1]], "padding": 14, "nice": False, "zero": False}}
+    labels: Spec = {"format": ",.9~r", "labelOverlap": "greedy", "labelFlush": False}
+    axis = quantity(field, title, values=ticks, tickCount=len(ticks) + 1, **labels)
+    return spanning(axis, ticks[0], ticks[-1], padding=14)
 
 
 def rows(field: str, names: Iterable[str]) -> Spec:

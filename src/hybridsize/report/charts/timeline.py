@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from hybridsize.report.blocks import Spec, plain
+from hybridsize.report.blocks import Figure, Spec, plain
 from hybridsize.report.charts import parts, style
 
 POINTER = "pointer"  # the layer that only answers the pointer
@@ -18,7 +18,7 @@ def hours_a_step(hours: int) -> int:
     return 24 if hours <= 24 * _MOST_DAYS else 24 * 7
 
 
-def step_name(hours: int) -> str:
+def _step_name(hours: int) -> str:
     return "day" if hours_a_step(hours) == 24 else "week"
 
 
@@ -49,14 +49,10 @@ def chart(table: pd.DataFrame, layers: list[Spec], tips: dict[str, str], height:
         {"calculate": f"utcFormat(datum.start, '{when}')", "as": "when"},
     )
     tooltip = [{"field": name, "title": title, "format": ",~f"} for name, title in tips.items()]
-    pointer = {
-        "name": POINTER,
-        "mark": {"type": "rect", "fill": style.INK, "fillOpacity": 0, "clip": True},
-        "encoding": {
-            "x": {"field": "start"},
-            "x2": {"field": "end"},
-            "tooltip": [{"field": "when", "title": "title"}, *tooltip],
-        },
+    when_and_tips = [{"field": "when", "title": "title"}, *tooltip]
+    encoding = {"x": {"field": "start"}, "x2": {"field": "end"}, "tooltip": when_and_tips}
+    pointer = parts.layer("rect", fill=style.INK, fillOpacity=0, clip=True, encoding=encoding) | {
+        "name": POINTER
     }
     return parts.chart(
         [*layers, pointer],
@@ -67,19 +63,32 @@ def chart(table: pd.DataFrame, layers: list[Spec], tips: dict[str, str], height:
     )
 
 
-def line(field: str, title: str, colour: str, *, zero: bool = True) -> Spec:
-    return {
-        "mark": {"type": "line", "color": colour, "strokeWidth": 1.3, "strokeJoin": "round", "clip": True},
-        "encoding": {"y": parts.quantity(field, title, zero=zero)},
-    }
+def line(y: Spec, colour: str) -> Spec:
+    return parts.layer(
+        "line", color=colour, strokeWidth=1.3, strokeJoin="round", clip=True, encoding={"y": y}
+    )
 
 
-def band(title: str, colour: str, *, zero: bool = True) -> Spec:
+def band(y: Spec, colour: str) -> Spec:
     """From `low` to `high`."""
-    return {
-        "mark": {"type": "area", "color": colour, "opacity": 0.25, "clip": True},
-        "encoding": {"y": parts.quantity("low", title, zero=zero), "y2": {"field": "high"}},
-    }
+    ends = {"y": y | {"field": "low"}, "y2": {"field": "high"}}
+    return parts.layer("area", color=colour, opacity=0.25, clip=True, encoding=ends)
+
+
+def of_means(name: str, title: str, unit: str, values: pd.Series, colour: str) -> Figure:
+    spec = chart(
+        condensed(values)[["mean"]], [line(parts.quantity("mean", unit), colour)], {"mean": unit}, 170
+    )
+    return Figure(name, title, f"A point for each {_step_name(len(values))}.", spec)
+
+
+def of_ranges(name: str, title: str, unit: str, values: pd.Series, colour: str, zero: bool = True) -> Figure:
+    y = parts.quantity("mean", unit, zero=zero)
+    tips = {"high": f"Highest ({unit})", "mean": f"Mean ({unit})", "low": f"Lowest ({unit})"}
+    caption = f"The mean of each {_step_name(len(values))}, in a band from its lowest to its highest."
+    return Figure(
+        name, title, caption, chart(condensed(values), [band(y, colour), line(y, colour)], tips, 170)
+    )
 
 
 def _time_axis(has_years: bool) -> Spec:

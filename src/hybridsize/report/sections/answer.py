@@ -1,20 +1,24 @@
 """A site's answer in plain words."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import pandas as pd
 
-from hybridsize.report import choice, diagram, notes, wording
-from hybridsize.report.blocks import KeyFigure
+from hybridsize.notes import FAILURE, Kind
+from hybridsize.programme.columns import MINI_GRID
+from hybridsize.report import diagram, notes, settings, wording
+from hybridsize.report.blocks import Card, Group, KeyFigure
 from hybridsize.report.sections import equipment, finance, savings
 from hybridsize.report.site import Site
-from hybridsize.study.schema import parts_of
+from hybridsize.report.stored import Results
+from hybridsize.results.answers import MEETS, best
+from hybridsize.study.schema import Goal, parts_of
 
 _STRATEGIES = {
-    "battery-first": "The gensets make only what the battery cannot give, and never charge it.",
-    "load-following": "Under load following, the gensets charge the battery only to keep their minimum load.",
+    "battery-first": "The gensets make only what the battery cannot give, and never charge it",
+    "load-following": "Under load following, the gensets charge the battery only to keep their minimum load",
     "cycle-charging": "The gensets run under cycle charging: once started, they also charge the battery",
 }
 _WITHOUT_DESIGN = {
@@ -24,96 +28,106 @@ _WITHOUT_DESIGN = {
 }
 
 
-@dataclass
-class Card:
-    site: str
-    place: str
-    verdict: str
-    headline: str
-    against: str  # what the savings are measured against
-    savings: list[KeyFigure]
-    costs: list[KeyFigure]
-    reliability: list[KeyFigure]
-    returns: list[KeyFigure]
-    diagram: str  # SVG
-    equipment: list[tuple[str, str, str]]  # component, count, capacity
-    warnings: list[str]
-    remarks: list[str]
+def conditions(results: Results) -> dict[str, str]:
+    """Each constraint in words, by its key."""
+    limits = {key: results.study.get(key) for key in Goal.model_fields if key != "objective"}
+    return {"max_lpsp": wording.limit(results.limit)} | {
+        key: settings.of((key,)).text(limit, results.currency)
+        for key, limit in limits.items()
+        if limit is not None
+    }
 
 
-def card(site: Site, verdict: str) -> Card:
-    row, systems = site.answer, site.systems
-    if row["status"] in choice.MEETS:
-        headline = site.built
-        warnings = [
-            notes.warning(row["note"], site.results.limit),
-            *_reasons(systems[systems["status"] == "failed"], name_systems=True),
-        ]
-        standing = [
-            *_proof(site),
-            notes.statement(row["note"]),
-            *_next_options(site),
-            *_runner_up(site),
-            *(_other_scenario(site) if row["evaluations"] == 1 else ()),
-        ]
+def conditions_met(results: Results, row: pd.Series | Mapping[Any, Any]) -> dict[str, bool]:
+    """By key. It is empty where there is no design, or where the row does not say what its design misses."""
+    misses = (Kind.MISSES_LPSP, Kind.MISSES_CONSTRAINT)
+    missed = {note.values.get("key", "max_lpsp") for note in results.notes.of(row) if note.kind in misses}
+    is_known = row["status"] in MEETS or (missed and pd.notna(row["tac"]))
+    return {key: key not in missed for key in conditions(results)} if is_known else {}
+
+
+def card(site: Site) -> Card:
+    results, row, systems = site.results, site.answer, site.systems
+    verdict, own_notes = results.verdicts[site.name], results.notes.of(row)
+    if site.meets:
+        headline, failures = site.built, []
+        warnings = [notes.warning(own_notes), *_reasons(site, systems[systems["status"] == "failed"], True)]
+        standing = [*_proof(site), notes.statement(own_notes), *_runners_up(site)]
     else:
         headline = (
             f"{site.built}, as given, misses the constraints" if site.has_design else _WITHOUT_DESIGN[verdict]
         )
-        warnings = list(_reasons(systems, name_systems=systems["note"].nunique() > 1))
-        standing = [*_looser_limit(site), *_other_scenario(site)]
-    running = _running(site) if site.has_design else ()
-    money = [*savings.remarks(site), *finance.remarks(site)] if site.has_design else []
-    saves = savings.differs(site)
-    return Card(
-        site=site.name,
-        place=wording.position(**site.results.positions.loc[site.name]),
-        verdict=verdict,
-        headline=headline,
-        against=savings.heading(site) if saves else "",
-        savings=list(savings.key_figures(row, site.currency)) if saves else [],
-        costs=_costs(site) if site.has_design else [],
-        reliability=list(_reliability(site)) if site.has_design else [],
-        returns=list(finance.key_figures(site)) if site.has_design else [],
-        diagram=diagram.draw(site).svg if site.has_design else "",
-        equipment=list(_equipment(site)) if site.has_design else [],
+        # Its own system comes first.
+        systems = systems.sort_values("system", key=lambda names: names != row["system"], kind="stable")
+        failures = list(_reasons(site, systems, systems["note"].nunique() > 1))
+        others = notes.warning(note for note in own_notes if note.severity != FAILURE)
+        warnings = [] if any(others in failure for failure in failures) else [others]
+        standing = list(_looser_limit(site))
+    standing += _other_scenario(site) if row["answer.given"] or not site.meets else ()
+    told = [[*savings.remarks(site), *finance.remarks(site)], _running(site)] if site.has_design else []
+    shown = Card(
+        site.name,
+        wording.position(**results.positions.loc[site.name]),
+        verdict,
+        headline,
+        first=list(filter(None, [*failures, *_in_the_plan(site)])),
         warnings=list(filter(None, warnings)),
-        remarks=[text for told in (money, running, standing) if (text := " ".join(filter(None, told)))],
+        remarks=[text for each in (*told, standing) if (text := " ".join(filter(None, each)))],
     )
+    if site.has_design:
+        costs = [site.glossary.key_figure(name, row[name]) for name in ("capex", "tac", "lcoe", "npc")]
+        shown.conditions = {
+            conditions(results)[key]: is_met for key, is_met in conditions_met(results, row).items()
+        }
+        shown.diagram, shown.equipment = diagram.draw(site).svg, list(_equipment(site))
+        shown.plant = [
+            Group("cost", "Cost", costs),
+            Group("reliability", "Reliability", list(_reliability(site))),
+        ]
+        shown.money = [*savings.of_site(site), *finance.returns(site)]
+    return shown
 
 
-def _costs(site: Site) -> list[KeyFigure]:
-    row, currency = site.answer, site.currency
-    return [
-        KeyFigure("Capital cost", wording.money(row["capex"]), currency),
-        KeyFigure("Total annualised cost (TAC)", wording.money(row["tac"]), f"{currency} a year"),
-        KeyFigure("Levelised cost of energy (LCOE)", wording.money(row["lcoe"]), f"{currency} per kWh"),
-        KeyFigure("Net present cost (NPC)", wording.money(row["npc"]), currency),
-    ]
+def _in_the_plan(site: Site) -> Iterator[str]:
+    """What a programme gives the settlement, and what the card's figures leave out."""
+    if not site.results.programme:
+        return
+    plan, text = site.results.plan.loc[site.name], site.glossary.text
+    if not plan["option"]:
+        yield "The plan has no option for this settlement."
+        return
+    option = {MINI_GRID: "this mini-grid", "grid-extension": "a grid extension"}.get(
+        plan["option"], "home systems"
+    )
+    said = f"The plan gives this settlement {option}, at {text('tac', plan['tac'])} in all"
+    said += "." if plan["funded"] else ", but the budget does not reach it."
+    if site.has_design and plan["option"] != MINI_GRID:
+        said += " The mini-grid below is not to be built."
+    if site.meets and (wires := site.results.study["programme"]["distribution"]):
+        capex = text("capex", wires["capex_per_connection"] * plan["connections"])
+        tac = text("tac", plan["mini_grid_tac"] - site.answer["tac"])
+        said += (
+            f" The costs, savings and returns below leave out distribution, which adds {capex} to the "
+            f"capital cost, and {tac} to the annualised cost."
+        )
+    elif site.has_design:
+        said += " No figure below includes distribution."
+    yield said
 
 
 def _reliability(site: Site) -> Iterator[KeyFigure]:
-    """Each share in the mean year, beside that in the design year and the least that the study allows."""
-    row, study = site.answer, site.results.study
-    shares = {
-        "Load served, by energy": (1 - row["lpsp"], 1 - row["design_year_lpsp"], 1 - site.results.limit),
-        "Availability, by time": (
-            row["availability"],
-            row["design_year_availability"],
-            study["min_availability"],
-        ),
-        "Renewable fraction": (
-            row["renewable_fraction"],
-            row["design_year_renewable_fraction"],
-            study["min_renewable_fraction"],
-        ),
-    }
-    for label, (mean, in_design_year, least) in shares.items():
-        if pd.isna(mean):
-            continue
-        remarks = [] if site.project_years.empty else [f"Design year: {wording.served(1 - in_design_year)}%"]
-        remarks += [] if least is None else [f"Required: {wording.percent(least, 8)}"]
-        yield KeyFigure(label, wording.served(1 - mean), "%", wording.lines(*remarks))
+    """Each share in the mean year, beside that in the design year."""
+    row = site.answer
+    labels = {"lpsp": "Load served, by energy"}
+    for name in ("lpsp", "availability", "renewable_fraction"):
+        mean, hardest = (
+            value if name == "lpsp" else 1 - value for value in row[[name, f"design_year_{name}"]]
+        )
+        remark = "" if site.project_years.empty else f"Design year: {wording.served(hardest)}%"
+        if pd.notna(mean):
+            yield KeyFigure(
+                labels.get(name, site.glossary.entry(name).heading), wording.served(mean), "%", remark
+            )
 
 
 def _equipment(site: Site) -> Iterator[tuple[str, str, str]]:
@@ -130,47 +144,40 @@ def _running(site: Site) -> Iterator[str]:
     if row["lpsp"] > wording.NOTHING_UNMET:
         hours = wording.counted(max(row["unmet_hours"], 1), "hour")
         yield f"Supply falls short in {hours} a year, by {wording.amount(row['unmet_kwh'])} kWh in all."
-    else:
+    elif not row["design_year_lpsp"] > wording.NOTHING_UNMET:
         yield "The load is met in every hour."
     fuel, unit = site.fuel
     if fuel:
         yield f"It burns {wording.amount(fuel)} {unit} of fuel a year."
-        yield from _control(row)
+    if fuel and row["n_battery"]:
+        setpoint = f" to {wording.percent(row['setpoint_soc'])}" if row["setpoint_soc"] > 0 else ""
+        yield f"{_STRATEGIES[row['dispatch']]}{setpoint}."
+        if row["controller_gap"] >= 0.001:
+            saving = wording.percent(math.ceil(1000 * row["controller_gap"]) / 1000)
+            yield f"No controller, even with perfect foresight, could save more than {saving}."
     if row["export_kwh"]:
         yield f"It sells {wording.amount(row['export_kwh'])} kWh a year to the grid."
     if row["tac"] < 0:
         yield "Its sales bring in more than it costs."
     if not site.project_years.empty:
         yield (
-            "These are means over the project. The constraints hold in the design year too, which joins the "
-            "highest load with the most worn equipment."
+            f"These are means over the project. The constraints {'hold in' if site.meets else 'apply to'} "
+            "the design year too, which joins the highest load with the most worn equipment."
         )
-
-
-def _control(row: pd.Series) -> Iterator[str]:
-    if not row["n_battery"]:
-        return
-    strategy = _STRATEGIES[row["dispatch"]]
-    if row["dispatch"] == "cycle-charging":
-        strategy += f" to {wording.percent(row['setpoint_soc'])}." if row["setpoint_soc"] else "."
-    yield strategy
-    if row["controller_gap"] >= 0.001:
-        saving = wording.percent(math.ceil(1000 * row["controller_gap"]) / 1000)
-        yield f"No controller, even with perfect foresight, could save more than {saving}."
 
 
 def _unused(row: pd.Series) -> str:
     """The components that a design's system allows and of which it has none."""
-    unused = [part for part in wording.sized_parts([row["system"]]) if not row[f"n_{part}"]]
-    return wording.listed(map(wording.in_a_sentence, unused)) if unused else ""
+    parts = wording.sized_parts([row["system"]])
+    return wording.listed(wording.in_a_sentence(part) for part in parts if not row[f"n_{part}"])
 
 
 def _proof(site: Site) -> Iterator[str]:
     row = site.answer
     if unused := _unused(row):
         yield f"Its system also allows {unused}, which it does without."
-    if row["answer.proven"] and (site.systems["evaluations"] == 1).all():
-        yield "The study gives every count, so no other design was tried."
+    if row["answer.given"]:
+        yield "The study gives its numbers of units, so it was only checked. Others may cost less."
     elif row["answer.proven"]:
         yield "It is proven that no design the study allows is cheaper."
     elif row["gap"] == 0:
@@ -181,42 +188,40 @@ def _proof(site: Site) -> Iterator[str]:
         yield "A cheaper design may exist."
 
 
-def _next_options(site: Site) -> Iterator[str]:
+def _best(site: Site, rows: pd.DataFrame) -> Iterator[tuple[pd.Series, str]]:
+    """The cheapest of these that meets the constraints, if any does, and its cost in words."""
+    for _, row in best(rows[rows["status"].isin(MEETS)], ["site"], site.objective).iterrows():
+        yield row, site.cost(row[site.objective])
+
+
+def _runners_up(site: Site) -> Iterator[str]:
     rows = equipment.contenders(site)
     if len(rows) > 1 and (row := rows.iloc[1])["offer"] and pd.notna(row[site.objective]):
         yield f"The next options are “{row['offer']}”, found at {site.cost(row[site.objective])}."
-
-
-def _runner_up(site: Site) -> Iterator[str]:
-    cost = site.answer[site.objective]
-    others = site.systems[site.systems["status"].isin(choice.MEETS) & (site.systems[site.objective] > cost)]
-    for _, row in choice.best(others, ["site"], site.objective).iterrows():
-        next_cost = site.cost(row[site.objective])
+    for row, cost in _best(site, site.systems[site.systems[site.objective] > site.answer[site.objective]]):
         without = f", which does without {unused}" if (unused := _unused(row)) else ""
-        yield f"The next system is {wording.system(row['system'])}{without}, at {next_cost}."
+        yield f"The next system is {wording.system(row['system'])}{without}, at {cost}."
 
 
-def _reasons(rows: pd.DataFrame, name_systems: bool) -> Iterator[str]:
-    for note, alike in rows.groupby("note", sort=False):
+def _reasons(site: Site, rows: pd.DataFrame, name_systems: bool) -> Iterator[str]:
+    for _, alike in rows.groupby("note", sort=False):
         names = wording.listed(map(wording.system, alike["system"]))
-        text = notes.warning(str(note))
+        own = site.results.notes.of(alike.iloc[0])
+        text = notes.warning([note for note in own if note.severity == FAILURE] or own)
         yield f"{names}: {text}" if name_systems and text else text
 
 
 def _looser_limit(site: Site) -> Iterator[str]:
-    rows = site.designs[(site.designs["scenario"] == "base") & site.designs["status"].isin(choice.MEETS)]
-    strictest = rows[rows["max_lpsp"] == rows["max_lpsp"].min()]
-    for _, row in choice.best(strictest, ["site"], site.objective).iterrows():
-        cost = site.cost(row[site.objective])
+    rows = site.designs[(site.designs["scenario"] == "base") & site.designs["status"].isin(MEETS)]
+    for row, cost in _best(site, rows[rows["max_lpsp"] == rows["max_lpsp"].min()]):
         yield f"With {wording.limit(row['max_lpsp'])}, {wording.system(row['system'])} would do, at {cost}."
 
 
 def _other_scenario(site: Site) -> Iterator[str]:
     """A given design is often checked beside a scenario that frees its counts."""
-    rows = site.designs[site.designs["status"].isin(choice.MEETS) & (site.designs["evaluations"] > 1)]
-    rows = rows[(rows["max_lpsp"] == site.answer["max_lpsp"]) & (rows["scenario"] != "base")]
-    for _, row in choice.best(rows, ["site"], site.objective).iterrows():
-        counts = {part: row[f"n_{part}"] for part in wording.sized_parts([row["system"]])}
-        units = [wording.units(count, site.results.looks[part]) for part, count in counts.items() if count]
-        design = wording.listed(units) if units else wording.system(row["system"])
-        yield f"In the scenario “{row['scenario']}”, {design} would do, at {site.cost(row[site.objective])}."
+    rows = site.designs[
+        (site.designs["max_lpsp"] == site.results.limit) & (site.designs["scenario"] != "base")
+    ]
+    for row, cost in _best(site, rows[~site.results.is_given(rows)]):
+        design = wording.design(row, site.results.looks) or wording.system(row["system"])
+        yield f"In the scenario “{row['scenario']}”, {design} would do, at {cost}."

@@ -1,206 +1,169 @@
-"""What the answer rests on, in words: the site, the money, and the equipment's prices."""
+"""What the answer rests on. It is every key of the study that has a value, so a new key appears by itself."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-import pandas as pd
+from pydantic import BaseModel
 
+from hybridsize.errors import capitalised
 from hybridsize.model import offers
-from hybridsize.report import wording
-from hybridsize.report.blocks import Block, Facts, Section
+from hybridsize.report import settings, wording
+from hybridsize.report.blocks import MOST_CARDS, Facts, Section
+from hybridsize.report.settings import Key
 from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
-from hybridsize.study.layers import override
+from hybridsize.study.control import Dispatch
 from hybridsize.study.programme import Programme
 from hybridsize.study.schema import parts_of
-from hybridsize.study.setups import Economics, Finance, LoadGrowth
-from hybridsize.technologies.battery import Battery
-from hybridsize.technologies.genset import Genset
-from hybridsize.technologies.units import Priced
+from hybridsize.study.setups import Assumptions
 
 Item = tuple[str, str]  # a label, and its value in words
-_OF_A_SITE = ("components", "economics", "finance", "load_growth")
-_MOST_OPTIONS = 3  # of a component, listed one by one
 
 
-def section(results: Results, site: Site | None = None) -> Section:
-    """Of one site and the equipment in its design, or else of the study and all that is on offer."""
-    study = results.study
-    keys = override(study, study["sites"][site.name]) if site else study
-    economics, growth = Economics(**keys["economics"]), LoadGrowth(**keys["load_growth"])
-    currency = economics.currency
+def section(results: Results) -> Section:
+    """Of a single site and the equipment in its design, or else of the study and all that is on offer."""
+    site = Site(results, results.sites.index[0]) if len(results.sites) == 1 else None
+    study = results.keys(site.name if site else None)
+    money = study["economics"]["currency"]
     groups = {
-        "Site and load" if site else "Sites and load": [
-            *(_site(site) if site else _sites(results)),
-            *_growth(growth),
-        ],
-        "Economics": list(_economics(economics)),
-        "Finance": list(_finance(Finance(**keys["finance"]), currency)),
-        "Programme": list(_programme(Programme(**study["programme"]), currency)) if results.programme else [],
+        capitalised(name): dict(_items(type(field.default), study[name], (name,), money))
+        for name, field in Assumptions.model_fields.items()
+        if name != "components" and isinstance(study.get(name), dict)
     }
-    blocks: list[Block] = [Facts(title, dict(items)) for title, items in groups.items() if items]
-    if equipment := dict(_equipment(results, site, currency)):
-        blocks.append(Facts("Equipment", equipment, wide=True))
-    lead = ["Prices are in today's money. O&M is operation and maintenance."]
+    if not any(each.setpoint_soc is not None for each in Dispatch(**study["dispatch"]).controllers):
+        groups["Dispatch"].pop(settings.of(("setpoint_soc",)).label)
+    if not results.parts & {*results.gensets}:
+        groups["Dispatch"].pop(settings.of(("strategy",)).label)
+    place = dict(_sites(results)) | groups.pop("Load_growth") | groups.pop("Dispatch")
+    groups = {"Site and operation" if site else "Sites and operation": place} | groups
+    equipment = dict(_equipment(results, site, money))
+    if programme := study.get("programme"):
+        options = {name: keys for name, keys in programme.items() if isinstance(keys, dict)}
+        groups["Programme"] = dict(
+            _items(Programme, programme | dict.fromkeys(options), ("programme",), money)
+        )
+        for name, keys in options.items():
+            equipment[settings.of((name,)).label] = _prose(
+                _items(Programme, keys, ("programme", name), money)
+            )
+    in_prose = {
+        "Equipment": equipment,
+        "The sites' own values": {} if site else _joined(_own_values(results)),
+    }
+    lead = (
+        "Prices are in today's money. O&M is operation and maintenance. A cost or a rate that is not listed "
+        "is zero, and a limit that is not listed does not apply."
+    )
     if study["preset"] in ("default", "minigrid"):
-        lead.append("Any price that the study does not set is illustrative, and not a quotation.")
-    if not site and any(own.get(key) for own in study["sites"].values() for key in _OF_A_SITE):
-        lead.append("These are the study's values, and some sites have their own.")
-    return Section("assumptions", "Assumptions", " ".join(lead), blocks)
+        lead += " Any price that the study does not set is illustrative, and not a quotation."
+    blocks = [Facts(title, items, is_prose=title in in_prose) for title, items in (groups | in_prose).items()]
+    return Section("assumptions", "Assumptions", lead, [block for block in blocks if block.items])
 
 
-def _exact(value: float) -> str:
-    """An input is shown as it was given, and not rounded as a result is."""
-    return wording.short(value, 7)
+def _items(model: type[BaseModel], keys: Mapping[str, Any], above: Key, money: str) -> Iterator[Item]:
+    """A zero is said only where it was chosen, and is not the other form of a price that is given by size."""
+    by_size = getattr(model, "by_size", {})
+    for key, value in settings.said(keys, above):
+        setting, field = settings.of(key), model.model_fields.get(key[-1])
+        is_chosen_zero = (
+            value == 0 and field and field.default != 0 and not keys.get(by_size.get(key[-1], ""))
+        )
+        if (value or is_chosen_zero) and str(value).removesuffix(".0") not in setting.unsaid.split():
+            yield setting.label, setting.text(value, money, keys.get("fuel_unit", ""))
 
 
-def _site(site: Site) -> Iterator[Item]:
-    facts, given, types = site.facts, site.results.study["sites"][site.name], site.results.source_types
-    if connections := given.get("connections"):
-        yield "Connections", f"{connections:,}"
-    if pd.notna(facts["load_kwh"]):
-        (daily_kwh, peak_kw), when = site.load, " in year 1" * site.load_changes
-        yield f"Load{when}", f"{wording.amount(daily_kwh)} kWh a day"
-        yield f"Peak load{when}", f"{wording.amount(peak_kw)} kW"
-    if "pv" in types and pd.notna(facts["ghi_kwh_m2"]):
-        yield "Global horizontal irradiation", f"{wording.amount(facts['ghi_kwh_m2'])} kWh/m² a year"
-    if "wind" in types and pd.notna(facts["wind_hub_speed"]):
-        yield "Mean wind speed at the hub", f"{wording.amount(facts['wind_hub_speed'])} m/s"
-    if pd.notna(facts["hours"]):
-        yield "Hours simulated", f"{facts['hours']:,.0f}"
+def _joined(items: Iterable[Item]) -> dict[str, str]:
+    """A price for a unit and one for its size have one label."""
+    texts = defaultdict(list)
+    for label, text in items:
+        texts[label].append(text)
+    return {label: " ".join(each) for label, each in texts.items()}
+
+
+def _prose(items: Iterable[Item]) -> str:
+    return " ".join(f"{label}{'' if label.endswith(' at') else ':'} {text}." for label, text in items)
 
 
 def _sites(results: Results) -> Iterator[Item]:
-    sites = results.sites
-    yield "Sites", f"{len(sites):,}"
-    ranges = {"Load of a site": (sites["load_kwh"] / 365, "kWh a day")}
-    if "pv" in results.source_types:
-        ranges["Global horizontal irradiation"] = sites["ghi_kwh_m2"], "kWh/m² a year"
-    if "wind" in results.source_types:
-        ranges["Mean wind speed at the hub"] = sites["wind_hub_speed"], "m/s"
-    for label, (values, unit) in ranges.items():
-        if values.notna().any():
-            ends = dict.fromkeys(map(wording.amount, (values.min(), values.max())))
-            yield label, f"{' to '.join(ends)} {unit}"
+    """A site's figures, or the range of those of several."""
+    sites, types = results.sites, results.source_types
+    if len(sites) > 1:
+        yield "Sites", f"{len(sites):,}"
+    given = [own.get("connections") for own in results.study["sites"].values()]
+    sites = sites.assign(connections=given, daily_load_kwh=sites["load_kwh"] / 365)
+    names = ["connections", "daily_load_kwh", "peak_load_kw"]
+    names += ["ghi_kwh_m2"] * ("pv" in types) + ["wind_hub_speed"] * ("wind" in types) + ["hours"]
+    for name in names:
+        if len(values := sites[name].dropna()):
+            (least, _), (most, unit) = (
+                results.glossary.amount(name, end) for end in values.agg(["min", "max"])
+            )
+            when = " in year 1" * (
+                "load" in name and results.load_changes(None if len(sites) > 1 else sites.index[0])
+            )
+            span = " to ".join(dict.fromkeys([least, most]))
+            yield results.glossary.entry(name).heading + when, f"{span} {unit}".strip()
 
 
-def _growth(growth: LoadGrowth) -> Iterator[Item]:
-    if growth.rate:
-        span = "" if growth.years is None else f" for {wording.counted(growth.years, 'year')}"
-        yield "Load growth", f"{wording.percent(growth.rate)} a year{span}"
-
-
-def _economics(keys: Economics) -> Iterator[Item]:
-    yield "Project life", wording.counted(keys.years, "year")
-    yield "Real discount rate", wording.percent(keys.discount_rate, 6)
-    if keys.escalation:
-        yield "Real growth of operating costs", f"{wording.percent(keys.escalation, 6)} a year"
-    yield "Salvage value", "Credited" if keys.salvage else "Not credited"
-    if keys.fixed_capex:
-        yield "Fixed capital cost", f"{_exact(keys.fixed_capex)} {keys.currency}"
-    if keys.fixed_om_per_year:
-        yield "Fixed O&M", f"{_exact(keys.fixed_om_per_year)} {keys.currency} a year"
-    if keys.tariff is not None:
-        yield "Tariff", f"{_exact(keys.tariff)} {keys.currency} per kWh"
-
-
-def _finance(keys: Finance, currency: str) -> Iterator[Item]:
-    if keys.inflation:
-        yield "Inflation", f"{wording.percent(keys.inflation, 6)} a year"
-    if keys.grant:
-        yield "Grant", f"{_exact(keys.grant)} {currency}"
-    if keys.grant_per_connection:
-        yield "Grant per connection", f"{_exact(keys.grant_per_connection)} {currency}"
-    if loan := keys.loan:
-        yield "Loan, of capital less grants", wording.percent(loan.share, 6)
-        yield "Loan terms", f"{wording.percent(loan.rate, 6)} for {wording.counted(loan.years, 'year')}"
-    if keys.tax_rate:
-        yield "Tax on profit", wording.percent(keys.tax_rate, 6)
-    if keys.tax_rate and keys.depreciation_years:
-        yield "Depreciation", f"over {wording.counted(keys.depreciation_years, 'year')}"
-    if keys.target_irr is not None:
-        yield "Target equity return", wording.percent(keys.target_irr, 6)
-
-
-def _programme(keys: Programme, currency: str) -> Iterator[Item]:
-    if keys.budget is not None:
-        yield "Budget", f"{keys.budget:,.0f} {currency}"
-    if keys.distribution:
-        yield "Distribution", f"{_exact(keys.distribution.capex_per_connection)} {currency} a connection"
-    if line := keys.grid_extension:
-        reach = "" if line.max_km is None else f", up to {_exact(line.max_km)} km"
-        yield "Line from the grid", f"{_exact(line.capex_per_km)} {currency} per km{reach}"
-        price = f"{_exact(line.price_per_kwh)} {currency} per kWh"
-        yield "Energy from the grid", f"{price}, {wording.percent(line.losses)} lost"
-    if kit := keys.home_systems:
-        yield "Home system", f"{_exact(kit.capex)} {currency}, for {_exact(kit.daily_kwh)} kWh a day"
-
-
-def _equipment(results: Results, site: Site | None, currency: str) -> Iterator[Item]:
-    name = site.name if site else None
+def _equipment(results: Results, site: Site | None, money: str) -> Iterator[Item]:
+    name, chosen = site.name if site else None, {}
+    parts = {*results.parts, *["inverter"] * bool(results.parts - {*results.gensets, "grid"})}
     if site and site.has_design:
-        parts = {*site.equipment, *parts_of(site.answer["system"]) & {"grid"}}
+        # A component that the design does without lost on its price, so that is part of the answer too.
+        parts |= {*site.equipment, *parts_of(site.answer["system"])}
         chosen = {part: [option] for part, option in offers.read(site.answer["choices"]).items()}
-    else:
-        has_dc = bool(results.parts - {*results.gensets, "grid"})
-        parts, chosen = {*results.parts, *["inverter"] * has_dc}, {}
     for part in (part for part in results.looks if part in parts):
-        if not (keys := results.component(name, part)):
-            continue  # only some sites have it
-        if part == "grid":
-            yield "Grid", _grid(keys, currency)
-            continue
-        options = chosen.get(part) or list(keys.get("options") or [""])
-        if len(options) > _MOST_OPTIONS:
-            yield wording.label(part), f"One of {wording.listed(options)}."
-            continue
-        for option in options:
-            label = wording.label(part) + f": {option}" * bool(option)
-            yield label, _unit(results.unit(name, part, option), currency)
+        options = chosen.get(part) or list(results.component(name, part).get("options") or [""])
+        each = {
+            option: list(
+                _items(results.kind(part), results.component(name, part, option), ("components", part), money)
+            )
+            for option in options
+        }
+        shared = [item for item in each[options[0]] if all(item in items for items in each.values())]
+        if shared:
+            yield (
+                wording.label(part) + f": {options[0]}" * (options != [""] and len(options) == 1),
+                _prose(shared),
+            )
+        for option in options if len(options) > 1 else ():
+            yield (
+                f"{wording.label(part)}: {option}",
+                _prose(item for item in each[option] if item not in shared),
+            )
 
 
-def _unit(unit: Priced, currency: str) -> str:
-    om = [f"{_exact(unit.unit_om_per_year)} {currency} a year"] * bool(unit.unit_om_per_year)
-    lives = [wording.years(unit.life_years)] if unit.life_years else []
-    more = []
-    if isinstance(unit, Battery):
-        lives += [f"{unit.life_cycles:,.0f} cycles"] if unit.life_cycles else []
-        more.append(f"Minimum state of charge {wording.percent(round(1 - unit.depth_of_discharge, 9))}")
-        more.append(f"Round-trip efficiency {unit.charge_efficiency * unit.discharge_efficiency:.0%}")
-    if isinstance(unit, Genset):
-        if hourly := unit.amount("om_per_hour"):
-            om.append(f"{_exact(hourly)} {currency} a running hour")
-        om += [f"{_exact(unit.om_per_start)} {currency} a start"] * bool(unit.om_per_start)
-        lives += [f"{unit.life_hours:,.0f} running hours"] if unit.life_hours else []
-        more.append(f"Fuel {_exact(unit.fuel_price)} {currency} per {wording.fuel_unit(unit.fuel_unit)}")
-        more += [f"Minimum load {wording.percent(unit.min_load)}"] * bool(unit.min_load)
-    if degradation := getattr(unit, "degradation", 0):
-        more.append(f"Output falls by {wording.percent(degradation)} a year")
-    sentences = [
-        f"{_exact(unit.unit_capex)} {currency} for a unit of {wording.short(unit.size, 4)} {unit.size_unit}",
-        *([f"O&M {wording.listed(om)}"] if om else []),
-        *([f"Life {' or '.join(lives)}"] if lives else []),
-        *more,
-    ]
-    return ". ".join(sentences) + "."
+def _own_values(results: Results) -> Iterator[Item]:
+    """What the sites change: a row for each if they are few, or else the range of each key."""
 
+    def leaves(layer: Mapping[str, Any]) -> Iterator[tuple[Key, Any]]:
+        return settings.said({name: layer[name] for name in Assumptions.model_fields if name in layer})
 
-def _grid(keys: dict[str, Any], currency: str) -> str:
-    def price(given: object) -> str:
-        if isinstance(given, int | float):
-            return f"{_exact(given)} {currency} per kWh"
-        return "each site's own price" if given is None else "time-of-use prices"
+    usual = dict(leaves(results.study))
+    own = {
+        site: changed
+        for site, layer in results.study["sites"].items()
+        if (changed := {key: value for key, value in leaves(layer) if value != usual.get(key)})
+    }
 
-    sentences = [f"Energy is bought at {price(keys['buy_price'])}"]
-    if keys["sell_price"]:
-        sentences[0] += f", and sold at {price(keys['sell_price'])}"
-    if keys["fixed_per_year"]:
-        sentences.append(f"Standing charge {_exact(keys['fixed_per_year'])} {currency} a year")
-    if outages := keys["outages"]:
-        is_daily = isinstance(outages, list)
-        sentences.append(
-            f"Outages for {wording.counted(len(outages), 'hour')} a day"
-            if is_daily
-            else "Outages as recorded"
+    def item(site: str, key: Key) -> Item:
+        setting, money = settings.of(key), results.setting(site, "economics", "currency")
+        label = (
+            f"{wording.label(key[1])}, {wording.uncapitalised(setting.label)}"
+            if key[0] == "components"
+            else setting.label
         )
-    return ". ".join(sentences) + "."
+        return label, setting.text(own[site][key], money, results.setting(site, *key[:-1], "fuel_unit") or "")
+
+    if len(own) <= MOST_CARDS:
+        yield from ((site, _prose(item(site, key) for key in own[site])) for site in own)
+        return
+    for key in dict.fromkeys(key for changed in own.values() for key in changed):
+        values = {site: changed[key] for site, changed in own.items() if key in changed}
+        span = "Their own values, which are under “What made this”"
+        if all(isinstance(value, int | float) for value in values.values()):
+            span = " to ".join(
+                dict.fromkeys(item(end(values, key=values.__getitem__), key)[1] for end in (min, max))
+            )
+        yield item(next(iter(values)), key)[0], f"{span}, at {wording.counted(len(values), 'site')}."

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from hybridsize.report import choice, columns, diagram, wording
-from hybridsize.report.blocks import MOST_CARDS, Section, Table, numbers, words
+from hybridsize.report import columns, diagram, wording
+from hybridsize.report.blocks import MOST_CARDS, NO_SECTION, Section, Table, numbers, words
 from hybridsize.report.site import Site
 
 _MOST_YEARS = 6  # of replacement, named one by one
@@ -13,7 +13,7 @@ _MOST_YEARS = 6  # of replacement, named one by one
 
 def section(site: Site) -> Section:
     if not site.has_design:
-        return Section("equipment", "", "", [])
+        return NO_SECTION
     # A card that stands alone has the diagram itself.
     drawn = [diagram.draw(site)] if 1 < len(site.results.sites) <= MOST_CARDS else []
     return Section("equipment", "Equipment", "", [*drawn, *_bill(site), *_runners_up(site)])
@@ -83,16 +83,11 @@ def _both_prices(row: pd.Series) -> str:
 
 def _runners_up(site: Site) -> Iterator[Table]:
     rows = contenders(site)
-    if len(rows) < 2 or site.answer["status"] not in choice.MEETS:
+    if len(rows) < 2 or not site.meets:
         return
     cost, least = rows[site.objective], site.answer[site.objective]
     has_options = (rows["offer"] != "").any()
-    title, _ = wording.COSTS[site.objective]
-    counts = [
-        numbers(wording.label(name), "units", rows[f"n_{name}"], 0)
-        for name in site.results.looks
-        if name not in ("grid", "inverter") and rows[f"n_{name}"].any()
-    ]
+    counts = [f"n_{name}" for name in site.results.looks if name not in ("grid", "inverter")]
     yield Table(
         "runners-up",
         f"The {'options' if has_options else 'controllers'} side by side",
@@ -101,10 +96,9 @@ def _runners_up(site: Site) -> Iterator[Table]:
         [
             *([words("Options", rows["offer"])] if has_options else []),
             *columns.controllers(rows, site.results.gensets),
-            numbers(title, site.currency, cost),
+            site.glossary.column(site.objective, cost),
             *([numbers("Above the answer", "%", 100 * (cost - least) / abs(least), 1)] if least else []),
-            numbers("Capital cost", site.currency, rows["capex"]),
-            *counts,
+            *site.glossary.columns(rows, ["capex", *counts]),
         ],
         words("Note", cost.isna().map({True: "No design that meets the constraints was found.", False: ""})),
     )

@@ -1,6 +1,5 @@
 """A site's resources and load, in words and through the year, and what was filled, assumed and checked."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -11,25 +10,14 @@ from hybridsize.report import hourly, notes, wording
 from hybridsize.report.blocks import Block, Facts, Figure, Section
 from hybridsize.report.charts import parts, style, timeline
 from hybridsize.report.site import Site
+from hybridsize.results.columns import added_to
 from hybridsize.technologies.wind import STANDARD_HEIGHT_M, Wind, at_hub
 
 _TEMPERATURE = "#882255"
-# A column, its label, and how it reads.
-_RESOURCES = {
-    "load_kwh": ("Load", "{} kWh a year"),
-    "peak_load_kw": ("Peak load", "{} kW"),
-    "ghi_kwh_m2": ("Global horizontal irradiation", "{} kWh/m² a year"),
-    "mean_temp_c": ("Mean temperature", "{} °C"),
-    "wind_hub_speed": ("Mean wind at the hub", "{} m/s"),
-    "pv_capacity_factor": ("PV capacity factor", "{}%"),
-    "wind_capacity_factor": ("Wind capacity factor, hour by hour", "{}%"),
-    "wind_weibull_capacity_factor": ("Wind capacity factor, from the Weibull fit", "{}%"),
-    "pv_area_estimate_m2": ("Rule of thumb, PV alone", "{} m²"),
-    "turbines_estimate": ("Rule of thumb, wind alone", "{} turbines"),
-}
+_RESOURCES = ("load_kwh", "peak_load_kw", "ghi_kwh_m2", "mean_temp_c", "wind_hub_speed")
+_ESTIMATES = ("wind_weibull_capacity_factor", "pv_area_estimate_m2", "turbines_estimate")
 _FILLED = {"ghi": "irradiance", "temp": "temperature", "wind": "wind", "load": "load"}
-_WIND_HEIGHT = re.compile(r"(?:^|(?<=\. ))(?:(?!\. ).)*?the wind is taken to be measured at .*?that\. ?")
-_SIMPLE_CASES = {"pv": "PV yield against a level panel", "wind": "Wind yield against wind as measured"}
+_ALWAYS_ASSESSED = ("pv", "wind")
 
 
 def section(site: Site) -> Section:
@@ -41,30 +29,34 @@ def section(site: Site) -> Section:
     has_pv = "pv" in site.results.source_types
     if has_pv and "ghi" in weather:
         title, unit = "Global horizontal irradiation", "kWh/m² a day"
-        blocks.append(_daily("irradiance", title, unit, weather["ghi"] * 24 / 1000, style.COLOURS["pv"]))
-    if has_pv and "temp_air" in weather:
         blocks.append(
-            _with_range("temperature", "Air temperature", "°C", weather["temp_air"], _TEMPERATURE, zero=False)
+            timeline.of_means("irradiance", title, unit, weather["ghi"] * 24 / 1000, style.COLOURS["pv"])
+        )
+    if has_pv and "temp_air" in weather:
+        air = weather["temp_air"]
+        blocks.append(
+            timeline.of_ranges("temperature", "Air temperature", "°C", air, _TEMPERATURE, zero=False)
         )
     if "wind" in site.results.source_types:
         blocks += _wind(site, hourly.wind_by_height(site.file("weather"), utc_offset))
     for part in (name for name in site.results.sources if name in profiles and name in site.results.parts):
-        if part not in ("pv", "wind") or not site.file("weather").is_file():
+        if part not in _ALWAYS_ASSESSED or not site.file("weather").is_file():
             title, unit = f"{wording.label(part)} output", "kWh a day per rated kW"
             blocks.append(
-                _daily(f"{part}-profile", title, unit, profiles[part] * 24, site.results.colours[part])
+                timeline.of_means(
+                    f"{part}-profile", title, unit, profiles[part] * 24, site.results.colours[part]
+                )
             )
     if "load" in load:
-        blocks += [_daily("load", "Load", "kWh a day", load["load"] * 24, style.INK), _load_day(load["load"])]
+        blocks += [
+            timeline.of_means("load", "Load", "kWh a day", load["load"] * 24, style.INK),
+            _load_day(load["load"]),
+        ]
     if "grid" in site.results.parts:
         blocks += _grid(profiles, site.currency)
-    return Section("inputs", "Inputs", "The load is that of year 1." * site.load_changes, blocks)
-
-
-def _daily(name: str, title: str, unit: str, values: pd.Series, colour: str) -> Figure:
-    table = timeline.condensed(values)[["mean"]]
-    spec = timeline.chart(table, [timeline.line("mean", unit, colour)], {"mean": unit}, 170)
-    return Figure(name, title, f"A point for each {timeline.step_name(len(values))}.", spec)
+    return Section(
+        "inputs", "Inputs", "The load is that of year 1." * site.results.load_changes(site.name), blocks
+    )
 
 
 def _grid(series: pd.DataFrame, currency: str) -> Iterator[Figure]:
@@ -72,22 +64,11 @@ def _grid(series: pd.DataFrame, currency: str) -> Iterator[Figure]:
     colour = style.COLOURS["grid"]
     for name, title in {"buy_price": "Price of a kWh bought", "sell_price": "Price of a kWh sold"}.items():
         if name in series:
-            yield _with_range(name.replace("_", "-"), title, f"{currency} a kWh", series[name], colour)
+            yield timeline.of_ranges(name.replace("_", "-"), title, f"{currency} a kWh", series[name], colour)
     if "grid_availability" in series:
-        yield _daily("outages", "Grid outages", "Hours a day", (1 - series["grid_availability"]) * 24, colour)
-
-
-def _with_range(
-    name: str, title: str, unit: str, values: pd.Series, colour: str, zero: bool = True
-) -> Figure:
-    spec = timeline.chart(
-        timeline.condensed(values),
-        [timeline.band(unit, colour, zero=zero), timeline.line("mean", unit, colour, zero=zero)],
-        {"high": f"Highest ({unit})", "mean": f"Mean ({unit})", "low": f"Lowest ({unit})"},
-        170,
-    )
-    caption = f"The mean of each {timeline.step_name(len(values))}, in a band from its lowest to its highest."
-    return Figure(name, title, caption, spec)
+        yield timeline.of_means(
+            "outages", "Grid outages", "Hours a day", (1 - series["grid_availability"]) * 24, colour
+        )
 
 
 def _wind(site: Site, speeds: pd.DataFrame) -> Iterator[Figure]:
@@ -97,7 +78,9 @@ def _wind(site: Site, speeds: pd.DataFrame) -> Iterator[Figure]:
     mast = Mast(speeds.columns.to_numpy(), speeds.to_numpy())
     hub_m = STANDARD_HEIGHT_M if turbine.hub_height_m == "measured" else turbine.hub_height_m
     height = mast.heights[mast.nearest(hub_m)]
-    yield _daily("wind", f"Wind speed at {height:g} m", "m/s", speeds[height], style.COLOURS["wind"])
+    yield timeline.of_means(
+        "wind", f"Wind speed at {height:g} m", "m/s", speeds[height], style.COLOURS["wind"]
+    )
     if "wind" in site.results.parts and pd.notna(site.facts["wind_weibull_k"]):
         yield _weibull(at_hub(mast, turbine)[0], site.facts)
 
@@ -115,16 +98,11 @@ def _weibull(speed: np.ndarray, facts: pd.Series) -> Figure:
         for low, share, fit in zip(edges, seen, fitted, strict=False)
     ]
     bins = pd.DataFrame({"speed": edges[:-1], "end": edges[1:], "share": 100 * seen, "tip": tips})
+    curve = pd.DataFrame({"speed": v, "share": (100 * density).round(3)})
+    ends = {"x2": {"field": "end"}, "y2": {"datum": 0}, "tooltip": parts.TIP}
     layers = [
-        {
-            "data": parts.records(bins),
-            "mark": {"type": "rect", "color": style.COLOURS["wind"], "stroke": "white", "strokeWidth": 1},
-            "encoding": {"x2": {"field": "end"}, "y2": {"datum": 0}, "tooltip": parts.TIP},
-        },
-        {
-            "data": parts.records(pd.DataFrame({"speed": v, "share": (100 * density).round(3)})),
-            "mark": {"type": "line", "color": style.INK, "strokeWidth": 1.5},
-        },
+        parts.layer("rect", bins, color=style.COLOURS["wind"], stroke="white", strokeWidth=1, encoding=ends),
+        parts.layer("line", curve, color=style.INK, strokeWidth=1.5),
     ]
     encoding = {"x": parts.quantity("speed", "Speed (m/s)"), "y": parts.quantity("share", "% of hours")}
     return Figure(
@@ -144,39 +122,27 @@ def _load_day(load: pd.Series) -> Figure:
         f"Mean: {wording.short(row['mean'])} kW\nLowest: {wording.short(row['low'])} kW"
         for hour, row in table.iterrows()
     ]
-    mean = timeline.line("mean", "kW", style.INK)
-    mean["mark"]["point"] = {"color": style.INK, "size": 30}
-    mean["encoding"]["tooltip"] = parts.TIP
-    x = parts.quantity("hour", "Hour of the day", values=[0, 6, 12, 18, 24])
-    x["scale"] = {"domain": [0, 24.5], "nice": False}
-    return Figure(
-        "load-day",
-        "Load through the day",
-        "The mean of each hour, in a band from its lowest to its highest.",
-        parts.chart(
-            [timeline.band("kW", style.MUTED), mean], 150, data=parts.records(table), encoding={"x": x}
-        ),
-    )
+    y, dots = parts.quantity("mean", "kW"), {"color": style.INK, "size": 30}
+    mean = parts.layer("line", color=style.INK, point=dots, encoding={"y": y, "tooltip": parts.TIP})
+    layers, x = [timeline.band(y, style.MUTED), mean], parts.hours_of_the_day(0, 24.5)
+    spec = parts.chart(layers, 150, data=parts.records(table), encoding={"x": x})
+    caption = "The mean of each hour, in a band from its lowest to its highest."
+    return Figure("load-day", "Load through the day", caption, spec)
 
 
 def _assessment(site: Site) -> Iterator[Facts]:
-    row = site.facts
-    resources = {
-        label + " in year 1" * ("load" in name and site.load_changes): form.format(
-            wording.amount(100 * row[name] if form.endswith("%") else row[name])
+    row, results = site.facts, site.results
+    factors = [f"{name}_capacity_factor" for name in results.sources if name in results.parts]
+    names = [
+        name for name in (*_RESOURCES, *factors, *_ESTIMATES, *added_to("sites")) if _is_relevant(name, site)
+    ]
+    if resources := site.glossary.facts(row, names):
+        when = " in year 1" * results.load_changes(site.name)
+        yield Facts(
+            "Resources and load",
+            {name + when * ("load" in name.lower()): text for name, text in resources.items()},
         )
-        for name, (label, form) in _RESOURCES.items()
-        if pd.notna(row[name]) and _is_relevant(name, site)
-    }
-    for name in site.results.sources:
-        if name in site.results.parts - {*_SIMPLE_CASES} and pd.notna(
-            share := row[f"{name}_capacity_factor"]
-        ):
-            resources[f"{wording.label(name)} capacity factor"] = wording.percent(share)
-    if resources:
-        yield Facts("Resources and load", resources)
-    assumed = row["notes"] if "wind" in site.results.source_types else _WIND_HEIGHT.sub("", row["notes"])
-    said = [notes.in_words(text) for text in (row["failure"], row["warnings"], assumed) if text]
+    said = [notes.in_words(text) for text in row[["failure", "warnings", "notes"]] if text]
     if (checks := dict(_checks(site))) or said:
         yield Facts("Filled, assumed and checked", checks, said)
 
@@ -186,11 +152,11 @@ def _is_relevant(column: str, site: Site) -> bool:
     if column.startswith(("ghi", "mean_temp")):
         return "pv" in site.results.source_types
     part = "wind" if column.startswith("turbines") else column.partition("_")[0]
-    return part not in _SIMPLE_CASES or part in site.results.parts
+    return part not in _ALWAYS_ASSESSED or part in site.results.parts
 
 
 def _checks(site: Site) -> Iterator[tuple[str, str]]:
-    row, sources = site.facts, [part for part in _SIMPLE_CASES if part in site.results.parts]
+    row, sources = site.facts, [part for part in _ALWAYS_ASSESSED if part in site.results.parts]
     if pd.notna(row["hours"]):
         source = f", from {row['weather_format']}" if row["weather_format"] else ""
         yield "Hours simulated", f"{row['hours']:,.0f}{source}"
@@ -204,14 +170,13 @@ def _checks(site: Site) -> Iterator[tuple[str, str]]:
         facing = f", facing {row['pv_azimuth']:.0f}° from north" if row["pv_tilt"] else ""
         yield "Panel tilt", f"{row['pv_tilt']:.0f}°{facing}"
     for part in sources:
-        if pd.notna(excess := row[f"{part}_yield_over_simple"]):
-            yield _SIMPLE_CASES[part], f"{excess:+.1%}".replace("-", "−")
-    for part in sources:
+        if pd.notna(excess := row[name := f"{part}_yield_over_simple"]):
+            yield site.glossary.entry(name).heading, f"{excess:+.1%}".replace("-", "−")
         if pd.notna(row[f"{part}_capacity_factor"]):
-            yield f"{wording.label(part)} cross-check", _cross_check(row[f"{part}_cross_check"])
-
-
-def _cross_check(difference: float) -> str:
-    if pd.isna(difference):
-        return "unchecked: no formula to compare with"
-    return "agrees with the published equation"
+            is_checked = pd.notna(row[name := f"{part}_cross_check"])
+            said = (
+                "agrees with the published equation"
+                if is_checked
+                else "unchecked: no formula to compare with"
+            )
+            yield site.glossary.entry(name).heading, said

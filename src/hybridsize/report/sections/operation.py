@@ -8,10 +8,11 @@ import pandas as pd
 
 from hybridsize.durations import HOURS_A_LEAP_YEAR, HOURS_A_YEAR
 from hybridsize.report import hourly, wording
-from hybridsize.report.blocks import Block, Facts, Figure, Section, Spec
+from hybridsize.report.blocks import NO_SECTION, Block, Facts, Figure, Section, Spec
 from hybridsize.report.charts import parts, style, timeline
 from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
+from hybridsize.results.columns import added_to
 
 _MONTHS = list(calendar.month_abbr)[1:]
 _MONTH_AXIS = {
@@ -32,29 +33,21 @@ _LOAD = {"load": ("Load", "load")}
 
 
 def section(site: Site) -> Section:
-    blocks: list[Block] = []
-    lead = ""
-    if site.has_design:
-        energy = site.of_design("energy", site.answer).iloc[0]
-        flows = hourly.dispatch(site.file("dispatch"), site.answer)
-        lead = f"{site.built}, as in the answer. "
-        blocks += [_shares(energy, site.results), _year_in_figures(site, energy)]
-        if flows.empty:
-            lead += "Its hourly dispatch is not among the results."
-        else:
-            lead += "Times are local standard time."
-            if not site.project_years.empty:
-                lead += (
-                    " Yearly totals are the mean over the project. Months and hours are the design year's."
-                )
-            blocks += [
-                _monthly(flows, site.results),
-                *_unmet(site, flows),
-                *_charge(site, flows),
-                *_hour_by_hour(flows, site.results),
-            ]
-        blocks += _years(site)
-    return Section("operation", "How it runs", lead, blocks)
+    if not site.has_design:
+        return NO_SECTION
+    results, energy = site.results, site.of_design("energy", site.answer).iloc[0]
+    flows = hourly.dispatch(site.file("dispatch"), site.answer)
+    blocks: list[Block] = [_shares(energy, results), _year_in_figures(site, energy)]
+    lead = "Its hourly dispatch is not among the results."
+    if not flows.empty:
+        lead = "Times are local standard time."
+        if not site.project_years.empty:
+            lead += " Yearly totals are the mean over the project. Months and hours are the design year's."
+        blocks += [_monthly(flows, results), *_unmet(site, flows), *_charge(site, flows)]
+        blocks += _hour_by_hour(flows, results)
+    return Section(
+        "operation", "How it runs", f"{site.built}, as in the answer. {lead}", [*blocks, *_years(site)]
+    )
 
 
 def supply(energy: pd.Series, sources: Sequence[str], gensets: Sequence[str]) -> dict[str, pd.Series]:
@@ -90,20 +83,15 @@ def _shares(energy: pd.Series, results: Results) -> Figure:
         for k, (part, kwh) in enumerate(amounts.items())
         if kwh > 1e-9 * energy["load_kwh"]
     )
-    x = parts.quantity("share", "Share (%)") | {"scale": {"domain": [0, 100]}}
+    x = parts.spanning(parts.quantity("share", "Share (%)"), 0, 100)
     colour = parts.by_component("source", table["part"], results.colours)
     dark = [part for part, colour in results.colours.items() if style.is_dark(colour)]
     ink = {"condition": {"test": f"indexof({dark}, datum.part) >= 0", "value": "white"}, "value": "black"}
-    layers: list[Spec] = [
-        {
-            "mark": {"type": "bar", "size": 24, "stroke": "white", "strokeWidth": 1},
-            "encoding": {"x": x, "color": colour, "order": {"field": "order"}},
-        },
-        {
-            "transform": [{"filter": "datum.share * room > 3600"}],
-            "mark": {"type": "text", "fontSize": 12},
-            "encoding": {"x": x | {"field": "middle"}, "text": {"field": "label"}, "color": ink},
-        },
+    stacked = {"x": x, "color": colour, "order": {"field": "order"}}
+    labelled = {"x": x | {"field": "middle"}, "text": {"field": "label"}, "color": ink}
+    layers = [
+        parts.layer("bar", size=24, stroke="white", strokeWidth=1, encoding=stacked),
+        parts.layer("text", where="datum.share * room > 3600", fontSize=12, encoding=labelled),
     ]
     y = parts.rows("bar", bars)
     y["axis"]["labelOffset"] = -22
@@ -116,30 +104,21 @@ def _shares(energy: pd.Series, results: Results) -> Figure:
 
 
 def _year_in_figures(site: Site, energy: pd.Series) -> Facts:
-    row, genset = site.answer, site.genset
-    amounts = {
-        "Load served": (energy["load_kwh"] - energy["unmet_kwh"], "kWh"),
-        "Load unmet": (energy["unmet_kwh"], "kWh"),
-        "Excess renewable energy": (energy["dumped_kwh"], "kWh"),
-        "Excess genset energy": (energy[f"{genset}_dumped_kwh"], "kWh"),
-        "Bought from the grid": (energy["bought_kwh"], "kWh"),
-        "Sold to the grid": (energy["sold_kwh"], "kWh"),
-        "Battery use": (row["battery_cycles"], "full cycles"),
-        "Running time, all gensets": (row[f"{genset}_hours"], "hours"),
-        "Genset starts": (row[f"{genset}_starts"], "times"),
-        "Peak power through the inverters": (row["peak_inverter_kw"], "kW"),
-        "Fuel": site.fuel,
-        "CO₂": (row["co2_kg"], "kg"),
-    }
-    items = {
-        name: f"{wording.amount(value)} {unit}" for name, (value, unit) in amounts.items() if value > 1e-6
-    }
-    if row["unmet_hours"]:
-        items["Availability, by time"] = f"{wording.served(1 - row['availability'])}%"
-    if row["capacity_shortage"] > row["lpsp"] + wording.NOTHING_UNMET:
-        items["Capacity shortage, with the reserve"] = wording.percent(row["capacity_shortage"])
-    if pd.notna(row["renewable_fraction"]):
-        items["Renewable fraction"] = wording.percent(round(row["renewable_fraction"], 3))
+    row, genset, served_kwh = site.answer, site.genset, energy["load_kwh"] - energy["unmet_kwh"]
+    of_energy = [
+        "served_kwh",
+        "unmet_kwh",
+        "energy.dumped_kwh",
+        f"{genset}_dumped_kwh",
+        "bought_kwh",
+        "sold_kwh",
+    ]
+    flows = pd.Series({**energy, "served_kwh": served_kwh, "energy.dumped_kwh": energy["dumped_kwh"]})
+    names = ["battery_cycles", f"{genset}_hours", f"{genset}_starts", "peak_inverter_kw", "fuel_litres"]
+    names += [*site.results.provenance["components"][genset]["fuel_columns"], "co2_kg", "availability"]
+    names += ["capacity_shortage"] * bool(row["capacity_shortage"] > row["lpsp"] + wording.NOTHING_UNMET)
+    items = site.glossary.facts(flows, of_energy, but_zeros=True)
+    items |= site.glossary.facts(row, [*names, "renewable_fraction", *added_to("summary")], but_zeros=True)
     return Facts("A year in figures", items)
 
 
@@ -151,32 +130,32 @@ def _monthly(flows: pd.DataFrame, results: Results) -> Figure:
     shown = flows.filter([*results.sources, *results.gensets, "bought", "unmet", "load"])
     months = _a_year(shown.rename(columns={"bought": "grid"}), [flows.index.month])
     months = months.loc[:, months.max() > 1e-6]
+    tips = {
+        month: wording.lines(
+            calendar.month_name[month],
+            *(f"{wording.label(p)}: {wording.amount(e)} kWh" for p, e in row.items()),
+        )
+        for month, row in months.iterrows()
+    }
     table = pd.DataFrame(
         {
             "month": _MONTHS[month - 1],
             "source": wording.label(part),
             "order": k,
             "kwh": kwh,
-            "tip": "\n".join(
-                [
-                    calendar.month_name[month],
-                    *(f"{wording.label(p)}: {wording.amount(e)} kWh" for p, e in row.items()),
-                ]
-            ),
+            "tip": tips[month],
         }
         for month, row in months.iterrows()
         for k, (part, kwh) in enumerate(row.items())
     )
-    layers: list[Spec] = [
-        {
-            "transform": [{"filter": "datum.source != 'Load'"}],
-            "mark": {"type": "bar", "width": {"band": 0.75}},
-            "encoding": {"order": {"field": "order"}},
-        },
-        {
-            "transform": [{"filter": "datum.source == 'Load'"}],
-            "mark": {"type": "line", "strokeWidth": 1.5, "point": True},
-        },
+    layers = [
+        parts.layer(
+            "bar",
+            where="datum.source != 'Load'",
+            width={"band": 0.75},
+            encoding={"order": {"field": "order"}},
+        ),
+        parts.layer("line", where="datum.source == 'Load'", strokeWidth=1.5, point=True),
     ]
     encoding = {
         "x": _MONTH_AXIS,
@@ -209,8 +188,7 @@ def _unmet(site: Site, flows: pd.DataFrame) -> Iterator[Figure]:
     )
     encoding = {
         "x": _MONTH_AXIS,
-        "y": parts.quantity("hour", "Hour of the day", values=[0, 6, 12, 18, 24])
-        | {"scale": {"domain": [24, 0], "nice": False}},
+        "y": parts.hours_of_the_day(24, 0),
         "y2": {"field": "end"},
         "color": {
             "field": "kwh",
@@ -220,35 +198,23 @@ def _unmet(site: Site, flows: pd.DataFrame) -> Iterator[Figure]:
         },
         "tooltip": parts.TIP,
     }
-    cell = {"mark": {"type": "rect", "stroke": "white", "strokeWidth": 0.5}, "encoding": encoding}
+    cell = parts.layer("rect", stroke="white", strokeWidth=0.5, encoding=encoding)
+    caption = "By month and hour of the day. Where it is blank, the load is always met."
     yield Figure(
-        "unmet",
-        "When load goes unmet",
-        "By month and hour of the day. Where it is blank, the load is always met.",
-        parts.chart([cell], 210, data=parts.records(table)),
+        "unmet", "When load goes unmet", caption, parts.chart([cell], 210, data=parts.records(table))
     )
 
 
 def _charge(site: Site, flows: pd.DataFrame) -> Iterator[Figure]:
     if not (capacity_kwh := site.answer["battery_kwh"]):
         return
-    title, colour = "State of charge (%)", style.COLOURS["battery"]
-    caption = f"The mean of each {timeline.step_name(len(flows))}, in a band from its lowest to its highest."
-    keys = site.results.component(site.name, "battery", wording.chosen(site.answer).get("battery", ""))
-    if (left := keys["end_of_life_capacity"]) < 1:
-        caption += (
+    title, charge = "The battery's state of charge", 100 * flows["stored"] / capacity_kwh
+    figure = timeline.of_ranges("battery-charge", title, "% of capacity", charge, style.COLOURS["battery"])
+    if (left := site.keys_of("battery")["end_of_life_capacity"]) < 1:
+        figure.caption += (
             f" It is a share of the new battery's capacity, which fades to {wording.percent(left)} with age."
         )
-    yield Figure(
-        "battery-charge",
-        "The battery's state of charge",
-        caption,
-        timeline.chart(
-            timeline.condensed(100 * flows["stored"] / capacity_kwh),
-            [timeline.band(title, colour), timeline.line("mean", title, colour)],
-            {"high": "Highest (%)", "mean": "Mean (%)", "low": "Lowest (%)"},
-        ),
-    )
+    yield figure
 
 
 def _years(site: Site) -> Iterator[Figure]:
@@ -260,49 +226,29 @@ def _years(site: Site) -> Iterator[Figure]:
         for year, lpsp, kwh in years[["year", "lpsp", "unmet_kwh"]].itertuples(index=False)
     ]
     table = pd.DataFrame({"year": years["year"], "unmet": 100 * years["lpsp"], "tip": tips})
-    y = parts.quantity("unmet", "Unmet (% of load)")
-    x = {"field": "year", "type": "ordinal", "title": None}
-    layers: list[Spec] = [
-        {
-            "data": parts.records(table),
-            "mark": {"type": "bar", "color": style.COLOURS["unmet"], "width": {"band": 0.4}},
-            "encoding": {"x": x, "y": y, "tooltip": parts.TIP},
-        },
-        {
-            "data": {"values": [{"unmet": 100 * site.results.limit}]},
-            "mark": {"type": "rule", "color": style.INK, "strokeDash": [4, 3]},
-            "encoding": {"y": y},
-        },
-    ]
-    yield Figure(
-        "years",
-        "Unmet load in each year",
-        "The dashed line is the constraint. It holds for all the years together, so a bad year may pass it.",
-        parts.chart(layers, 180),
-        wide=True,
+    y = parts.quantity("unmet", site.glossary.title("lpsp"))
+    encoding = {"x": {"field": "year", "type": "ordinal", "title": None}, "y": y, "tooltip": parts.TIP}
+    bars = parts.layer("bar", table, color=style.COLOURS["unmet"], width={"band": 0.4}, encoding=encoding)
+    spec = parts.chart([bars, parts.rule("y", y, 100 * site.results.limit)], 180)
+    caption = (
+        "The dashed line is the constraint. It applies to all the years together, so a bad year may pass it."
     )
+    yield Figure("years", "Unmet load in each year", caption, spec, wide=True)
 
 
 def _hour_by_hour(flows: pd.DataFrame, results: Results) -> list[Figure]:
     start, why = worst_week(flows, results.gensets)
     week = flows.iloc[start : start + _WEEK]
-    since = f"{week.index[0].day} {week.index[0]:%B}" + (
-        f" {week.index[0].year}" if len(flows) > HOURS_A_LEAP_YEAR else ""
+    since = f"{week.index[0].day} {week.index[0]:%B}" + f" {week.index[0].year}" * (
+        len(flows) > HOURS_A_LEAP_YEAR
     )
     taken = " or ".join(word for flow, word in (("charged", "stored"), ("sold", "sold")) if flows[flow].any())
     below = f", and below it what is {taken}" if taken else ""
     reading = f"Above zero is what supplies power{below}. Excess energy is not drawn."
+    first, worst = (_flows(hours, results) for hours in (flows.iloc[:_FIRST_HOURS], week))
     return [
-        Figure(
-            "first-days", "The first 8 days", reading, _flows(flows.iloc[:_FIRST_HOURS], results), wide=True
-        ),
-        Figure(
-            "worst-week",
-            "The worst week",
-            f"The week from {since} has {why}.",
-            _flows(week, results),
-            wide=True,
-        ),
+        Figure("first-days", "The first 8 days", reading, first, wide=True),
+        Figure("worst-week", "The worst week", f"The week from {since} has {why}.", worst, wide=True),
     ]
 
 

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.optimizers.comparison import unequal_budgets
-from hybridsize.report import choice, columns, wording
-from hybridsize.report.blocks import Block, Figure, Section, Spec, Table, numbers, words
+from hybridsize.report import columns, wording
+from hybridsize.report.blocks import NO_SECTION, Block, Column, Figure, Section, Table, words
 from hybridsize.report.charts import parts, style
+from hybridsize.report.sections import costs
 from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
 from hybridsize.results import files
+from hybridsize.results.answers import at_limit, lower_bounds
 
 _POINTS = 80  # of each line of convergence
 
@@ -35,7 +37,7 @@ def significance(results: Results) -> Section:
     tests = files.read(results.folder / "significance.csv")
     is_pair = tests["test"] == "wilcoxon"
     if not is_pair.any():
-        return Section("significance", "", "", [])
+        return NO_SECTION
     compared = files.read(results.folder / "comparison.csv")
     is_unequal = [
         bool(unequal_budgets(compared[compared["optimizer"].isin(pair)]))
@@ -51,10 +53,11 @@ def significance(results: Results) -> Section:
         [
             words("Optimizers", (tests["optimizer"] + " and " + tests["other"]).where(is_pair, "All")),
             words("Better", verdicts),
-            numbers("Paired runs", "", tests["pairs"], 0),
-            numbers("Statistic", "", tests["statistic"], 1),
-            numbers("p", "", tests["p_value"].clip(lower=1e-6), 4),
-            numbers("p, corrected", "", tests["p_adjusted"].clip(lower=1e-6), 4),
+            *(results.glossary.column(name, tests[name]) for name in ("pairs", "statistic")),
+            *(
+                results.glossary.column(name, tests[name].clip(lower=1e-6), places=4)
+                for name in ("p_value", "p_adjusted")
+            ),
             words("Note", tests["note"]),
         ],
         warning=unequal_budgets(compared),
@@ -68,15 +71,12 @@ def _colours(site: Site, present: pd.Series) -> dict[str, str]:
     return {name: colour for name, colour in colours.items() if name in set(present)}
 
 
-def _bound(site: Site, system: str, runs: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    """The line that no run can pass, and its name. It is the optimum if a design is known to reach it."""
-    rows = choice.at_limit(site.summary, site.results.limit)
-    name = (
-        "proven optimum" if (rows.loc[rows["system"] == system, "gap"] == 0).any() else "proven lower bound"
-    )
-    cost = choice.lower_bounds(runs, site.objective).max()
-    tip = f"The {name}\n{site.cost(cost)}"
-    return pd.DataFrame({"cost": [cost], "tip": [tip]}).loc[[bool(np.isfinite(cost))]], name
+def _bound(site: Site, system: str, runs: pd.DataFrame) -> tuple[list[float], str]:
+    """The cost that no run can pass, if any, and its name. It is the optimum if a design reaches it."""
+    rows = at_limit(site.summary, site.results.limit)
+    is_reached = (rows.loc[rows["system"] == system, "gap"] == 0).any()
+    cost = lower_bounds(runs, site.objective).max()
+    return [cost] if np.isfinite(cost) else [], "proven optimum" if is_reached else "proven lower bound"
 
 
 def median_progress(history: pd.DataFrame) -> pd.Series:
@@ -84,9 +84,8 @@ def median_progress(history: pd.DataFrame) -> pd.Series:
     best = history.pivot_table(index="evaluations", columns="run", values="best", aggfunc="min", dropna=False)
     median = best.ffill().fillna(np.inf).median(axis=1)
     median = median[np.isfinite(median)]
-    return median.iloc[
-        np.unique(np.linspace(0, len(median) - 1, min(len(median), _POINTS)).round().astype(int))
-    ]
+    kept = np.linspace(0, len(median) - 1, min(len(median), _POINTS)).round().astype(int)
+    return median.iloc[np.unique(kept)]
 
 
 def _convergence(site: Site, system: str, runs: pd.DataFrame) -> Iterator[Figure]:
@@ -106,109 +105,74 @@ def _convergence(site: Site, system: str, runs: pd.DataFrame) -> Iterator[Figure
     bound, name = _bound(site, system, runs)
     # The first guesses can cost many times the optimum, and would hide the rest.
     later = table["tried"] >= table.groupby("optimizer")["tried"].transform("max") / 10
-    low = min([table["cost"].min(), *bound["cost"]])
+    low = min([table["cost"].min(), *bound])
     height = max(1.1 * (table.loc[later, "cost"].max() - low), 0.02 * abs(low)) or 1
-    y = parts.quantity("cost", wording.cost_title(site.objective, site.currency))
-    y["scale"] = {"domain": [low - 0.05 * height, low + height], "nice": False, "zero": False}
+    y = parts.spanning(costs.axis(site), low - 0.05 * height, low + height)
     colour = parts.keyed("optimizer", _colours(site, table["optimizer"]))
     lines = {"x": parts.quantity("tried", "Designs tried"), "y": y, "color": colour}
-    layers: list[Spec] = [
-        {
-            "mark": {"type": "line", "interpolate": "step-after", "strokeWidth": 1.8, "clip": True},
-            "encoding": lines,
-        },
-        {
-            "mark": {"type": "circle", "size": 90, "opacity": 0, "clip": True},
-            "encoding": lines | {"tooltip": parts.TIP},
-        },
-        {
-            "data": parts.records(bound),
-            "mark": {"type": "rule", "color": style.INK, "strokeDash": [5, 4], "strokeWidth": 1.5},
-            "encoding": {"y": y, "tooltip": parts.TIP},
-        },
+    layers = [
+        parts.layer("line", interpolate="step-after", strokeWidth=1.8, clip=True, encoding=lines),
+        parts.layer("circle", size=90, opacity=0, clip=True, encoding=lines | {"tooltip": parts.TIP}),
+        *(parts.rule("y", y, cost, f"The {name}\n{site.cost(cost)}") for cost in bound),
     ]
     yield Figure(
-        f"convergence-{_file_name(system)}",
+        f"convergence-{''.join(system.lower().split())}",
         f"Convergence: {wording.system(system)}",
-        "The median of the runs' best cost so far."
-        + ("" if bound.empty else f" The dashed line is the {name}."),
+        "The median of the runs' best cost so far." + f" The dashed line is the {name}." * len(bound),
         parts.chart(layers, 230, data=parts.records(table)),
     )
 
 
 def _spread(site: Site, system: str, runs: pd.DataFrame) -> Figure:
     bound, name = _bound(site, system, runs)
-    tips = [
-        wording.lines(
-            f"{run['optimizer']}, run {run['run']}",
-            site.cost(run[site.objective]),
-            f"Gap: {wording.percent(run['gap'], 2)}",
-        )
-        for _, run in runs.iterrows()
+    table = runs[["optimizer", "run"]].assign(cost=runs[site.objective])
+    table["tip"] = [
+        f"{optimizer}, run {run}\n{site.cost(cost)}\nGap: {wording.percent(gap, 2)}"
+        for optimizer, run, cost, gap in table.assign(gap=runs["gap"]).itertuples(index=False)
     ]
-    table = pd.DataFrame(
-        {"optimizer": runs["optimizer"], "run": runs["run"], "cost": runs[site.objective], "tip": tips}
-    )
     colours = _colours(site, runs["optimizer"])
-    x = parts.quantity("cost", wording.cost_title(site.objective, site.currency), tickCount=4)
-    low = min([table["cost"].min(), *bound["cost"]])
+    low = min([table["cost"].min(), *bound])
     high = max(table["cost"].max(), low + 0.01 * abs(low))  # where every run is the optimum too
-    x["scale"] = {"domain": [low, high], "zero": False, "padding": 12, "nice": False}
-    layers: list[Spec] = [
-        {
-            "data": parts.records(bound),
-            "mark": {"type": "rule", "color": style.INK, "strokeDash": [5, 4], "strokeWidth": 1.5},
-        },
-        {
-            "mark": {"type": "circle", "size": 55, "opacity": 0.75},
-            "encoding": {
-                "y": {
-                    "field": "optimizer",
-                    "scale": {"domain": list(colours), "paddingInner": 0.45},
-                    "axis": {"title": None, "grid": True},
-                },
-                "yOffset": {
-                    "field": "run",
-                    "type": "quantitative",
-                },  # so that equal runs do not hide each other
-                "color": parts.keyed("optimizer", colours) | {"legend": None},
-            },
-        },
-    ]
-    encoding = {"x": x, "tooltip": parts.TIP}
+    x = parts.spanning(costs.axis(site, tickCount=4), low, high, padding=12)
+    scale = {"domain": list(colours), "paddingInner": 0.45}
+    encoding = {
+        "x": x,
+        "y": {"field": "optimizer", "scale": scale, "axis": {"title": None, "grid": True}},
+        "yOffset": {"field": "run", "type": "quantitative"},  # so that equal runs do not hide each other
+        "color": parts.keyed("optimizer", colours) | {"legend": None},
+        "tooltip": parts.TIP,
+    }
+    rules = [parts.rule("x", x, cost, f"The {name}\n{site.cost(cost)}") for cost in bound]
+    dots = parts.layer("circle", table, size=55, opacity=0.75, encoding=encoding)
     return Figure(
-        f"runs-{_file_name(system)}",
+        f"runs-{''.join(system.lower().split())}",
         f"Spread of runs: {wording.system(system)}",
-        "A dot for each run that met the constraints."
-        + ("" if bound.empty else f" The dashed line is the {name}."),
-        parts.chart(
-            layers, max(90, min(250, 50 * len(colours))), data=parts.records(table), encoding=encoding
-        ),
+        "A dot for each run that met the constraints." + f" The dashed line is the {name}." * len(bound),
+        parts.chart([*rules, dots], max(90, min(250, 50 * len(colours)))),
     )
 
 
-def _file_name(system: str) -> str:
-    return "".join(system.lower().split())
+def _cost_columns(site: Site, rows: pd.DataFrame, *names: str) -> Iterator[Column]:
+    """These are in the unit of the objective."""
+    places = 5 if site.objective == "lcoe" and rows[names[0]].max() < 10 else None
+    unit = site.glossary.entry(site.objective).unit
+    return (site.glossary.column(name, rows[name], places=places) | {"unit": unit} for name in names)
 
 
 def comparison(site: Site, rows: pd.DataFrame) -> Table:
     """`rows` are those of comparison.csv at one limit."""
-    costs = {"mean": "Mean", "std": "Deviation", "best": "Best", "worst": "Worst"}
-    places = 5 if site.objective == "lcoe" and rows["mean"].max() < 10 else None
-    unit = f"{site.currency} {wording.COSTS[site.objective][1]}"
     return Table(
         "comparison",
         "The optimizers compared",
-        "Over the feasible runs. A gap is the share of a cost that is above the proven bound.",
+        "Costs are over the feasible runs, and the designs tried are a run's mean. A gap is the share of a "
+        "cost that is above the proven bound.",
         [
             columns.system(rows),
             words("Optimizer", rows["optimizer"], menu=True),
-            numbers("Rank", "", rows["rank"], 0),
-            numbers("Feasible", "runs", rows["feasible_runs"], 0),
-            *(numbers(label, unit, rows[name], places) for name, label in costs.items()),
-            numbers("Mean gap", "%", 100 * rows["mean_gap"], 2),
-            numbers("At optimum", "% of runs", 100 * rows["share_optimal"], 0),
-            numbers("Designs tried", "a run", rows["evaluations"], 0),
+            *(site.glossary.column(name, rows[name]) for name in ("rank", "feasible_runs")),
+            *_cost_columns(site, rows, "mean", "std", "best", "worst"),
+            site.glossary.column("mean_gap", rows["mean_gap"]),
+            *(site.glossary.column(name, rows[name], places=0) for name in ("share_optimal", "evaluations")),
         ],
         warning=unequal_budgets(rows),
     )
@@ -217,15 +181,10 @@ def comparison(site: Site, rows: pd.DataFrame) -> Table:
 def _ranking(site: Site) -> Iterator[Table]:
     rows = site.at_limit("ranking").sort_values("rank", kind="stable")
     if len(rows) > 1 and len(site.systems) > 1:
-        unit = f"{site.currency} {wording.COSTS[site.objective][1]}"
-        yield Table(
-            "ranking",
-            "Ranking over all systems",
-            "By the mean over systems of each optimizer's mean cost.",
-            [
-                words("Optimizer", rows["optimizer"]),
-                numbers("Rank", "", rows["rank"], 0),
-                numbers("Mean of means", unit, rows["mean_of_means"]),
-            ],
-            warning=unequal_budgets(site.at_limit("comparison")),
-        )
+        shown = [
+            *site.glossary.columns(rows, ["optimizer", "rank"]),
+            *_cost_columns(site, rows, "mean_of_means"),
+        ]
+        caption = "By the mean over systems of each optimizer's mean cost."
+        warning = unequal_budgets(site.at_limit("comparison"))
+        yield Table("ranking", "Ranking over all systems", caption, shown, warning=warning)

@@ -4,10 +4,25 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from hybridsize.report import choice, columns, notes, wording
-from hybridsize.report.blocks import Column, KeyFigure, Section, Table, numbers, words
+from hybridsize.report import columns, notes, wording
+from hybridsize.report.blocks import (
+    MOST_CARDS,
+    NO_SECTION,
+    Block,
+    Column,
+    Group,
+    KeyFigure,
+    Section,
+    Summary,
+    Table,
+    numbers,
+    words,
+)
+from hybridsize.report.sections import answer, maps, savings
+from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
 from hybridsize.results import files
+from hybridsize.results.answers import MEETS, at_limit
 from hybridsize.study.site_columns import SETTLEMENT, plain
 from hybridsize.tables.cells import is_blank
 
@@ -16,24 +31,11 @@ _MOST_LABELS = 4
 
 
 def question(results: Results) -> str:
-    study = results.study
-    limits = [wording.limit(results.limit)]
-    if study["min_renewable_fraction"] is not None:
-        limits.append(f"a renewable fraction of at least {wording.percent(study['min_renewable_fraction'])}")
-    if study["min_availability"] is not None:
-        limits.append(
-            f"the whole load met in at least {wording.percent(study['min_availability'], 6)} of the hours"
-        )
-    if study["max_capacity_shortage"] is not None:
-        limits.append(f"a capacity shortage of at most {wording.percent(study['max_capacity_shortage'], 6)}")
-    if study["max_capex"] is not None:
-        limits.append(f"a capital cost of at most {wording.short(study['max_capex'], 9)} {results.currency}")
-    if study["max_fuel_cost"] is not None:
-        limits.append(
-            f"fuel for at most {wording.short(study['max_fuel_cost'], 9)} {results.currency} a year"
-        )
-    cost = {"tac": "total annualised cost (TAC)", "lcoe": "levelised cost of energy (LCOE)"}
-    return f"The system with the lowest {cost[results.objective]}, with {wording.listed(limits)}."
+    limits = wording.listed(answer.conditions(results).values())
+    if results.answers["answer.given"].all():
+        return f"The study gives the numbers of units, and asks for {limits}."
+    cost = results.glossary.entry(results.objective).heading
+    return f"The study asks for the lowest {wording.uncapitalised(cost)}, with {limits}."
 
 
 def lead(results: Results) -> str:
@@ -42,79 +44,101 @@ def lead(results: Results) -> str:
     return question(results) + of_programme * bool(results.programme)
 
 
-def terms(results: Results) -> Iterator[str]:
-    """What a reader must know to take the costs rightly."""
-    economics = results.study["economics"]
-    varies = any(
-        site.get("economics", {}).keys() & {"years", "discount_rate"}
-        for site in results.study["sites"].values()
-    )
-    yield (
+def _title(results: Results) -> str:
+    """Only what was searched for, and meets the constraints, is recommended."""
+    if results.programme:
+        return "The mini-grids"
+    verdicts, plants = set(results.verdicts), "plant" if len(results.sites) == 1 else "plants"
+    if verdicts <= {"optimal", "feasible"}:
+        return f"The recommended {plants}"
+    if verdicts == {"given"}:
+        return f"The given {plants}"
+    if results.sized.empty and results.answers["answer.given"].all():
+        return f"The given {plants} {'misses' if plants == 'plant' else 'miss'} the constraints"
+    if results.sized.empty:
+        return "No plant meets the constraints" if verdicts == {"infeasible"} else "No plant was found"
+    return "The result at each site"
+
+
+def summary(results: Results) -> Section:
+    if len(results.sites) <= MOST_CARDS:
+        cards = [answer.card(Site(results, name)) for name in results.answers.index]
+        return Section("answer", _title(results), lead(results), [Summary(cards, terms=[_terms(results)])])
+    totals = [Group("all", "", list(_tally(results))), *savings.of_all_sites(results)]
+    findings = [*savings.findings(results), *_findings(results)]
+    blocks: list[Block] = [Summary([], totals, findings, [_terms(results)]), *maps.figures(results)]
+    return Section("answer", _title(results), lead(results), blocks)
+
+
+def _terms(results: Results) -> str:
+    economics, sites = results.study["economics"], results.study["sites"].values()
+    varies = any(site.get("economics", {}).keys() & {"years", "discount_rate"} for site in sites)
+    return (
         "The annualised cost spreads the capital cost, replacements and all operating costs evenly over "
         f"{wording.counted(economics['years'], 'year')}, at a discount rate of "
         f"{wording.percent(economics['discount_rate'])}{', unless a site has its own' * varies}."
     )
 
 
-def tally(results: Results, answers: pd.DataFrame) -> list[KeyFigure]:
-    """The answers of many sites in a few figures."""
-    sized = answers[answers["status"].isin(choice.MEETS)]
-    figures = [KeyFigure("Sites with a design", f"{len(sized):,}", f"of {len(answers):,}")]
-    if len(sized):
-        figures.append(
-            KeyFigure("Proven cheapest", f"{sized['answer.proven'].sum():,}", f"of {len(sized):,}")
-        )
+def _tally(results: Results) -> Iterator[KeyFigure]:
+    sized = results.sized
+    yield KeyFigure("Sites that meet the constraints", f"{len(sized):,}", f"of {len(results.sites):,}")
+    if searched := (~sized["answer.given"]).sum():
+        yield KeyFigure("Proven cheapest", f"{sized['answer.proven'].sum():,}", f"of {searched:,}")
     if len(sized) and results.has_one_currency:
-        figures += [
-            KeyFigure("Capital cost, in all", wording.money(sized["capex"].sum()), results.currency),
-            KeyFigure("Median cost per kWh", wording.money(sized["lcoe"].median()), results.currency),
-        ]
-    return figures
+        yield KeyFigure("Capital cost, in all", wording.money(sized["capex"].sum()), results.currency)
+        yield KeyFigure("Median cost per kWh", wording.money(sized["lcoe"].median()), results.currency)
 
 
-def findings(results: Results, answers: pd.DataFrame) -> Iterator[str]:
-    sized = answers[answers["status"].isin(choice.MEETS)]
-    wins = [
-        f"{system} at {wording.counted(count, 'site')}"
-        for system, count in wording.as_built(sized).value_counts().items()
-    ]
-    if wins:
-        yield f"The cheapest is {wording.listed(wins)}."
-    if stepped := sum(map(notes.has_steps, sized["note"])):
+def _findings(results: Results) -> Iterator[str]:
+    sized, own_notes = results.sized, results.notes.of_each(results.sized)
+    wins = wording.as_built(sized).value_counts().items()
+    if listed := wording.listed(f"{system} at {wording.counted(count, 'site')}" for system, count in wins):
+        yield f"The plant is {listed}."
+    if stepped := sum(map(notes.has_steps, own_notes)):
         yield (
             f"At {wording.counted(stepped, 'site')}, the numbers of units were tried in steps. A proof there "
             "leaves out the counts in between."
         )
     counts = {
-        "no design that meets the constraints": (answers["status"] == "infeasible").sum(),
-        "failed": (answers["status"] == "failed").sum(),
-        "a warning": sum(bool(notes.warning(note, results.limit)) for note in sized["note"]),
+        "a design that the study gives": (results.verdicts == "given").sum(),
+        "a tariff that does not cover the costs": (sized["npv"] < 0).sum(),
+        "no design that was found to meet the constraints": (results.answers["status"] == "infeasible").sum(),
+        "failed": (results.answers["status"] == "failed").sum(),
+        "a warning": sum(bool(notes.warning(each)) for each in own_notes),
     }
     troubles = [f"{wording.counted(n, 'site has', 'sites have')} {what}" for what, n in counts.items() if n]
     if troubles:
-        yield f"{wording.listed(troubles)}. The table of sites gives the reasons."
-    if len(results.detailed) < len(answers):
+        yield f"{wording.listed(troubles)}. The table of sites says which."
+    if len(results.detailed) < len(results.sites):
         shown = wording.counted(len(results.detailed), "site")
         yield f"Details follow for {shown}. The study can name others."
 
 
-def sites(results: Results, answers: pd.DataFrame) -> Table:
+def side_by_side(results: Results) -> Section:
+    answers, glossary = results.answers, results.glossary
+    if len(answers) == 1 and not results.programme:
+        return NO_SECTION
     labels = _distinct(answers[results.summary.columns[len(files.results_in(results.summary)) :]])
-    return Table(
+    money = answers[["saving_npc", "npv"]].assign(tariff=results.tariffs.where(answers["npv"].notna()))
+    table = Table(
         "sites",
         "Every site",
         "A system is named by the parts that its design uses. Select a heading to sort.",
         [
             words("Site", answers["site"]),
             words("System", wording.as_built(answers), menu=True),
-            columns.result(choice.verdicts(answers)),
+            columns.result(results.verdicts),
             *_currency(results, answers),
-            numbers("Load", "kWh a day", results.sites["load_kwh"] / 365, 0),
-            *columns.design(answers, results.currency),
+            glossary.column("daily_load_kwh", results.sites["load_kwh"] / 365, places=0),
+            *columns.design(answers, glossary),
+            *glossary.columns(money, ["saving_npc", "tariff", "npv"]),
             *(_label(label, labels[label], answers[label]) for label in list(labels)[:_MOST_LABELS]),
         ],
-        words("Note", _notes(results, answers)),
+        words("Note", _notes(results)),
     )
+    few_maps = maps.figures(results) if len(answers) <= MOST_CARDS else []  # or else the summary has them
+    return Section("sites", "Sites side by side", "", [*few_maps, table])
 
 
 def _distinct(labels: pd.DataFrame) -> dict[str, str]:
@@ -142,13 +166,15 @@ def _label(name: str, key: str, texts: pd.Series) -> Column:
     return numbers(name, "", values, 1 if key == "grid_distance_km" else 0)
 
 
-def _notes(results: Results, answers: pd.DataFrame) -> pd.Series:
+def _notes(results: Results) -> pd.Series:
     """Each answer's note, and why any other system failed there, which keeps the answer from being proven."""
-    rows = choice.at_limit(results.summary, results.limit)
+    rows = at_limit(results.summary, results.limit)
     failed = rows[rows["status"] == "failed"].drop_duplicates(["site", "system"])
-    texts = answers["note"].map(notes.in_words).to_dict()
-    for site, system, note in failed[["site", "system", "note"]].itertuples(index=False):
-        if (reason := notes.warning(note)) not in texts[site]:
+    texts = results.notes.of_each(results.answers).map(notes.in_words).to_dict()
+    for site, system, why in zip(
+        failed["site"], failed["system"], results.notes.of_each(failed), strict=True
+    ):
+        if (reason := notes.warning(why)) not in texts[site]:
             texts[site] = f"{texts[site]} {wording.system(system)} failed: {reason}".strip()
     return pd.Series(texts)
 
@@ -157,7 +183,7 @@ def every_row(results: Results) -> Section:
     rows, lead = results.summary, "Every row of summary.csv, which has more columns."
     if len(rows) > MOST_ROWS:
         in_detail = rows["site"].isin(results.detailed)
-        wanted = pd.concat([rows[in_detail], rows[~in_detail & ~rows["status"].isin(choice.MEETS)]])
+        wanted = pd.concat([rows[in_detail], rows[~in_detail & ~rows["status"].isin(MEETS)]])
         rows = wanted.head(MOST_ROWS).sort_index()
         lead = (
             f"summary.csv has {len(results.summary):,} rows, too many for this page. Here are {len(rows):,}: "
@@ -167,13 +193,16 @@ def every_row(results: Results) -> Section:
         words("Site", rows["site"], menu=True),
         columns.system(rows),
         *(words(n.title(), rows[n], menu=True) for n in ("scenario", "optimizer") if rows[n].nunique() > 1),
-        numbers("Allowed unmet", "%", 100 * rows["max_lpsp"], _places(100 * rows["max_lpsp"]))
+        results.glossary.column("max_lpsp", rows["max_lpsp"], places=_places(100 * rows["max_lpsp"]))
         | {"menu": True},
     ]
-    figures = [columns.status(rows), *_currency(results, rows), *columns.design(rows, results.currency)]
-    return Section(
-        "results", "All results", lead, [Table("summary", "", "", keys + figures, columns.notes(rows))]
-    )
+    figures = [
+        columns.status(results, rows),
+        *_currency(results, rows),
+        *columns.design(rows, results.glossary),
+    ]
+    table = Table("summary", "", "", keys + figures, columns.warnings(results, rows))
+    return Section("results", "All results", lead, [table])
 
 
 def _places(values: pd.Series) -> int:

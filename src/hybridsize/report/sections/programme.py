@@ -1,59 +1,61 @@
 """A programme: its totals, what money buys, its map, and every settlement in the order of building."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from hybridsize.errors import capitalised
-from hybridsize.programme.columns import ADDED_UP, GRID_EXTENSION, HOME_SYSTEMS, MINI_GRID, NO_OPTION
-from hybridsize.report import choice, notes, wording
-from hybridsize.report.blocks import Block, Figure, KeyFigure, Section, Spec, Table, numbers, words
+from hybridsize.programme.columns import ADDED_UP, NO_OPTION
+from hybridsize.report import notes, wording
+from hybridsize.report.blocks import (
+    Block,
+    Figure,
+    Group,
+    KeyFigure,
+    Section,
+    Summary,
+    Table,
+    numbers,
+    words,
+)
 from hybridsize.report.charts import basemap, parts, style
+from hybridsize.report.glossary import Glossary
 from hybridsize.report.sections import maps
 from hybridsize.report.stored import Results
 from hybridsize.report.wording import OPTIONS
+from hybridsize.results.answers import MEETS, at_limit, lower_bounds
 from hybridsize.study.programme import Programme
 
-Tally = list[KeyFigure]
+_COUNTED = ("people", "connections", "capex", "capex_per_connection")
 _MOST_STEPS = 600
 _MOST_GROUPS_IN_SUMMARY = 10  # so that it prints on two pages
 
 
-@dataclass
-class Opening:
-    tallies: dict[str, Tally]  # by heading
-    findings: list[str]
-    terms: list[str]
-    section: Section  # for the summary
-    ranking: Section  # for the detail
-
-
-def opening(results: Results, answers: pd.DataFrame) -> Opening:
+def sections(results: Results) -> list[Section]:
+    """The summary, and the settlements in detail."""
     keys, totals = Programme(**results.study["programme"]), results.programme["programme_totals"]
     sites, currency = settlements(results, keys), results.currency
     whole, funded = (row for _, row in totals[totals["by"] == "total"].iterrows())
-    tallies = {f"All {wording.counted(whole['sites'], 'settlement')}": _tally(whole, currency)}
+    tallies = [Group("all", f"All {wording.counted(whole['sites'], 'settlement')}", _tally(whole, currency))]
     if keys.budget is not None:
         heading = f"The {funded['sites']:,.0f} within the budget of {keys.budget:,.0f} {currency}"
-        tallies[heading] = _tally(funded, currency)
+        tallies.append(Group("funded", heading, _tally(funded, currency)))
+    opening = Summary([], tallies, list(_findings(results, sites, keys.budget)), list(_terms(keys)))
     by_option, by_group, in_all = (totals[totals["by"] == by] for by in ("option", "group", "total"))
-    blocks: list[Block] = [_totals("option", pd.concat([by_option, in_all]), keys, currency)]
-    detail: list[Block] = [_ranking(sites, keys, currency)]
+    blocks: list[Block] = [opening, _totals("option", pd.concat([by_option, in_all]), keys, results.glossary)]
+    detail: list[Block] = [_ranking(sites, keys, results.glossary)]
     if by_group["group"].nunique() > _MOST_GROUPS_IN_SUMMARY:
-        detail.append(_totals("every-group", by_group, keys, currency))
+        detail.append(_totals("every-group", by_group, keys, results.glossary))
         by_group = _largest_and_others(by_group, sites)
     if keys.group_by:
-        blocks.append(_totals("group", pd.concat([by_group, in_all]), keys, currency))
+        blocks.append(_totals("group", pd.concat([by_group, in_all]), keys, results.glossary))
     blocks += [*_spending(sites, keys.budget, currency), *maps.of_programme(sites)]
-    return Opening(
-        tallies,
-        list(_findings(results, sites, answers, keys.budget)),
-        list(_terms(keys)),
+    return [
         Section("programme", "The programme", lead(results), blocks),
         Section("settlements", "Settlements", "", detail),
-    )
+    ]
 
 
 def lead(results: Results) -> str:
@@ -69,11 +71,10 @@ def lead(results: Results) -> str:
 
 def settlements(results: Results, keys: Programme) -> pd.DataFrame:
     """programme.csv in the study's order, with each site's position, people and group."""
-    table = results.programme["programme"].set_index("site", drop=False).rename_axis(None)
-    given = [results.study["sites"][name] for name in table.index]
+    given = [results.study["sites"][name] for name in results.plan.index]
     labels = [site.get("labels", {}) for site in given]
     label = keys.label_among(list(dict.fromkeys(name for own in labels for name in own)))
-    return table.join(results.positions.join(results.sites["failure"])).assign(
+    return results.plan.join(results.positions.join(results.sites["failure"])).assign(
         people=np.array(
             [keys.people(site.get("population"), site.get("connections")) for site in given], float
         ),
@@ -85,7 +86,7 @@ def group_heading(keys: Programme) -> str:
     return capitalised(keys.group_by or "")
 
 
-def _tally(total: pd.Series, currency: str) -> Tally:
+def _tally(total: pd.Series, currency: str) -> list[KeyFigure]:
     return [
         KeyFigure("People", f"{total['people']:,.0f}", ""),
         KeyFigure("Connections", f"{total['connections']:,.0f}", ""),
@@ -101,10 +102,8 @@ def _large(money: float, currency: str) -> tuple[str, str]:
     return wording.money(money), currency
 
 
-def _findings(
-    results: Results, sites: pd.DataFrame, answers: pd.DataFrame, budget: float | None
-) -> Iterator[str]:
-    currency = results.currency
+def _findings(results: Results, sites: pd.DataFrame, budget: float | None) -> Iterator[str]:
+    answers, currency = results.answers, results.currency
     waiting = sites[~sites["funded"]].dropna(subset="rank")
     if budget is not None and len(waiting):
         first, left = waiting.loc[waiting["rank"].idxmin()], budget - sites["capex"][sites["funded"]].sum()
@@ -115,12 +114,14 @@ def _findings(
             f"{wording.counted(unserved, 'settlement has', 'settlements have')} no option, and no cost in "
             "these totals. The table of settlements gives the reasons."
         )
-    is_sized = answers["status"].isin(choice.MEETS)
+    is_sized = answers["status"].isin(MEETS)
     if uncompared := (~is_sized & (sites["option"] != "")).sum():
-        yield f"At {wording.counted(uncompared, 'settlement')}, no mini-grid could be sized to compare."
-    if len(unproven := answers[is_sized & ~answers["answer.proven"]]):
-        rows = choice.at_limit(results.summary, results.limit)
-        bounds = choice.lower_bounds(rows, results.objective).groupby([rows["site"], rows["system"]]).max()
+        yield f"At {wording.counted(uncompared, 'settlement')}, no feasible mini-grid was found to compare."
+    if given := (results.verdicts == "given").sum():
+        yield f"At {wording.counted(given, 'settlement')}, the study gives the mini-grid's design."
+    if len(unproven := answers[results.verdicts == "feasible"]):
+        rows = at_limit(results.summary, results.limit)
+        bounds = lower_bounds(rows, results.objective).groupby([rows["site"], rows["system"]]).max()
         gap = (1 - bounds.groupby("site").min() / unproven[results.objective]).max()
         proof = f"proven only to be within {wording.percent(gap, 2)} of" if gap < 1 else "not proven to be"
         yield f"At {wording.counted(len(unproven), 'settlement')}, the mini-grid is {proof} the cheapest."
@@ -155,34 +156,19 @@ def _largest_and_others(by_group: pd.DataFrame, sites: pd.DataFrame) -> pd.DataF
     return pd.concat([by_group[is_large], others.assign(by="group", group=name)], ignore_index=True)
 
 
-def _totals(by: str, shown: pd.DataFrame, keys: Programme, currency: str) -> Table:
+def _totals(by: str, shown: pd.DataFrame, keys: Programme, glossary: Glossary) -> Table:
     rows, funded = (shown[shown["scope"] == scope] for scope in ("all", "funded"))
     names = rows["group"].map(OPTIONS) if by == "option" else rows["group"].replace("", "Not given")
     columns = [
         words(
             "Option" if by == "option" else group_heading(keys), names.mask(rows["by"] == "total", "In all")
         ),
-        numbers("Sites", "", rows["sites"], 0),
-        numbers("People", "", rows["people"], 0),
-        numbers("Connections", "", rows["connections"], 0),
-        numbers("Capital cost", currency, rows["capex"], 0),
-        numbers("For each connection", currency, rows["capex_per_connection"], 0),
+        *(glossary.column(name, rows[name], places=0) for name in ("sites", *_COUNTED)),
     ]
     if keys.budget is not None:
         columns.append(numbers("Funded", "connections", funded["connections"], 0))
-        columns.append(numbers("Funded capital", currency, funded["capex"], 0))
-    amounts = {
-        ("Generation", "kW"): rows["generation_kw"],
-        ("Batteries", "kWh"): rows["battery_kwh"],
-        ("Lines", "km"): rows["line_km"],
-        ("Fuel", "litres a year"): rows["fuel_litres"],
-        ("CO₂", "t a year"): rows["co2_kg"] / 1000,
-    }
-    columns += [
-        numbers(*heading, values, 0 if values.max() >= 100 else 1)
-        for heading, values in amounts.items()
-        if values.any()
-    ]
+        columns.append(numbers("Funded capital", glossary.currency, funded["capex"], 0))
+    columns += glossary.columns(rows, ["generation_kw", "battery_kwh", "line_km", "fuel_litres", "co2_kg"])
     title = f"By {'option' if by == 'option' else keys.group_by}"
     return Table(f"programme-by-{by}", title, "", columns, total=rows["by"].iloc[-1] == "total")
 
@@ -195,10 +181,8 @@ def _spending(sites: pd.DataFrame, budget: float | None, currency: str) -> Itera
         capex=ranked["capex"].cumsum().round(), connections=ranked["connections"].cumsum()
     )
     # Keep the steps on both sides of each visible rise, and of the budget.
-    cell = (steps["capex"] / steps["capex"].max() + steps["connections"] / steps["connections"].max()).fillna(
-        0
-    )
-    cell = (cell * _MOST_STEPS / 2).astype(int) + _MOST_STEPS * ~steps["funded"]
+    share = steps[["capex", "connections"]].apply(lambda sums: sums / sums.max()).sum(axis=1)
+    cell = (share * _MOST_STEPS / 2).astype(int) + _MOST_STEPS * ~steps["funded"]
     kept = steps[(cell != cell.shift(1)) | (cell != cell.shift(-1))]
     tips = [
         f"Up to '{site}':\n{wording.counted(connections, 'connection')} for {capex:,.0f} {currency}"
@@ -210,37 +194,22 @@ def _spending(sites: pd.DataFrame, budget: float | None, currency: str) -> Itera
         "x": parts.quantity("capex", f"Capital spent ({currency})", labelExpr=short),
         "y": parts.quantity("connections", "Connections"),
     }
-    colour = {"color": style.ACCENT, "interpolate": "step-after"}
-    curve = [
-        {"transform": [{"filter": "datum.funded"}], "mark": {"type": "area", "opacity": 0.15, **colour}},
-        {"mark": {"type": "line", "strokeWidth": 2, **colour}},
-        {"mark": {"type": "point", "size": 120, "opacity": 0}, "encoding": {"tooltip": parts.TIP}},
-    ]
+    step = partial(parts.layer, color=style.ACCENT, interpolate="step-after")
+    tipped = parts.layer("point", size=120, opacity=0, encoding={"tooltip": parts.TIP})
+    curve = [step("area", where="datum.funded", opacity=0.15), step("line", strokeWidth=2), tipped]
     layers = [
         basemap.as_data(pd.concat([origin, kept.assign(tip=tips)])) | {"encoding": axes, "layer": curve}
     ]
     caption = "The settlements in the order of their ranks. A settlement counts once all of it is paid for."
     if budget is not None and budget <= 2 * steps["capex"].max():
-        layers.append(_budget_mark(budget, budget > steps["capex"].max() / 2, axes["x"]))
+        layers.append(parts.rule("x", axes["x"], budget))
+        caption += " The dashed line is the budget."
     elif budget is not None:
         caption += " The budget is more than twice what they all need."
     yield Figure("programme-spending", "What the money buys", caption, parts.chart(layers, 380))
 
 
-def _budget_mark(budget: float, is_far_right: bool, axis: Spec) -> Spec:
-    side = {"align": "right", "dx": -6} if is_far_right else {"align": "left", "dx": 6}
-    label = {"type": "text", "text": "Budget", "baseline": "top", "y": 2, "fontSize": 12, "color": style.INK}
-    return {
-        "data": {"values": [{"capex": budget}]},
-        "encoding": {"x": axis},
-        "layer": [
-            {"mark": {"type": "rule", "strokeDash": [5, 4], "color": style.INK}},
-            {"mark": label | side},
-        ],
-    }
-
-
-def _ranking(sites: pd.DataFrame, keys: Programme, currency: str) -> Table:
+def _ranking(sites: pd.DataFrame, keys: Programme, glossary: Glossary) -> Table:
     rows = sites.sort_values("rank", kind="stable")
     columns = [
         words("Site", rows["site"]),
@@ -251,36 +220,17 @@ def _ranking(sites: pd.DataFrame, keys: Programme, currency: str) -> Table:
         columns.append(words("Funded", rows["funded"].map({True: "Yes", False: "No"}), menu=True))
     if keys.group_by:
         columns.append(words(group_heading(keys), rows["group"], menu=True))
-    columns += [
-        numbers("People", "", rows["people"], 0),
-        numbers("Connections", "", rows["connections"], 0),
-        numbers("Capital cost", currency, rows["capex"], 0),
-        numbers("For each connection", currency, rows["capex_per_connection"], 0),
-        numbers("Cost per kWh", currency, rows["lcoe"]),
-    ]
-    for option in (MINI_GRID, GRID_EXTENSION, HOME_SYSTEMS):
-        if (tac := rows[f"{option.replace('-', '_')}_tac"]).notna().any():
-            columns.append(numbers(OPTIONS[option], f"{currency} a year", tac, 0))
+    columns += [glossary.column(name, rows[name], places=0) for name in _COUNTED]
+    columns += glossary.columns(rows, ["lcoe", "mini_grid_tac", "grid_extension_tac", "home_systems_tac"])
     if keys.grid_extension:
-        columns += [
-            numbers("Break-even", "km", rows["break_even_km"], 1),
-            numbers("Line", "km", rows["line_km"], 1),
-        ]
+        columns += [glossary.column(name, rows[name], places=1) for name in ("break_even_km", "line_km")]
     if (rows["line_from"] != "").any():
-        columns.append(
-            words(
-                "Line from",
-                rows["line_from"].mask(rows["line_km"].notna() & (rows["line_from"] == ""), "The grid"),
-            )
-        )
+        is_from_grid = rows["line_km"].notna() & (rows["line_from"] == "")
+        columns.append(words("Line from", rows["line_from"].mask(is_from_grid, "The grid")))
     caption = "In the order of building, with the annualised cost of each option that is on offer."
+    caption += " A mini-grid's and a line's include distribution." * bool(keys.distribution)
     if keys.grid_extension:
         caption += " A line that is shorter than the break-even distance is the cheapest option."
-    reasons = (
-        rows["failure"]
-        .map(notes.warning)
-        .replace("", "No mini-grid could be sized, and no other option is on offer.")
-    )
-    return Table(
-        "programme", "Every settlement", caption, columns, words("Note", reasons.where(rows["option"] == ""))
-    )
+    otherwise = "No mini-grid could be sized, and no other option is on offer."
+    reasons = rows["failure"].map(notes.warning).replace("", otherwise).where(rows["option"] == "")
+    return Table("programme", "Every settlement", caption, columns, words("Note", reasons))

@@ -1,0 +1,91 @@
+"""A study's keys and their values, in words.
+
+assets/keys.csv has each key's label, the form of its numbers, and the values that go without saying. A key
+that it lacks is still shown, under its own name.
+"""
+
+import csv
+from collections.abc import Iterator, Mapping
+from itertools import groupby
+from typing import Any, NamedTuple
+
+from hybridsize.errors import capitalised
+from hybridsize.report import wording
+from hybridsize.report.blocks import ASSETS
+
+Key = tuple[str, ...]  # from the top of the study
+
+
+class Setting(NamedTuple):
+    name: str  # the end of its dotted key
+    label: str
+    form: str = "{0}"  # with a % in it, the value is a share
+    unsaid: str = ""  # `*` for any value
+
+    @property
+    def factor(self) -> int:
+        return 100 if "%" in self.form else 1
+
+    def unit(self, money: str, fuel: str) -> str:
+        return self.form.format("", "", money=money, fuel=wording.fuel_unit(fuel)).strip()
+
+    def text(self, value: Any, money: str, fuel: str = "litre") -> str:
+        """An input is shown as it was given, and not rounded as a result is."""
+
+        def worded(part: Any) -> str:
+            return self.text(part, money, fuel)
+
+        def filled(*numbers: float) -> str:
+            form = self.form.replace("years", "year") if numbers == (1,) else self.form
+            exact = (wording.short(self.factor * number, 9 if abs(number) > 1 else 6) for number in numbers)
+            return form.format(*exact, "", money=money, fuel=wording.fuel_unit(fuel))
+
+        match value:
+            case bool():
+                return "yes" if value else "no"
+            case int() | float():
+                return filled(value)
+            case {"file": file}:
+                return f"as in {worded(file)}"
+            case dict():
+                return "; ".join(
+                    f"{wording.in_a_sentence(name)}: {worded(own)}" for name, own in value.items()
+                )
+            case [[_, _], *_]:
+                return ", ".join(filled(*point) for point in value)
+            case list() if len(value) == 24 and "{money}" in self.form:
+                spans = (next(hours) for _, hours in groupby(range(24), value.__getitem__))
+                return ", ".join(f"{worded(value[hour])} from {hour:02}:00" for hour in spans)
+            case [_, *_]:
+                return wording.listed(map(worded, value))
+        return str(value or "none")
+
+
+with (ASSETS / "keys.csv").open(encoding="utf-8", newline="") as _stream:
+    _DECLARED = {row["name"]: Setting(**row) for row in csv.DictReader(_stream, delimiter="|", restval="")}
+_ORDER = {name: k for k, name in enumerate(_DECLARED)}
+
+
+def _declared(key: Key) -> Setting | None:
+    return _DECLARED.get(".".join(key[-2:])) or _DECLARED.get(key[-1])
+
+
+def of(key: Key) -> Setting:
+    return _declared(key) or Setting(key[-1], capitalised(" ".join(key[2:] or key[-1:]).replace("_", " ")))
+
+
+def name(key: Key) -> str:
+    """Within a sentence, with its component: `diesel fuel price`."""
+    words = key if key[0] == "load_growth" else key[1:] or key
+    return wording.in_a_sentence(" ".join(words)).replace(" irr", " IRR")
+
+
+def said(keys: Mapping[str, Any], above: Key = ()) -> Iterator[tuple[Key, Any]]:
+    """Each key that is worth saying, in the order of keys.csv. Prices by the kind of day are one value."""
+    idle = ("min_count", "max_count", "step") if isinstance(keys.get("count"), int) else ()
+    for word in sorted(keys, key=lambda word: _ORDER.get(of((*above, word)).name, len(_ORDER))):
+        key, value = (*above, word), keys[word]
+        if isinstance(value, dict) and (above == ("components",) or not _declared(key)):
+            yield from said(value, key)
+        elif of(key).unsaid != "*" and word not in idle:
+            yield key, value

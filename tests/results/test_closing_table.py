@@ -111,6 +111,13 @@ def test_a_note_names_a_count_as_the_table_does(printed):
     assert "Check: pv is on its bound" in text
 
 
+def test_other_rows_failures_do_not_crowd_out_what_was_assumed_for_the_answer(printed):
+    grid = problem_of("diesel-grid", grid={"buy_price": 0.2, "outages": [18, 19, 20]})
+    text, _ = printed({"home": [problem_of("pv"), grid]}, [0.01 * k for k in range(1, 8)])
+    assert text.startswith("home, with at most 1% of the load unmet: this diesel-grid design is proven")
+    assert "down 12.5% of the time" in text and "summary.csv has 4 more" in text
+
+
 def test_metaheuristics_get_their_table(printed):
     search = Search(optimizers=["exact", "jaya"], runs=2, budget=100)
     text, _ = printed({"home": problem_of("pv-battery")}, search=search)

@@ -17,7 +17,7 @@ from hybridsize.study import roster
 from hybridsize.study.roster import Roster
 from hybridsize.technologies.units import Look
 
-MOST_ROWS, MOST_NOTES, MOST_NAMES = 15, 6, 3
+MOST_ROWS, MOST_NOTES, MOST_NAMES = 15, 4, 3  # the notes are of each severity
 _AUTHOR = Voice(count=str)  # a count is under its component's name here, and not under n_pv
 _PENNY = 0.005  # a smaller loss is rounding
 
@@ -39,6 +39,7 @@ def text(tables: Path, provenance: dict[str, Any]) -> str:
             rows = answers.best(rows, ["scenario", "max_lpsp"], study["objective"])
         parts = [list(_answer(chosen.iloc[0], members, money))]
         parts += [_table(rows, members, money)] if len(rows) > 1 else []
+        rows = pd.concat([chosen, rows]).drop_duplicates(list(KEY))  # the answer's notes come first
     tally = ", ".join(f"{count:,} {verdict}" for verdict, count in summary["verdict"].value_counts().items())
     parts += [
         _optimizers(files.read(tables / "runs.csv")),
@@ -185,18 +186,17 @@ def _table(all_rows: pd.DataFrame, members: Roster, money: str) -> list[str]:
 def _to_check(rows: pd.DataFrame) -> Iterator[str]:
     """Each note once, the gravest first, with the rows that it is on unless those are all."""
     names = ["site"] if rows["site"].nunique() > 1 else [name for name in KEY if rows[name].nunique() > 1]
-    on_rows: dict[tuple[Severity, str], list[str]] = {}
+    said: dict[Severity, dict[str, list[str]]] = {FAILURE: {}, WARNING: {}, INFO: {}}
     for row in rows[[*names, "notes"]].to_dict("records"):
         where = " ".join(_percent(row[name]) if name == "max_lpsp" else row[name] for name in names)
         for note in row["notes"]:
-            on_rows.setdefault((note.severity, _AUTHOR.sentence(note)), []).append(where)
-    said = [each for severity in (FAILURE, WARNING, INFO) for each in on_rows if each[0] == severity]
-    for severity, sentence in said[:MOST_NOTES]:
-        own = on_rows[severity, sentence]
-        where = "" if len(own) >= len(rows) else f" ({_some(own)})"
-        yield _wrapped(f"{'Note' if severity == INFO else 'Check'}{where}: {sentence}")
-    if len(said) > MOST_NOTES:
-        yield f"Check: the column `note` of summary.csv has {len(said) - MOST_NOTES:,} more."
+            said.get(note.severity, {}).setdefault(_AUTHOR.sentence(note), []).append(where)
+    for severity, sentences in said.items():
+        label = "Note" if severity == INFO else "Check"
+        for sentence, own in list(sentences.items())[:MOST_NOTES]:
+            yield _wrapped(f"{label}{'' if len(own) >= len(rows) else f' ({_some(own)})'}: {sentence}")
+        if len(sentences) > MOST_NOTES:
+            yield f"{label}: the column `note` of summary.csv has {len(sentences) - MOST_NOTES:,} more."
 
 
 def _optimizers(runs: pd.DataFrame) -> list[str]:

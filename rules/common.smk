@@ -55,7 +55,7 @@ def local_files(paths):
 
 
 def made_by(stage):
-    """The folders of an earlier stage that a job reads."""
+    """The folders of an earlier stage that a job reads. The plan knows which, from the job's hash."""
     return lambda wildcards: local_files(RUN.inputs(wildcards.job, stage))
 
 
@@ -75,7 +75,7 @@ def publication_of_dataset(wildcards):
 
 
 def python(script, alone=False):
-    """Snakemake reruns nothing for a change in a parameter that takes `output`, such as Python's path."""
+    """The words that start a file in scripts/. A parameter that takes `output` causes no rerun if it changes."""
     return lambda wildcards, output: RUN.commands.python(script, alone)
 
 

@@ -1,4 +1,7 @@
+from pathlib import Path
+
 from hybridsize import report
+from hybridsize.report.stored import Results
 from hybridsize.workflow.jobs import into_folder
 
-into_folder(lambda job, out: report.write_workbook(report.in_cache(job), out))
+into_folder(lambda job, out: report.write_workbook(Results(Path(job["tables"]), job["places"]), out))

@@ -99,13 +99,15 @@ def test_what_was_edited_or_stood_in_the_way_is_kept_and_named():
 def test_an_early_stage_withdraws_the_results_of_an_earlier_study_and_keeps_its_tables():
     run("old")
     early, said = job("new"), []
-    shutil.rmtree(early["shown"][0])
+    (unfinished,) = early["shown"]
+    draft = unfinished.rename(unfinished.with_name(".draft-1-new"))
 
     publish.run(early, said.append)
 
     assert texts() == {"sites/home/load.nc": "new"}
     assert kept() == dict.fromkeys([*NAMES, "figures/old.svg"], "old")
     assert "withdrew are kept in" in said[0]
+    assert list(draft.parent.iterdir()) == [draft]  # which a job of a later target is still writing
 
 
 def test_another_study_is_refused_with_the_remedy():

@@ -1,12 +1,10 @@
 """The page, the workbook, the map's data and the figures, made from a results folder alone."""
 
-import json
 from collections.abc import Mapping
 from pathlib import Path
 
 from hybridsize.report import export, geojson, page, workbook
 from hybridsize.report.stored import Results
-from hybridsize.stages.batch import DATASETS, Job
 
 
 def build(tables: Path, out: Path | None = None, datasets: Mapping[str, str] | None = None) -> None:
@@ -25,12 +23,3 @@ def draw(results: Results, folder: Path) -> None:
 
 def write_workbook(results: Results, folder: Path) -> None:
     workbook.write(folder / "summary.xlsx", results)
-
-
-def in_cache(job: Job) -> Results:
-    """What the workflow's jobs read, since nothing is published until the report is whole."""
-    tables = Path(job["tables"])
-    places = json.loads((tables / DATASETS).read_bytes())
-    if job["programme"]:
-        places |= {path.name: str(path) for path in Path(job["programme"]).glob("*.csv")}
-    return Results(tables, places)

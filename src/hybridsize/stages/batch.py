@@ -18,7 +18,6 @@ Work = Callable[[str, Any], Facts]
 Entry = tuple[str, str, str, list[str]]  # a table, system and scenario, and lines of CSV that lack the site
 
 SIZED = "sized.json"  # the rows that the optimizer leaves for finance to finish
-DATASETS = "datasets.json"  # beside the tables in the cache: where the jobs left each hourly file
 
 log = logging.getLogger("hybridsize")
 

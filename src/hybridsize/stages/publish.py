@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from hybridsize.files import remove
-from hybridsize.stages.batch import DATASETS, Job, dataset_of, facts_in, place_of
+from hybridsize.stages.batch import Job, dataset_of, facts_in, place_of
 from hybridsize.storage import cache, manifest, swap
 from hybridsize.storage.manifest import Manifest
 
@@ -61,7 +61,7 @@ def _files_of(folders: list[str], hourly: dict[str, str]) -> tuple[dict[str, Pat
     sources, hashes = {}, {}
     for folder in folders:
         seal = cache.seal_of(Path(folder))
-        places = {name: name for name in seal if name != DATASETS}
+        places = {name: name for name in seal}
         if kind := hourly.get(folder):
             places = {dataset_of(site, folder).name: place_of(site, kind) for site in facts_in(folder)}
         for name, place in places.items():
@@ -82,13 +82,13 @@ def _say_what_was_kept(kept: list[Path], say: Callable[[str], object], was_edite
 def _prune(needed: set[Path], results: Path) -> None:
     """What cannot be deleted now, as when a program has it open, is left for the next run."""
     stages = {folder.parent for folder in needed}
-    stale = [folder for stage in stages for folder in stage.glob("*") if folder not in needed]
-    stale += [
-        log
-        for stage in stages
-        for log in (results / "logs" / stage.name).glob("*.log")
-        if stage / log.stem not in needed
-    ]
-    for path in [*stale, *results.glob(".draft-*"), results / "sites/.published"]:  # the last is format 1's
+    stale = {folder for stage in stages for folder in stage.glob("*")} - needed
+    if all(map(Path.is_dir, needed)):
+        stale |= {*results.glob(".draft-*"), results / "sites/.published"}  # the last is format 1's
+    else:  # the jobs of a later target may be writing theirs
+        stale = {folder for folder in stale if not folder.name.startswith(".draft-")}
+    for stage in stages:
+        stale |= {log for log in results.glob(f"logs/{stage.name}/*.log") if stage / log.stem not in needed}
+    for path in stale:
         with suppress(OSError):
             remove(path)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from hybridsize.optimizers import comparison
 from hybridsize.results import closing_table, columns, files, sites
-from hybridsize.stages.batch import DATASETS, Facts, Job, dataset_of, facts_in, place_of, stop_for_failures
+from hybridsize.stages.batch import Facts, Job, facts_in, stop_for_failures
 from hybridsize.study.schema import parts_of
 
 Case = tuple[str, str, str]  # site, system, scenario
@@ -36,7 +36,6 @@ def run(job: Job, out: Path) -> None:
     _compare_optimizers(out, study["objective"])
     (out / "summary.txt").write_text(closing_table.text(out, job["provenance"]), "utf-8")
     (out / "provenance.json").write_text(json.dumps(job["provenance"], ensure_ascii=False, indent=1), "utf-8")
-    (out / DATASETS).write_text(json.dumps(dict(_datasets(job))))
 
 
 def _outcomes(job: Job) -> tuple[dict[str, Facts], dict[Case, str]]:
@@ -95,16 +94,3 @@ def _compare_optimizers(out: Path, objective: str) -> None:
     tables = {"comparison": compared, "ranking": comparison.rank_overall(compared)}
     for name, table in (tables | {"significance": comparison.significance(runs)}).items():
         files.write(out / f"{name}.csv", table.columns, map(files.line, table.itertuples(index=False)))
-
-
-def _datasets(job: Job) -> Iterator[tuple[str, str]]:
-    """Where each NetCDF file belongs among the results, and where its job leaves it if there is one."""
-    folders = [
-        (site, stage, batch[stage])
-        for batch in job["batches"]
-        for site in batch["sites"]
-        for stage in _HOURLY
-    ]
-    folders += [(site, "dispatch", folder) for site, folder in job["dispatch"].items()]
-    for site, stage, folder in folders:
-        yield place_of(site, stage), str(dataset_of(site, folder))

@@ -11,9 +11,9 @@ from pathlib import Path
 import yaml
 from packaging.requirements import Requirement
 
-from hybridsize.files import SHIPPED, atomic, slug
+from hybridsize.files import SHIPPED, atomic
 from hybridsize.stages.batch import Job
-from hybridsize.workflow import handover
+from hybridsize.workflow import fingerprints, handover
 
 _SCRATCH = Path(".snakemake")
 _MOST_INDENTED = 50  # sites; indenting is slow
@@ -22,7 +22,8 @@ _MOST_INDENTED = 50  # sites; indenting is slow
 class Commands:
     def __init__(self, results: str, uses_conda: bool) -> None:
         self._uses_conda = uses_conda
-        self._folder = _SCRATCH / "hybridsize" / slug(results)  # so that a dry run leaves the results alone
+        # Not among the results, which a dry run leaves alone. It is short, for Windows' limit on paths.
+        self.folder = _SCRATCH / "hybridsize" / fingerprints.of_data(results)[:8]
         self._written: set[Path] = set()
 
     def python(self, script: str, is_alone: bool) -> list[str]:
@@ -32,7 +33,7 @@ class Commands:
 
     def settings(self, name: str, job: Job) -> str:
         """Write them where they outlast the run, so that the job's command can be run by hand."""
-        if (path := self._folder / f"{name}.json") not in self._written:
+        if (path := self.folder / f"{name}.json") not in self._written:
             if len(job.get("sites") or job.get("units", ())) <= _MOST_INDENTED:
                 text = json.dumps(job, ensure_ascii=False, default=str, indent=2)
             else:
@@ -44,7 +45,7 @@ class Commands:
 
     def discard_settings(self, but: set[str]) -> None:
         """Those of earlier studies, which are neither named here nor written in this run."""
-        for path in set(self._folder.glob("*.json")) - self._written:
+        for path in set(self.folder.glob("*.json")) - self._written:
             if path.stem not in but:
                 with suppress(OSError):
                     path.unlink()

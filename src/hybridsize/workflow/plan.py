@@ -16,7 +16,9 @@ from typing import Any
 from hybridsize.archives import FORMAT
 from hybridsize.keys import as_written
 from hybridsize.optimizers.metaheuristics.plugin import modules_of
+from hybridsize.programme.columns import FILES as PROGRAMME_FILES
 from hybridsize.stages import download
+from hybridsize.stages.batch import dataset_of, place_of
 from hybridsize.study import views
 from hybridsize.study.resolve import Resolved
 from hybridsize.study.schema import Goal, Search, Site
@@ -85,11 +87,11 @@ class Plan:
         every = self.settings.report.dispatch == "all" or len(self.sites) <= ALL_DISPATCHED
         dispatched = self.sites.keys() & (self.sites if every else self.detailed)
         self.dispatches = [self._dispatch(names) for names in batches(dispatched, size)]
+        self.hourly = {folder: kind for folder in self.jobs if (kind := _DATASETS.get(stage_of(folder)))}
         self.summary = self._summary()
         self.programme = self._programme() if self.settings.programme else None
         self.tables = [self.summary, *filter(None, [self.programme])]
         self.shown = [*self.tables, *self._report()]  # every file in these is put among the results
-        self.hourly = {folder: kind for folder in self.jobs if (kind := _DATASETS.get(stage_of(folder)))}
 
     def needed_by(self, target: str) -> list[str]:
         targets = list(TARGETS)
@@ -196,7 +198,6 @@ class Plan:
                 name: views.first_estimates(self.study.sites[name].setups["base"]) for name in self.sites
             },
             "batches": self.batches,
-            "dispatch": {name: folder for folder in self.dispatches for name in self.jobs[folder]["sites"]},
         }
         unread = {self.kernel, *self.dispatches}
         return self._add("summarize", view, [folder for folder in self.jobs if folder not in unread])
@@ -207,15 +208,15 @@ class Plan:
         return self._add("plan_programme", view, [self.summary, *loads])
 
     def _report(self) -> list[str]:
-        """The page and the workbook, which read the tables, and the hourly files of the sites in detail."""
-        detailed = self.sites.keys() & self.detailed
-        hourly = {
-            self._batch_of[name][stage] for name in detailed for stage in ("weather", "load", "profiles")
-        }
-        hourly |= {folder for folder in self.dispatches if detailed & self.jobs[folder]["sites"].keys()}
-        view = {"tables": self.summary, "programme": self.programme}
-        after = [*self.tables, *sorted(hourly)]
-        return [self._add(stage, view, after) for stage in ("draw_report", "write_workbook")]
+        """Nothing is published until the page and the workbook are whole. So they are told the `places` in
+        the cache of the programme's tables, and of the hourly files of the sites in detail."""
+        places = {name: Path(self.programme, name) for name in PROGRAMME_FILES} if self.programme else {}
+        for folder, kind in self.hourly.items():
+            own = (site for site in self.detailed if site in self.jobs[folder]["sites"])
+            places |= {place_of(site, kind): dataset_of(site, folder) for site in own}
+        view = {"tables": self.summary, "places": {name: path.as_posix() for name, path in places.items()}}
+        after = sorted({self.summary, *(path.parent.as_posix() for path in places.values())})
+        return [self._add(stage, view, after) for stage in TARGETS["report"]]
 
     def archive_job(self) -> dict[str, Any]:
         stored = {path: f"inputs/{digest[:16]}/{path.name}" for path, digest in self.hashes.items()}

@@ -90,7 +90,7 @@ class Run:
         }
         self.download_mark = f"{self.cache}/download/{fingerprints.of_data(self.download)}.json"
         self._was_damaged = False
-        self._news: dict[str, str] = {}
+        self._news: set[Path] = set()
         self._lock, self._has_ended = ExitStack(), threading.Event()
 
     def examine_folder(self) -> None:
@@ -176,14 +176,19 @@ class Run:
         Snakemake makes a missing input only for a job that has to run. This newer one tells it that the
         download, the publishing or the archive has to.
         """
-        if target not in self._news:
-            with console.mistakes_exit():
-                if target == "archive":
-                    is_done = pack.is_up_to_date(Path(self.archive))
-                else:
-                    is_done = self._is_whole and self._has_published(target)
-                self._news[target] = _news_file(f"{self.results}/{target}", is_new=not is_done)
-        return self._news[target]
+        path = self.commands.folder / f"news-of-{target}"
+        if path not in self._news:
+            self._news.add(path)
+            with console.mistakes_exit(), atomic(path) as draft:
+                draft.write_text(str(time.time_ns()))
+                if self._is_done(target):
+                    os.utime(draft, (_LONG_AGO, _LONG_AGO))
+        return path.as_posix()
+
+    def _is_done(self, target: str) -> bool:
+        if target == "archive":
+            return pack.is_up_to_date(Path(self.archive))
+        return self._is_whole and self._has_published(target)
 
     @cached_property
     def _is_whole(self) -> bool:
@@ -270,12 +275,3 @@ def _discard_damaged_jobs(results: Path) -> bool:
             for folder in damaged:
                 remove(folder)
     return bool(damaged)
-
-
-def _news_file(subject: str, is_new: bool) -> str:
-    path = Path(".snakemake", "hybridsize-news", fingerprints.of_data(subject))
-    with atomic(path) as draft:
-        draft.write_text(str(time.time_ns()))
-        if not is_new:
-            os.utime(draft, (_LONG_AGO, _LONG_AGO))
-    return path.as_posix()

@@ -34,7 +34,9 @@ def down(file, **keys):
     return 1 - read_availability(SeriesFile(file=file, **keys), 1, remarks), remarks
 
 
-@pytest.mark.parametrize(("header", "first"), [("", 0), ("", 1), (",0", 0), ("A village's load", 0)])
+@pytest.mark.parametrize(
+    ("header", "first"), [("", 0), ("", 1), (",0", 0), ("Report\n,0\n ", 0), ("A village's load", 0)]
+)
 def test_a_first_column_that_counts_is_no_part_of_a_number(file, header, first):
     day = file(header, [f"{at},{kw}" for at, kw in enumerate(DAY, first)])
     assert list(read_load(daily_profile=day)) == list(YEAR)
@@ -138,6 +140,7 @@ def test_shares_typed_as_percentages(file):
         ("Date,Power off,Power on", "{0:%Y-%m-%d},{0:%H:%M},{1:%H:%M}"),
         ("Date off,Time off,Date on,Time on", "{0:%m/%d/%Y},{0:%I:%M %p},{1:%m/%d/%Y},{1:%I:%M %p}"),
         ("start,end,Duration (h)", "{0},{1},2.5"),
+        ("Reported,Restored,Started", "{1},{1},{0}"),
         ("start,duration_min", "{0},150"),
         ("Date,Time,Duration", "{0:%Y-%m-%d},{0:%H:%M},2:30"),
         ("Date,Duration,From,To", "{0:%Y-%m-%d},2:30,{0:%H:%M},{1:%H:%M}"),

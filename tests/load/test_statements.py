@@ -87,6 +87,18 @@ def test_the_remedy_for_prices_that_belie_their_unit(table, header, scale, doubt
     assert prices(file, **remedy(warnings, offer)) == (approx(PRICES), "")
 
 
+@pytest.mark.parametrize("minus", ["-${:.2f}", "(${:.2f})", "$-{:.2f}", "−{:.2f} €"])
+def test_negative_prices_as_spreadsheets_write_them(table, minus):
+    cells = [
+        minus.format(price) if hour == 12 else f"${price:.2f}"
+        for hour, price in zip(TIME.hour, PRICES, strict=True)
+    ]
+    assert prices(table({"time": TIME, "price": cells})) == (
+        approx(np.where(TIME.hour == 12, -PRICES, PRICES)),
+        "",
+    )
+
+
 def test_the_remedies_for_several_columns_and_an_unknown_unit(table):
     file = table({"time": TIME, "north": PRICES * 1000, "south": PRICES})
     with pytest.raises(InputError, match=r"'north', 'south'\. Choose one.*column"):

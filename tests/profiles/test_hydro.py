@@ -174,6 +174,14 @@ def test_a_water_level_is_never_a_flow(profile, header, row, keys):
         profile(header, FLOW, row, **keys)
 
 
+@pytest.mark.parametrize(
+    ("header", "keys"), [("Daily water level\ndate,value", {}), ("date,stage", {"unit": "m3/s"})]
+)
+def test_what_may_be_a_water_level_gets_a_warning(profile, header, keys):
+    assert "may be a water level" in " ".join(profile(header, FLOW, **keys).warnings)
+    assert not profile("Station height: 300\ndate,flow", FLOW).warnings
+
+
 @pytest.mark.parametrize("spelling", ["1851-{0:%m-%d}", "{0:%d/%m}/1899", "{0:%d-%b}-1797", "1899{0:%m%d}"])
 def test_a_gauge_before_1900(profile, spelling):
     assert profile("date,flow", FLOW, spelling + ",{1}").output == approx(OUTPUT)

@@ -330,6 +330,11 @@ def test_a_cell_may_name_its_unit(read):
     sites = [entry.site for entry in read(text, site_columns={"grid_distance_km": "Line (m)"}).sites.values()]
     assert [site.grid_distance_km for site in sites] == [140.5, 0.8, 2.5, 16.09344, 3]
     assert [site.load.daily_kwh for site in sites[:2]] == [60, 200]
-    for doubtful in ("1,200 m", "5 kW"):
+    for doubtful in ("1,200 m", "1.200 m", "5 kW"):
         with pytest.raises(InputError, match="grid_distance_km"):
             read(f"lat;lon;km\n1;1;{doubtful}\n", site_columns={"grid_distance_km": "km"})
+
+
+def test_a_distance_in_a_study_file_may_name_its_unit(write_study):
+    study = read_study(write_study(sites={"home": {"grid_distance_km": "800 m"}}))
+    assert study.sites["home"].site.grid_distance_km == 0.8

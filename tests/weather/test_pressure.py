@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 from hybridsize import read_weather
-from hybridsize.weather import preamble
+from hybridsize.weather import headers
 from tests.weather.known import PLACE, read, save, table
 
 
@@ -79,7 +79,7 @@ def test_a_useless_barometer_changes_nothing_else(path, month, written, why):
     ],
 )
 def test_an_elevation_above_the_table(text, metres):
-    assert preamble.position(text).elevation_m == metres
+    assert headers.position(text).elevation_m == metres
 
 
 @pytest.mark.parametrize(

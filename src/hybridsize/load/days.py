@@ -162,7 +162,7 @@ def _from_midnight(table: Table) -> tuple[list[int], np.ndarray]:
         seconds = np.array([dates.time_of_day(start)[0] for start in starts])
         if (np.diff(seconds) % DAY == DAY / len(table)).all():
             return [column, *named], seconds.argsort()
-    if table.width > 1 and table.counts_rows(0) and not names_days(table.headers[0]):
+    if table.width > 1 and table.is_numeric(0) and table.counts_rows(0) and not names_days(table.headers[0]):
         named.append(0)
     return named, np.arange(len(table))
 

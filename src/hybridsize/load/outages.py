@@ -130,6 +130,12 @@ def _log(table: Table, keys: SeriesFile) -> tuple[Rows, Stamps] | None:
     else:
         clocks = [at for at in clocks if at not in durations] or clocks[:1]
         moments = [{"date": max([dates[0], *(d for d in dates if d < at)]), "hour": at} for at in clocks]
+    starts_named, ends_named = (
+        [each for each in moments if re.search(words, _words(table.labels[max(each.values())]))]
+        for words in (r"\b(start|begin|from)", r"\b(end|restor|until|to\b)")
+    )
+    if starts_named and ends_named and starts_named[0] != ends_named[0]:
+        moments = [starts_named[0], ends_named[0]]
     # Without a column of ends, the length is a duration or in a span such as `18:00 - 20:30`.
     lengths = durations or [at for at in clocks if _SPAN.search(table.sample(at)[0])]
     if not moments or not (moments[1:] or lengths):

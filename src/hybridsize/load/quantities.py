@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.errors import InputError
-from hybridsize.load import months, periods
+from hybridsize.load import periods
 from hybridsize.load.alignment import align
 from hybridsize.load.formats import table as any_table
 from hybridsize.load.profiles import from_ninja
@@ -53,7 +53,7 @@ def read(
     """`time` is the start of each hour in UTC, and `utc_offset` the site's standard time."""
     if isinstance(given, list):
         _refuse_too_high(np.array(given), quantity, lambda month: f"month {month + 1}")
-        return Reading(align(months.year_of(np.array(given)), time, utc_offset or 0), "list")
+        return Reading(align(periods.year_of_months(np.array(given)), time, utc_offset or 0), "list")
     keys = given if isinstance(given, QuantityFile) else QuantityFile.from_entry(given)
     notation = Notation(quantity.name, _known(quantity), partial(_unit_in, quantity=quantity), in_title=".+")
     with remarks.about(keys.file.name) as own:
@@ -76,7 +76,7 @@ def _opened(keys: QuantityFile, quantity: Quantity, remarks: Remarks) -> tuple[R
         return rows, output.column, output.rated_kw
     if _FIELD_WIDTHS.search(document.head):
         document = Document(document.name, _FIELD_WIDTHS.sub("", document.text).encode())
-    rows = months.by_month(document.table) or any_table.read(document, keys, remarks)
+    rows = periods.by_month(document.table) or any_table.read(document, keys, remarks)
     if keys.column:
         return rows, rows.table.column(keys.column), 1
     labels = {at: rows.table.labels[at] for at in rows.candidates()}
@@ -113,10 +113,17 @@ def _unit(
     name, usual = f"'{table.name(at)}'", next(iter(quantity.units.values()))
     said = [table.labels[at], *statements.in_cells(table, at)]
     if not any(map(notation.unit_in, [*said, *statements.beside(table, at, notation)])):
+        titles = statements.titles(table)
         above = statements.said_above(table, at, f"{statements.UNIT}|{_WHAT}")
         said += [] if any(map(notation.unit_in, above)) else [f"({text})" for text in above]
-        if not given and (fault := next(filter(None, (_fault(text, quantity) for text in said)), "")):
+        fault = next(filter(None, (_fault(text, quantity) for text in said)), "")
+        if fault and not given:
             raise InputError(f"{name} is {fault}")
+        # A title may be about the station, and a user who gives the unit may have converted the values.
+        is_named = re.search(quantity.headers, _spelt(f"{table.labels[at]} {' '.join(titles)}"))
+        fault = fault or ("" if is_named else _fault(" ".join(titles), quantity))
+        if fault and "`unit`" not in fault:
+            remarks.warnings.append(f"by its header or title, {name} may be {fault}")
     unit = statements.unit_of(table, at, notation, remarks, given)
     if not (unit := unit or next(filter(None, map(notation.unit_in, _named_in_rows(table))), None)):
         remarks.notes.append(f"the {quantity.name} is {name}, with no unit, so {usual} is assumed.")

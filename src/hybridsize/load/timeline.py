@@ -15,7 +15,7 @@ from hybridsize.tables.hourly import ONE_HOUR, makes_years
 from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.stamps import TYPICAL_LEAP_YEAR, TYPICAL_YEAR
 from hybridsize.tables.table import Table
-from hybridsize.weather import preamble
+from hybridsize.weather import headers
 
 STEPS_AN_HOUR = (2, 3, 4, 6, 12, 30, 60)
 # Hours ahead of UTC. Of several, the one nearest to the site's is meant.
@@ -172,7 +172,7 @@ def _stated_clock(rows: Rows, site_offset: float | None) -> float | None:
 
 def _offset_above(rows: Rows) -> float | None:
     """From `Time zone: UTC+1` and the like above the table. A zone's name may be only that of the place."""
-    return preamble.clock(
+    return headers.clock(
         "\n".join(" ".join(filter(None, row)) for row in statements.before_header(rows.table))
     )
 
@@ -182,7 +182,7 @@ def _offset_in(text: str, year: int, site_offset: float | None) -> float | None:
         if (offset := clock.civil_offset(name, year)) is not None:
             return offset
     if written := re.search(r"(?i)\b(utc|gmt)\b.*|(?<![\w:])[-+]\d\d:\d\d", text):
-        return preamble.clock(f"time zone {written[0]}")
+        return headers.clock(f"time zone {written[0]}")
     for word in re.findall(r"[A-Za-z]+", text):
         if (offsets := _ABBREVIATIONS.get(word)) and (site_offset is not None or len(offsets) == 1):
             return min(offsets, key=lambda offset: abs(offset - (site_offset or 0)))

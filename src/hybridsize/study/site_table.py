@@ -129,7 +129,7 @@ def _site(row: Row, keys: list[tuple[str, Key]], path: Path) -> Layer:
 def _cell(text: str, key: Key, table: Path) -> Any:
     if key[-1] in _FILES and len(text) < 250 and (beside := table.parent / text.replace("\\", "/")).is_file():
         return beside
-    if converted := _in_unit_of_key(text, key[-1]):
+    if converted := in_unit_of_key(text, key[-1]):
         return converted
     if text[0] in "[{" or text.lower() in ("null", "none"):
         try:
@@ -139,13 +139,13 @@ def _cell(text: str, key: Key, table: Path) -> Any:
     return text
 
 
-def _in_unit_of_key(text: str, key: str) -> str | None:
+def in_unit_of_key(text: str, key: str) -> str | None:
     """From `140.5 km` or `800 m`, for a key that ends in its unit. `1,200 m` could be two numbers."""
     factors = {} if "_per_" in key else UNITS.get(key.rpartition("_")[2], {})
     if not (typed := _WITH_UNIT.fullmatch(text)) or not (factor := factors.get(typed[2].lower())):
         return None
     point, comma = with_point(typed[1], "."), with_point(typed[1], ",")
-    if not (number := point or comma) or (point and comma and "," in text):
+    if not (number := point or comma) or (point and comma and point != comma and ("," in text or factor < 1)):
         return None
     return f"{float(number) * factor:.12g}"
 

@@ -122,6 +122,8 @@ def completed(study: StudyFile, where: str, keys: Any) -> Any:
         return site
     if "load" in site:
         site["load"] = load_keys.with_variability(site["load"], study.load_variability)
+    if isinstance(distance := site.get("grid_distance_km"), str):
+        site["grid_distance_km"] = site_table.in_unit_of_key(distance, "km") or distance
     if "population" in site and "connections" not in site:
         with suppress(TypeError, ValueError, OverflowError):  # the schema says what is wrong with it
             households = float(site["population"]) / (study.programme or Programme()).people_per_connection

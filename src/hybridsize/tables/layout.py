@@ -59,7 +59,7 @@ def find(lines: Lines) -> Layout:
         raise InputError(NO_TABLE)
     above, start = _above_data(first_lines, mark, steady)
     names, *under = _header_rows(above, width)
-    if len(names) < max(width / 2, 1) and (
+    if (len(names) < max(width / 2, 1) or (width > 1 and not any(names[1:]))) and (
         numbered := _header_of_numbers(first_lines[start:], mark, len(lines) - start)
     ):
         names, above, start = numbered, [*above, numbered], start + 1
@@ -168,8 +168,8 @@ def _header_of_numbers(lines: list[str], mark: str | None, count: int) -> list[s
 
     Data could start so too. But then its first cell would not be blank, nor would the rest make whole days.
     """
-    rows = [row for _, row in cells.split(lines[:3], mark)]
-    if len(rows) < 3 or not all(rows):
+    rows = [row for _, row in cells.split(lines[:6], mark) if any(row)][:3]
+    if len(rows) < 3:
         return None
     first = rows[0]
     over_index = not first[0] and all(row[0] for row in rows[1:])

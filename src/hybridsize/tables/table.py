@@ -13,7 +13,7 @@ from hybridsize.tables import cells, layout
 from hybridsize.tables.cells import decimal_mark, grouping_shows, with_point
 from hybridsize.tables.columns import Body, Floats, Lines, Texts
 
-_UNIT_AFTER = re.compile(rf"(?<=\d)\s*({cells.UNIT_AFTER})$|^[$€£]\s*", re.IGNORECASE)
+_UNIT_AFTER = re.compile(rf"(?<=\d)\s*({cells.UNIT_AFTER})$|(?<![^-(])[$€£]\s*", re.IGNORECASE)
 _COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")  # not a spreadsheet's #N/A or #DIV/0!, which is a gap
 MAX_ERROR_CODES = 5
 PART_ROWS = 200_000
@@ -143,7 +143,7 @@ class Table:
 
     def counts_rows(self, column: int) -> bool:
         """Whether a column rises evenly from row to row, as an index does."""
-        if self.body.numbers(column) is None:
+        if column and self.body.numbers(column) is None:
             return False
         rises = np.diff(self.take(slice(200)).numbers(column))
         return len(rises) > 0 and bool(rises[0] > 0 and np.allclose(rises, rises[0], rtol=0.01))

@@ -10,7 +10,7 @@ from hybridsize.study.weather_keys import Columns, WeatherOptions
 from hybridsize.tables import clock, stamps, statements, units
 from hybridsize.tables.stamps import Stamps
 from hybridsize.tables.table import Table
-from hybridsize.weather import headers, preamble
+from hybridsize.weather import headers
 from hybridsize.weather.headers import Meaning
 from hybridsize.weather.record import QUANTITIES, Channel, Place, Record, Unsuitable
 
@@ -34,7 +34,7 @@ def dated(table: Table, options: WeatherOptions, marks: str | None = None) -> tu
 
 def position(table: Table) -> Place:
     """The position above the table, or else in columns of its own."""
-    place = preamble.position(table.preamble)
+    place = headers.position(table.preamble)
     if place.elevation_m is None:
         place = place.at_elevation(_elevation_m(table))
     north, east = table.find("latitude", "lat"), table.find("longitude", "lon")
@@ -51,7 +51,7 @@ def _elevation_m(table: Table) -> float | None:
     if (at := table.find("elevation", "elevation m", "altitude", "altitude m", "elev")) is None:
         return None
     written = set(table.sample(at))
-    height = preamble.optional_number(written.pop()) if len(written) == 1 else None
+    height = headers.optional_number(written.pop()) if len(written) == 1 else None
     in_feet = re.search(r"\b(ft|feet)\b", table.labels[at].lower())
     return height * headers.FOOT_M if height and in_feet else height
 
@@ -69,7 +69,7 @@ def recognised(table: Table) -> dict[int, Meaning]:
 
 def tilted(table: Table) -> list[int]:
     """The columns of irradiance that is not horizontal, by their headers or by a slope stated above them."""
-    sloped = preamble.states_a_slope(table.preamble)
+    sloped = headers.states_a_slope(table.preamble)
     return [
         at
         for at, label in enumerate(table.labels)

@@ -11,7 +11,7 @@ from hybridsize.study.weather_keys import WeatherOptions
 from hybridsize.tables import cells, read_records, units
 from hybridsize.tables.documents import Document
 from hybridsize.tables.table import Table
-from hybridsize.weather import preamble, pressure, table_columns
+from hybridsize.weather import headers, pressure, table_columns
 from hybridsize.weather.headers import Meaning
 from hybridsize.weather.record import Channel, Place, Record, Unsuitable
 
@@ -102,10 +102,10 @@ def _look_up(path: Path, station: str | None, when: pd.Timestamp) -> tuple[Place
             raise InputError(f"station {station} is not in it. Download KMA's table of all stations.")
         rows.sort(key=_opened)
         row = [rows[0], *(row for row in rows if _opened(row) <= [when.year, when.month, when.day])][-1]
-        position = (preamble.number(row.get(name, ""), name) for name in ("위도", "경도"))
-        height_m = preamble.number(row["풍속계"], "풍속계") if "풍속계" in row else None
+        position = (headers.number(row.get(name, ""), name) for name in ("위도", "경도"))
+        height_m = headers.number(row["풍속계"], "풍속계") if "풍속계" in row else None
         place = Place(*position).otherwise(Place(utc_offset=KST))
-        return place.at_elevation(preamble.optional_number(row.get("노장해발고도"))), height_m
+        return place.at_elevation(headers.optional_number(row.get("노장해발고도"))), height_m
 
 
 def _opened(row: dict[str, str]) -> list[int]:

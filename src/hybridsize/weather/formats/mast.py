@@ -6,7 +6,7 @@ from dataclasses import replace
 from hybridsize.study.weather_keys import WeatherOptions
 from hybridsize.tables.documents import Document
 from hybridsize.tables.table import Table
-from hybridsize.weather import preamble, pressure, table_columns
+from hybridsize.weather import headers, pressure, table_columns
 from hybridsize.weather.record import Place, Record
 
 IRAN_STANDARD_TIME = 3.5
@@ -29,7 +29,7 @@ def read(document: Document, options: WeatherOptions, site: Place) -> Record:
     unread = [at for at in range(table.width) if at not in stamps.columns and table.name(at) not in used]
     listing = table.listing(unread) if unread else ""
     record = Record(
-        stamps, channels, place, preamble.clock(header), steady=False, unread=listing, barometer=barometer
+        stamps, channels, place, headers.clock(header), steady=False, unread=listing, barometer=barometer
     )
     return table_columns.with_tilted(record, table)
 

@@ -14,7 +14,7 @@ from hybridsize.tables import units
 from hybridsize.tables.documents import Document
 from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.stamps import Stamps
-from hybridsize.weather import download, gridded, preamble, pressure, table_columns
+from hybridsize.weather import download, gridded, headers, pressure, table_columns
 from hybridsize.weather.formats import sam
 from hybridsize.weather.headers import Meaning
 from hybridsize.weather.record import QUANTITIES, Barometer, Channel, Place, Record, Unsuitable
@@ -110,7 +110,7 @@ def _json(document: Document, options: WeatherOptions, site: Place) -> tuple[Rec
             raise Unsuitable(NOT_HOURLY)
         stamps = Stamps(pd.to_datetime(frame.index, format="%Y%m%d%H"), marks="start")
         longitude, latitude = map(float, reply["geometry"]["coordinates"][:2])
-        elevation_m = next(map(preamble.optional_number, reply["geometry"]["coordinates"][2:]), None)
+        elevation_m = next(map(headers.optional_number, reply["geometry"]["coordinates"][2:]), None)
         stated = {name: each.get("units") for name, each in reply.get("parameters", {}).items()}
         standard = str(reply.get("header", {}).get("time_standard", ""))
     except InputError:

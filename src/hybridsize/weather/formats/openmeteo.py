@@ -15,7 +15,7 @@ from hybridsize.study.weather_keys import WeatherOptions
 from hybridsize.tables import clock, statements
 from hybridsize.tables.documents import Document
 from hybridsize.tables.table import Table, parse
-from hybridsize.weather import headers, preamble, pressure, table_columns
+from hybridsize.weather import headers, pressure, table_columns
 from hybridsize.weather.headers import Meaning
 from hybridsize.weather.record import IRRADIANCES, Place, Record
 
@@ -47,10 +47,10 @@ def read(document: Document, options: WeatherOptions, site: Place) -> Record:
     only_instants = instants and not any(each.variable in IRRADIANCES for each in means.values())
     table, stamps = table_columns.dated(table, options, "middle" if only_instants else "end")
     latitude, longitude, offset_s = (
-        preamble.number(about.get(name.replace("_", ""), ""), name) for name in _SITE[:3]
+        headers.number(about.get(name.replace("_", ""), ""), name) for name in _SITE[:3]
     )
     place = Place(latitude, longitude, clock.civil_offset(about.get("timezone", ""), stamps.times[-1].year))
-    place = place.at_elevation(preamble.optional_number(about.get("elevation")))
+    place = place.at_elevation(headers.optional_number(about.get("elevation")))
     channels = table_columns.channels(table, options, means | instants if only_instants else means)
     record = Record(
         stamps, channels, place, offset_s / clock.HOUR, OFFERS, barometer=pressure.barometer(table)

@@ -12,7 +12,7 @@ from hybridsize.tables import cells, units
 from hybridsize.tables.clock import BEFORE_STAMP
 from hybridsize.tables.documents import Document
 from hybridsize.tables.table import Table, parse
-from hybridsize.weather import preamble, pressure, table_columns
+from hybridsize.weather import headers, pressure, table_columns
 from hybridsize.weather.headers import Meaning
 from hybridsize.weather.record import IRRADIANCES, Place, Record, Unsuitable
 
@@ -52,7 +52,7 @@ def read(document: Document, options: WeatherOptions, site: Place) -> Record:
         if channel.column.lower() == "gb(i)":
             channel.values = channel.values + table.numbers(table.column("Gd(i)"))
             channel.column += " + Gd(i)"
-    record = Record(stamps, channels, preamble.position(table.preamble), clock=0, sun_slack_min=35)
+    record = Record(stamps, channels, headers.position(table.preamble), clock=0, sun_slack_min=35)
     record.barometer = pressure.barometer(table, "SP")
     if not on_plane and not options.stamp:
         centre_irradiance(record, table.preamble)

@@ -13,7 +13,7 @@ from hybridsize.tables.clock import HOUR
 from hybridsize.tables.documents import Document
 from hybridsize.tables.stamps import TYPICAL_LEAP_YEAR, TYPICAL_YEAR, Stamps
 from hybridsize.tables.table import parse
-from hybridsize.weather import preamble, pressure, table_columns
+from hybridsize.weather import headers, pressure, table_columns
 from hybridsize.weather.headers import Meaning
 from hybridsize.weather.record import QUANTITIES, Place, Record
 
@@ -59,12 +59,12 @@ def read_nsrdb(document: Document, options: WeatherOptions, site: Place) -> Reco
     # NSRDB's values are of the instant stamped. Other sources stamp the hour's start, or its 30th minute.
     instants = (measured and table.find("minute") is not None) or (stamps.times.minute == 30).all()
     stamps.marks = "middle" if instants else stamps.marks or "start"
-    latitude = preamble.number(about.get("latitude") or about.get("lat", ""), "latitude")
-    longitude = preamble.number(about.get("longitude") or about.get("lon", ""), "longitude")
-    clock = preamble.number(about.get("timezone") or about.get("tz", ""), "time zone")
-    local = preamble.number(about["localtimezone"], "time zone") if about.get("localtimezone") else None
+    latitude = headers.number(about.get("latitude") or about.get("lat", ""), "latitude")
+    longitude = headers.number(about.get("longitude") or about.get("lon", ""), "longitude")
+    clock = headers.number(about.get("timezone") or about.get("tz", ""), "time zone")
+    local = headers.number(about["localtimezone"], "time zone") if about.get("localtimezone") else None
     channels = table_columns.channels(table, options, table_columns.named(table, meanings))
-    elevation_m = preamble.optional_number(about.get("elevation") or about.get("elev"))
+    elevation_m = headers.optional_number(about.get("elevation") or about.get("elev"))
     place = Place(latitude, longitude, local).at_elevation(elevation_m)
     return Record(stamps, channels, place, clock, OFFERS, barometer=pressure.barometer(table))
 
@@ -88,10 +88,10 @@ def read_srw(document: Document, options: WeatherOptions, site: Place) -> Record
     for at, (name, unit, height) in enumerate(zip(names, unit_names, heights, strict=False)):
         labels.append(f"{name} {height} m" if name else "")
         if variable := _SRW_VARIABLES.get(name.lower().rpartition(" ")[2]):
-            height_m = preamble.number(height, "height")
+            height_m = headers.number(height, "height")
             meanings[at] = Meaning(variable, height_m, units.named(unit, QUANTITIES[variable]))
     table = parse(f"{mark.join(labels)}\n{body}", first_line=_SRW_HEAD_ROWS)
-    year, latitude, longitude, elevation_m = map(preamble.optional_number, [*about, *[""] * 8][4:8])
+    year, latitude, longitude, elevation_m = map(headers.optional_number, [*about, *[""] * 8][4:8])
     place = Place(latitude, longitude).at_elevation(elevation_m) if latitude or longitude else Place()
     record = Record(_stamps(len(table), year), table_columns.channels(table, options, meanings), place)
     if barometer := pressure.barometer(table):

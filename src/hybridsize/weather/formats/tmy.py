@@ -14,7 +14,7 @@ from hybridsize.tables import units
 from hybridsize.tables.documents import Document
 from hybridsize.tables.stamps import TYPICAL_YEAR, Stamps
 from hybridsize.tables.units import Unit, usual
-from hybridsize.weather import preamble, pressure, sun, table_columns
+from hybridsize.weather import headers, pressure, sun, table_columns
 from hybridsize.weather.formats import pvgis
 from hybridsize.weather.headers import Meaning
 from hybridsize.weather.record import Barometer, Channel, Place, Record
@@ -73,8 +73,8 @@ def read_epw(document: Document, options: WeatherOptions, site: Place) -> Record
     if len(location) < 10 or table.width <= max(EPW_FIELDS):
         raise InputError("it lacks the LOCATION line or the fields of an EPW file. Download it again.")
     # Counted from the end, since a town's name may hold a comma.
-    place = Place(*(preamble.number(cell, "position or time zone") for cell in location[-4:-1]))
-    place = place.at_elevation(preamble.optional_number(location[-1]))
+    place = Place(*(headers.number(cell, "position or time zone") for cell in location[-4:-1]))
+    place = place.at_elevation(headers.optional_number(location[-1]))
     names = [EPW_FIELDS.get(at, "") for at in range(table.width)]
     table, stamps = table_columns.dated(replace(table, headers=names, labels=names), options, "end")
     minutes = np.nan_to_num(table.numbers(4))
@@ -124,7 +124,7 @@ def _station(above: list[list[str]]) -> Place:
     for row in above:
         for numeric, run in groupby(row[2:], lambda cell: bool(re.fullmatch(r"[-+]?\d*[.,]?\d+", cell))):
             if numeric and len(numbers := list(run)) >= 3:
-                values = [preamble.number(cell, "time zone or position") for cell in numbers]
+                values = [headers.number(cell, "time zone or position") for cell in numbers]
                 offset, latitude, longitude, *above_sea = values[-4:] if abs(values[-4:][0]) <= 14 else values
                 return Place(latitude, longitude, offset).at_elevation(next(iter(above_sea), None))
     raise InputError("it lacks the first line of a TMY3 file, with the station's position. Restore it.")

@@ -119,6 +119,8 @@ def test_ramps_yearly_files_are_in_watts(file):
         ("Uptime by feeder\n", "series.csv", 0.6, "1 is read as the grid being up"),
         ("", "series.csv", 0.4, "down 40.0% of the time, since 1 is read as down"),
         ("", "outages.csv", 0.4, ""),
+        ("Data available on request\n", "outages.csv", 0.4, ""),
+        ("Uptime by feeder\n", "outages.csv", 0.4, "since 1 is read as down"),
     ],
 )
 def test_what_one_stands_for_is_read_or_said(file, above, name, share, warning):
@@ -141,6 +143,8 @@ def test_shares_typed_as_percentages(file):
         ("Date off,Time off,Date on,Time on", "{0:%m/%d/%Y},{0:%I:%M %p},{1:%m/%d/%Y},{1:%I:%M %p}"),
         ("start,end,Duration (h)", "{0},{1},2.5"),
         ("Reported,Restored,Started", "{1},{1},{0}"),
+        ("Date,Start (hrs),End (hrs)", "{0:%Y-%m-%d},{0:%H:%M},{1:%H:%M}"),
+        ("start,Customer minutes,Minutes", "{0},9000,150"),
         ("start,duration_min", "{0},150"),
         ("Date,Time,Duration", "{0:%Y-%m-%d},{0:%H:%M},2:30"),
         ("Date,Duration,From,To", "{0:%Y-%m-%d},2:30,{0:%H:%M},{1:%H:%M}"),
@@ -193,3 +197,8 @@ def test_a_log_that_is_shorter_or_longer_than_a_year_says_so(file):
 def test_a_faulty_row_of_a_log_is_refused(file, last, message):
     with pytest.raises(InputError, match=message):
         down(file("start,end", [*(f"{start},{end}" for start, end in zip(STARTS, ENDS, strict=True)), last]))
+
+
+def test_hours_of_outage_for_each_day_are_no_log(file):
+    with pytest.raises(InputError):
+        down(file("date,duration", [f"{day:%Y-%m-%d},2:30" for day in TIME[::24]]))

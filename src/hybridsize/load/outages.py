@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -28,8 +29,11 @@ _LONG_CALM_DAYS = 60  # without an outage, at the ends of a log that may not cov
 _DOWN = r"outage|black ?out|unavail|shed|interrupt|failure|\bfault|disconnected|indisponib|ausfall|coupure"
 _DOWN += r"|downtime|offline|\b(down|off|cuts?|out)\b"
 _UP = r"avail|uptime|online|energi[sz]ed|connected|present|disponib|verf[üu]gbar|\b(up|on|ok|live|has)\b"
-_AVAILABILITY = r"avail|uptime|disponib|verf[üu]gbar"  # in a title, `on` and `up` are any words
-_DURATION = re.compile(r"durat|length|dauer|dur[ée]e|duraci|\b(minutes|mins|hours|hrs)\b")
+# In a title, `on` and `available` are any words.
+_AVAILABILITY = r"availability|(grid|power|supply).avail|uptime|disponibili|verf[üu]gbarkeit"
+_DURATION = r"durat|length|dauer|dur[ée]e|duraci"
+_IN_TIME = r"^(?!.*(time|start|end|from|\bto\b|customer)).*\b(minutes|mins|hours|hrs)\b"
+_START, _END = r"\b(start|begin|from)", r"\b(end|restor|until|to\b)"
 _SECONDS_IN = {r"\b(min|mins|minute[ns]?)\b": 60, r"\b(h|hrs?|hours?)\b": HOUR, r"\b(s|secs?|seconds?)\b": 1}
 _PERCENT = Notation("outages", "%", lambda text: bool(re.search(r"%|percent", text.lower())))
 _SPAN = re.compile(r" ?(?:[-–~]| to ) ?")
@@ -61,9 +65,8 @@ def read_availability(keys: SeriesFile, utc_offset: float | None, remarks: Remar
     one, other = ("up", "outage") if one_is_up else ("down", "available")
     down = f"the grid is down {1 - available.mean():.1%} of the time"
     # Where nothing says what 1 stands for, either reading is plausible unless it is nearly always down.
-    doubtful = (
-        1 - NEARLY_ALWAYS if one_is_up is None else OFTEN if by_key is by_header is None else NEARLY_ALWAYS
-    )
+    unsaid = 1 - NEARLY_ALWAYS if one_is_up is None else OFTEN
+    doubtful = unsaid if by_key is None and by_header is None else NEARLY_ALWAYS
     if in_states:
         remarks.notes.append(f"by {series.name}, {down}.")
     elif 1 - available.mean() >= doubtful:
@@ -114,31 +117,15 @@ def _names_up(text: str) -> bool | None:
 
 
 def _by_titles(titles: list[str]) -> bool | None:
-    """Whether 1 is up, by the first title that names availability or outages."""
-    said = (_names_up(title) for title in titles if re.search(f"{_DOWN}|{_AVAILABILITY}", _words(title)))
-    return next(said, None)
+    """Whether 1 is up, by the titles that name availability or outages, if they agree."""
+    said = {_names_up(title) for title in titles if re.search(f"{_DOWN}|{_AVAILABILITY}", _words(title))}
+    return said.pop() if len(said) == 1 else None
 
 
 def _log(table: Table, keys: SeriesFile) -> tuple[Rows, Stamps] | None:
     """The rows by their starts, and their ends, if each row is an outage and not a step of a series."""
-    durations = [at for at in range(table.width) if _DURATION.search(_words(table.labels[at]))]
-    dates, clocks = stamps.date_columns(table), stamps.clock_columns(table)
-    if not dates or keys.column:
-        return None
-    if stamps.has_times(table, dates[0]):
-        moments = [{"date": at} for at in dates]
-    else:
-        clocks = [at for at in clocks if at not in durations] or clocks[:1]
-        moments = [{"date": max([dates[0], *(d for d in dates if d < at)]), "hour": at} for at in clocks]
-    starts_named, ends_named = (
-        [each for each in moments if re.search(words, _words(table.labels[max(each.values())]))]
-        for words in (r"\b(start|begin|from)", r"\b(end|restor|until|to\b)")
-    )
-    if starts_named and ends_named and starts_named[0] != ends_named[0]:
-        moments = [starts_named[0], ends_named[0]]
-    # Without a column of ends, the length is a duration or in a span such as `18:00 - 20:30`.
-    lengths = durations or [at for at in clocks if _SPAN.search(table.sample(at)[0])]
-    if not moments or not (moments[1:] or lengths):
+    moments, lengths = _times_in(table)
+    if keys.column or not moments or not (moments[1:] or lengths):
         return None
     table, starts = stamps.in_columns(table, moments[0], keys.date_order)
     if np.median(np.diff(starts.times.unique().sort_values())) <= np.timedelta64(1, "h"):
@@ -154,6 +141,26 @@ def _log(table: Table, keys: SeriesFile) -> tuple[Rows, Stamps] | None:
     if moments[0]["date"] == moments[1]["date"]:  # an earlier time is that of the next day
         ends.times += pd.to_timedelta((ends.times < starts.times).astype(int), "D")
     return rows, ends
+
+
+def _times_in(table: Table) -> tuple[list[dict[str, int]], list[int]]:
+    """The columns of each moment that a row gives, the start first, and those that give a length of time."""
+
+    def headed(words: str) -> list[int]:
+        return [at for at, label in enumerate(table.labels) if re.search(words, _words(label))]
+
+    dates, clocks = stamps.date_columns(table), stamps.clock_columns(table)
+    spans = [at for at in clocks if _SPAN.search(table.sample(at)[0])]
+    lengths = headed(_DURATION) or headed(_IN_TIME) or spans
+    if not dates or stamps.has_times(table, dates[0]):
+        moments = [{"date": at} for at in dates]
+    else:
+        clocks = [at for at in clocks if at not in lengths] or spans
+        moments = [
+            {"date": max([dates[0], *(day for day in dates if day < at)]), "hour": at} for at in clocks
+        ]
+    starts, ends = ([each for each in moments if max(each.values()) in headed(end)] for end in (_START, _END))
+    return [starts[0], ends[0]] if starts and ends and starts[0] != ends[0] else moments, lengths
 
 
 def _seconds(rows: Rows, column: int) -> Floats:
@@ -179,61 +186,54 @@ def _from_log(
     rows: Rows, ends: Stamps, keys: SeriesFile, utc_offset: float | None, remarks: Remarks
 ) -> pd.Series:
     assert rows.stamps
-    count, offsets = (
-        len(rows.table),
-        [each.offsets for each in (rows.stamps, ends) if each.offsets is not None],
-    )
+    starts, stops = _intervals(rows, ends, keys, utc_offset, remarks)
+    hours = _year_of_log(pd.DatetimeIndex(starts.astype("datetime64[s]")), keys, remarks)
+    edges = np.append(hours.asi8, hours.asi8[-1] + HOUR)
+    times, so_far = np.column_stack([starts, stops]).ravel(), np.append(0, np.cumsum(stops - starts))
+    logged = partial(np.interp, xp=times, fp=so_far.repeat(2)[1:-1])  # the seconds up to a moment
+    share = np.diff(logged(edges)) / HOUR
+    if starts[-1] < edges[-1]:  # the year repeats, so the last outage may run into its start
+        share = np.minimum(share + np.diff(logged(edges + len(hours) * HOUR)) / HOUR, 1)
+    starts_up, ends_up = (_names_up(rows.table.labels[each.columns[-1]]) for each in (rows.stamps, ends))
+    is_supply = starts_up and ends_up is False
+    available = pd.Series(share if is_supply else 1 - share, hours)
+    available.attrs["weekdays_known"] = not rows.stamps.typical
+    each_row = "a time with supply" if is_supply else "an outage"
+    said = f"each row is read as {each_row}, so the grid is down {1 - available.mean():.1%} of the time"
+    if not is_supply and (share.mean() >= OFTEN or _by_titles([keys.file.stem])):
+        remarks.warnings.append(f"{said}. For times with supply, head the columns `on` and `off`.")
+    else:
+        remarks.notes.append(f"{said}.")
+    return available
+
+
+def _intervals(
+    rows: Rows, ends: Stamps, keys: SeriesFile, utc_offset: float | None, remarks: Remarks
+) -> tuple[np.ndarray, np.ndarray]:
+    """The starts and ends in seconds on the site's standard time, in order, with no moment twice."""
+    assert rows.stamps
+    offsets = [each.offsets for each in (rows.stamps, ends) if each.offsets is not None]
+    written = rows.stamps.times.append(ends.times).as_unit("s").asi8
     seconds, offset = clock.on_standard_time(
-        rows.stamps.times.append(ends.times).as_unit("s").asi8,
-        np.append(offsets[0], offsets[-1]) if offsets else None,
-        keys.timezone,
+        written, np.append(offsets[0], offsets[-1]) if offsets else None, keys.timezone
     )
-    if ((lengths := seconds[count:] - seconds[:count]) < 0).any():
+    starts, stops = seconds.reshape(2, -1)
+    if ((lengths := stops - starts) < 0).any():
         raise InputError(
             f"{rows.locate(lengths.argmin())}: the outage ends before it starts. Correct it, or give the "
             "file's `date_order`."
         )
-    starts = timeline.on_site_clock(
-        Steps(seconds[:count], lengths, HOUR, offset), rows, keys, utc_offset, remarks
-    ).starts
-    order = starts.argsort()
-    starts, stops = starts[order], (starts + lengths)[order]
+    steps = timeline.on_site_clock(Steps(starts, lengths, HOUR, offset), rows, keys, utc_offset, remarks)
+    order = steps.starts.argsort()
+    starts, stops = steps.starts[order], np.maximum.accumulate((steps.starts + lengths)[order])
     if (starts[1:] == stops[:-1]).mean() > NEARLY_ALWAYS:
-        raise InputError(
-            "each row starts as the last ends, so not all are outages. Keep only those that are."
-        )
-    # Each counts from where the earlier ones have ended, so that no minute counts twice.
-    stops = np.maximum.accumulate(stops)
+        raise InputError("each row starts as the last ends, so not all are outages. Delete the others.")
     if overlaps := (starts[1:] < stops[:-1]).sum():
         remarks.warnings.append(
             f"{overlaps} outages overlap earlier ones. If it lists several feeders, keep only the site's."
         )
     starts[1:] = np.maximum(starts[1:], stops[:-1])
-    hours = _year_of_log(pd.DatetimeIndex(starts.astype("datetime64[s]")), keys, remarks)
-    edges = np.append(hours.asi8, hours.asi8[-1] + HOUR)
-    if (
-        starts[-1] < edges[-1] and starts[0] >= edges[0]
-    ):  # the year repeats, so the last may run into its start
-        edges = np.stack([edges, edges + len(hours) * HOUR])
-    so_far = np.append(0, np.cumsum(stops - starts)).repeat(2)[1:-1]
-    down = np.diff(np.interp(np.atleast_2d(edges), np.column_stack([starts, stops]).ravel(), so_far)).sum(
-        axis=0
-    )
-    # A log of the times with supply starts each row as the grid comes on.
-    is_supply = [_names_up(rows.table.labels[each.columns[-1]]) for each in (rows.stamps, ends)] == [
-        True,
-        False,
-    ]
-    share = np.minimum(down / HOUR, 1)
-    available = pd.Series(share if is_supply else 1 - share, hours)
-    available.attrs["weekdays_known"] = not rows.stamps.typical
-    each_row = "a time with supply" if is_supply else "an outage"
-    said = f"each row is read as {each_row}, so the grid is down {1 - available.mean():.1%} of the time"
-    if 1 - available.mean() >= OFTEN or (not is_supply and _by_titles([keys.file.stem])):
-        remarks.warnings.append(f"{said}. For times with supply, head the columns `on` and `off`.")
-    else:
-        remarks.notes.append(f"{said}.")
-    return available
+    return starts, stops
 
 
 def _year_of_log(starts: pd.DatetimeIndex, keys: SeriesFile, remarks: Remarks) -> pd.DatetimeIndex:

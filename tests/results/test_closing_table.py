@@ -58,6 +58,11 @@ def test_a_given_design_is_not_proven_cheapest(printed):
     assert "the given diesel design meets" in text and not re.search("proven|optimal|least|best", text)
 
 
+def test_the_grid_alone_may_win_a_search(printed):
+    text, _ = printed({"home": [problem_of("diesel"), problem_of("grid", grid={"buy_price": 0.05})]})
+    assert "this grid design is proven to cost least" in text
+
+
 def test_a_design_that_fails_says_so_first_and_is_given_no_returns(printed):
     problem = problem_of("diesel", diesel=GIVEN | {"rated_kw": 2}, economics={"tariff": 2})
     text, (row,) = printed({"home": problem}, finance=LENDER)

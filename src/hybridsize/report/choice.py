@@ -17,9 +17,9 @@ def is_baseline(rows: pd.DataFrame) -> pd.Series:
 
 def cheapest(rows: pd.DataFrame, by: str, objective: str, is_given: pd.Series) -> pd.DataFrame:
     """The best row for each value of `by`. `answer.given` says that the study fixes its counts, so that no
-    search proves it the cheapest. The grid alone has no counts, and may win a search."""
-    won_a_search = (rows["system"] == "grid") & ~is_given.groupby(rows[by]).transform("all")
-    chosen = answers.cheapest(rows.assign(**{"answer.given": is_given & ~won_a_search}), by, objective)
+    search proves it the cheapest."""
+    marked = rows.assign(**{"answer.given": answers.is_given(rows, by, is_given)})
+    chosen = answers.cheapest(marked, by, objective)
     given = chosen.pop("answer.given")
     chosen["answer.proven"] &= ~(given & chosen["status"].isin(MEETS))
     return chosen.assign(**{"answer.given": given})

@@ -10,7 +10,7 @@ from functools import cache
 
 from hybridsize.errors import capitalised
 from hybridsize.keys import Closed
-from hybridsize.notes import FAILURE, INFO, WARNING, Kind, Note, Voice, of_text
+from hybridsize.notes import FAILURE, INFO, WARNING, Kind, Note, Voice
 from hybridsize.report import wording
 from hybridsize.study.schema import StudyFile
 
@@ -36,25 +36,21 @@ _KEY = re.compile(rf"(?<!\w)'[^']*'(?!\w)|`[^`]*`|(?<![\w./\\-]){_NAME}(?:\.[\w-
 
 def in_words(notes: Iterable[Note] | str) -> str:
     """All of a row's notes, or a caution's text, with words in place of columns and keys."""
-    return _READER.sentences(_as_notes(notes))
+    return _without_keys(notes) if isinstance(notes, str) else _READER.sentences(notes)
 
 
-def warning(notes: Iterable[Note] | str, max_lpsp: float = 0) -> str:
+def warning(notes: Iterable[Note]) -> str:
     """Those that call for care."""
-    return in_words(note for note in _as_notes(notes) if note.severity in (WARNING, FAILURE))
+    return in_words(note for note in notes if note.severity in (WARNING, FAILURE))
 
 
-def statement(notes: Iterable[Note] | str) -> str:
+def statement(notes: Iterable[Note]) -> str:
     """Those that only say how the search went, or what was assumed."""
-    return in_words(note for note in _as_notes(notes) if note.severity == INFO)
+    return in_words(note for note in notes if note.severity == INFO)
 
 
-def has_steps(notes: Iterable[Note] | str) -> bool:
-    return any(note.kind is Kind.STEPS for note in _as_notes(notes))
-
-
-def _as_notes(notes: Iterable[Note] | str) -> Iterable[Note]:
-    return of_text(notes) if isinstance(notes, str) else notes
+def has_steps(notes: Iterable[Note]) -> bool:
+    return any(note.kind is Kind.STEPS for note in notes)
 
 
 @cache

@@ -49,6 +49,11 @@ def cheapest(rows: pd.DataFrame, by: str, objective: str) -> pd.DataFrame:
     return chosen.assign(**{"answer.proven": (bound == np.inf) | (bound >= cost - _ROUNDING * cost.abs())})
 
 
+def is_given(rows: pd.DataFrame, by: str, has_no_choice: pd.Series) -> pd.Series:
+    """Which rows' counts the study fixes. The grid alone has no counts, and may win a search."""
+    return has_no_choice & ((rows["system"] != "grid") | has_no_choice.groupby(rows[by]).transform("all"))
+
+
 def at_limit(rows: pd.DataFrame, limit: float) -> pd.DataFrame:
     """The rows that the answer is chosen from: the base scenario's, at the report's limit."""
     return rows[(rows["scenario"] == "base") & (rows["max_lpsp"] == limit)]

@@ -68,7 +68,7 @@ def _summary(tables: Path) -> pd.DataFrame:
     described = baselines["system"] + unmet.where(baselines["status"] == "as-is", "")
     systems = dict(zip(baselines[case].itertuples(index=False), described, strict=True))
     notes = stored.of_each(summary)
-    is_given = notes.map(lambda own: Note(Kind.GIVEN) in own)
+    is_given = answers.is_given(summary, "site", notes.map(lambda own: Note(Kind.GIVEN) in own))
     return summary.assign(
         notes=notes,
         verdict=summary["status"].mask(summary["status"].isin(MEETS) & is_given, "given"),

@@ -232,5 +232,5 @@ def _ranking(sites: pd.DataFrame, keys: Programme, glossary: Glossary) -> Table:
     if keys.grid_extension:
         caption += " A line that is shorter than the break-even distance is the cheapest option."
     otherwise = "No mini-grid could be sized, and no other option is on offer."
-    reasons = rows["failure"].map(notes.warning).replace("", otherwise).where(rows["option"] == "")
+    reasons = rows["failure"].map(notes.in_words).replace("", otherwise).where(rows["option"] == "")
     return Table("programme", "Every settlement", caption, columns, words("Note", reasons))

@@ -20,7 +20,8 @@ INTRODUCTION = """\
 <!-- Made from the schema by `make reference`. Edit the docstrings in the source, not this page. -->
 
 A study is one YAML file. Paths in it are relative to it, and `pvlib:NAME` is a file that comes with pvlib.
-An unknown key is refused. Any fraction may be written with a sign, as `1%`.
+An unknown key is refused, and a value that is possible but implausible gets a caution.
+Any fraction may be written with a sign, as `1%`.
 
 `hybridsize init` writes a JSON Schema, `hybridsize.schema.json`, and names it in the study's first line. An
 editor that uses yaml-language-server then completes keys, explains them and marks mistakes. For another

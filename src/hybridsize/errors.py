@@ -1,10 +1,10 @@
 """The one error that users are meant to see, and the phrasing that messages share."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import copy
-from difflib import get_close_matches
+from difflib import SequenceMatcher
 
 _SYNONYMS = {
     **dict.fromkeys(["price", "cost"], ("capex", "buy_price")),
@@ -34,21 +34,37 @@ _FALSE_FRIENDS = {
         "discharge_efficiency",
         "Give charge_efficiency and discharge_efficiency, each the square root of the round-trip efficiency.",
     ),
-    "^(reserve|operating.reserve|strategy|setpoint.*)$": (
+    "^(operating.reserve|setpoint)$": (
         "dispatch",
-        "It belongs under dispatch, as in dispatch: {strategy: best, reserve: {load: 10%}}.",
+        "Give it as in dispatch: {reserve: {load: 10%}, setpoint_soc: 80%}.",
+    ),
+    "degrad|fade": (
+        "end_of_life_capacity",
+        "Give end_of_life_capacity, the share that is left at its replacement.",
     ),
     "^bus$": ("use", "A battery is always on the DC bus."),
-    "loss": ("derate", "Give derate, which is the share of the output that is left after losses."),
+    "loss|soil|shad|snow": (
+        "derate",
+        "Give derate, which is the share of the output that is left after losses.",
+    ),
 }
 _INFLATION = (
     "All prices are in today's terms, so leave inflation out, and give the real discount_rate: "
     "(nominal rate - inflation) / (1 + inflation). For the cash flow alone, there is finance.inflation."
 )
-_OPPOSITES = ({"min", "max"}, {"buy", "sell"}, {"import", "export"}, {"in", "out"}, {"charge", "discharge"})
+# By a pattern of the words for it, what the model leaves out.
+_NOT_MODELLED = {
+    "^(stage|phase)|expansion": "Building in stages is not modelled: the plant is built once.",
+    "track|bifacial": "Trackers and bifacial panels are not modelled. Give their output as a series.",
+    "wake|turbulence": "Wakes and turbulence are not modelled. Allow for them in bus_efficiency.",
+    "reservoir|pumped": "Reservoirs are not modelled: hydro is run-of-river.",
+    "^(heat|chp|boiler|thermal)": "Heat is not modelled.",
+    "mtbf|failure": "Faults are not modelled: every unit is always available.",
+    "exchange": "Exchange rates are not modelled. Give all prices in one currency.",
+}
 _UNITS = {
     *("w", "kw", "mw", "kwp", "kva", "wh", "kwh", "mwh", "ah", "m", "ft", "c", "f", "m2", "litre", "gallon"),
-    *("hour", "hours", "day", "days", "month", "months", "year", "years", "cycles"),
+    *("hour", "hours", "day", "days", "month", "months", "year", "years", "cycles", "deg", "ms", "usd"),
 }
 
 
@@ -68,23 +84,56 @@ def about(subject: str) -> Iterator[None]:
 
 
 def suggest(word: object, known: Iterable[str]) -> str:
-    """A sentence that offers the known name nearest to a misspelt one, or else lists them."""
+    """A sentence that offers the known name for a misspelt one, or else lists them."""
     names = list(known)
+    return advice(word, names) or f"Choose from: {', '.join(names[:30])}{', ...' * (len(names) > 30)}."
+
+
+def advice(word: object, names: Collection[str], is_key: bool = False) -> str:
+    """What to write in place of a word that is not among the names. It is empty if nothing fits."""
     word = str(word).lower()
+    if name := _nearest(word, names):
+        typed, offered = set(_words(word)), set(_words(name))
+        other_unit = (typed - offered) & _UNITS and (offered - typed) & _UNITS
+        return f"Did you mean '{name}'?{' Its unit differs: convert the value.' if other_unit else ''}"
+    texts = {r"inflat|(^|_)cpi($|_)": _INFLATION}
+    texts |= {pattern: text for pattern, (name, text) in _FALSE_FRIENDS.items() if name in names}
+    texts |= _NOT_MODELLED if is_key else {}
+    return next((text for pattern, text in texts.items() if re.search(pattern, word)), "")
+
+
+def _nearest(word: str, known: Iterable[str]) -> str | None:
+    """The name of which a word is a synonym, a misspelling, or the start. Looking alike is not enough."""
+    typed, names = _words(word), {name: _words(str(name)) for name in known}
     meant = [name for name in _SYNONYMS.get(word, ()) if name in names]
-    if meant:
-        return f"Did you mean '{meant[0]}'?"
-    if re.search(r"inflat|(^|_)cpi($|_)", word):
-        return _INFLATION
-    for pattern, (name, advice) in _FALSE_FRIENDS.items():
-        if name in names and re.search(pattern, word):
-            return advice
-    for name in get_close_matches(word, names):
-        typed, offered = set(word.split("_")), set(name.split("_"))
-        if not any(pair <= typed ^ offered for pair in _OPPOSITES):
-            other_unit = (typed - offered) & _UNITS and (offered - typed) & _UNITS
-            return f"Did you mean '{name}'?{' Its unit differs: convert the value.' if other_unit else ''}"
-    return f"Choose from: {', '.join(names[:30])}{', ...' if len(names) > 30 else ''}."
+    meant += [
+        name
+        for name, words in names.items()
+        if "".join(words) == "".join(typed) or sorted(words) == sorted(typed)
+    ]
+    alike = [name for name, words in names.items() if _is_misspelt(typed, words)]
+    meant += sorted(alike, key=lambda name: -SequenceMatcher(None, word, str(name).lower()).ratio())
+    longer = [name for name in names if len(word) > 2 and str(name).lower().startswith(word)]
+    return next(iter(meant + longer * (len(longer) == 1)), None)
+
+
+def _words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", name.lower())
+
+
+def _is_misspelt(typed: list[str], meant: list[str]) -> bool:
+    """Word by word, but for a unit that is added or changed."""
+    if len(typed) == len(meant) + 1 and typed[-1] in _UNITS and "per" not in typed:
+        typed = typed[:-1]
+    return len(typed) == len(meant) and all(
+        {a, b} <= _UNITS or _is_slip(a, b) for a, b in zip(typed, meant, strict=True)
+    )
+
+
+def _is_slip(typed: str, meant: str) -> bool:
+    """A slip of the fingers seldom changes a word's first letter, or its length by much."""
+    is_near = sorted(typed) == sorted(meant) or SequenceMatcher(None, typed, meant).ratio() >= 0.75
+    return is_near and typed[0] == meant[0] and abs(len(typed) - len(meant)) <= 1 + len(meant) // 8
 
 
 def capitalised(text: str) -> str:

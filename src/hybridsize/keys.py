@@ -2,12 +2,13 @@
 
 import math
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple, TypeVar
+from typing import Annotated, Any, NamedTuple, TypeVar, get_args
 
 from pydantic import (
     AfterValidator,
@@ -22,12 +23,28 @@ from pydantic import (
 )
 from pydantic_core import ErrorDetails
 
-from hybridsize.errors import InputError, suggest
+from hybridsize.errors import InputError, advice, first_few, suggest
 from hybridsize.files import relative
 
+MOST_ENTRIES = 1001  # of a list whose entries each add to the work
 _QUOTE = " If it is part of a text that has a comma, put that text in quotes."
 _NUMBER_ENDING = re.compile(r"(?!(19|20)\d\d$)\d+(\.\d*)?\s*%?")  # and no year, as in `Bid, 2026`
 _OPTION = re.compile(r"\.options\.[^.:]*")
+
+
+@dataclass(frozen=True)
+class Usual:
+    """A key's plausible values. Any other but 0 is valid, and gets a caution. `hint` may format the value."""
+
+    low: float
+    high: float = math.inf
+    hint: str = "Check its unit, and that it has no thousands separator."
+
+    def doubt(self, value: Any) -> str:
+        if not (isinstance(value, int | float) and value) or self.low <= value <= self.high:
+            return ""
+        usual = f"{self.low:g} or more" if value < self.low else f"{self.high:g} or less"
+        return f"is {value:g}, but is usually {usual}. {self.hint.format(value)}"
 
 
 class Closed(BaseModel):
@@ -51,7 +68,21 @@ class Closed(BaseModel):
     @classmethod
     def remedy(cls, key: Any) -> str:
         """For a key that it does not take."""
-        return suggest(key, cls.model_fields)
+        headings = first_few(list(_headings_with(str(key), cls)), 4, " or ")
+        return advice(key, cls.model_fields, is_key=True) or (
+            f"It belongs under {headings}."
+            if headings
+            else f"It has another name, or is not modelled. {suggest(key, cls.model_fields)}"
+        )
+
+    def doubts(self, path: str) -> Iterator[str]:
+        """A caution for each value that is valid, but hardly meant. `path` is the mapping's dotted key."""
+        for key, usual in _usual_ranges(type(self)):
+            if doubt := usual.doubt(getattr(self, key)):
+                yield f"{path}.{key} {doubt}"
+        for key, value in vars(self).items():
+            if hasattr(value, "doubts"):
+                yield from value.doubts(f"{path}.{key}")
 
     @model_validator(mode="wrap")
     @classmethod
@@ -70,6 +101,21 @@ class Closed(BaseModel):
         raise ValidationError.from_exception_data(cls.__name__, errors)
 
 
+@cache
+def _usual_ranges(model: type[Closed]) -> list[tuple[str, Usual]]:
+    fields = model.model_fields.items()
+    return [(key, each) for key, field in fields for each in field.metadata if isinstance(each, Usual)]
+
+
+def _headings_with(key: str, model: type[Closed], depth: int = 2) -> Iterator[str]:
+    """Those below a mapping that take this key."""
+    for name, field in model.model_fields.items() if depth else ():
+        for inner in get_args(field.annotation) or [field.annotation]:
+            if isinstance(inner, type(Closed)) and issubclass(inner, Closed) and inner is not model:
+                below = (f"{name}.{each}" for each in _headings_with(key, inner, depth - 1))
+                yield from [name] if key in inner.model_fields else below
+
+
 class _UnknownKeys(ValueError):
     def __init__(self, given: dict[Any, Any], remedy: Callable[[Any], str]) -> None:
         self.keys = tuple(given)
@@ -82,7 +128,7 @@ def _why_unknown(key: Any, value: Any, remedy: str) -> str:
         return f"a number ends in ',{key}'. Write it with no comma, and with a decimal point if it needs one."
     if value is None and str(key)[:1].isdigit():  # `1,200 USD`, or `Lot 3, 40 villages`
         return f"unknown key '{key}'. If it is part of a number, write that with no comma or unit.{_QUOTE}"
-    may_be_cut = value is None and remedy.startswith("Choose from")  # and so is like no key
+    may_be_cut = value is None and "Choose from" in remedy  # and so is like no key
     return f"unknown key '{key}'. {remedy}{_QUOTE * may_be_cut}"
 
 
@@ -170,7 +216,11 @@ def _beside_study(path: Path, info: ValidationInfo) -> Path:
     return (info.context["folder"] / written).absolute()
 
 
-Several = BeforeValidator(listed), Field(min_length=1), AfterValidator(_without_repeats)  # of a list
+Several = (
+    BeforeValidator(listed),
+    Field(min_length=1, max_length=MOST_ENTRIES),
+    AfterValidator(_without_repeats),
+)
 Text = Annotated[str, Field(coerce_numbers_to_str=True)]  # a name may be typed as a number
 Number = Annotated[float, BeforeValidator(_number)]
 Positive = Annotated[Number, Field(gt=0)]
@@ -179,6 +229,13 @@ Count = Annotated[int, BeforeValidator(_whole_number), Field(ge=0, le=10**9)]
 Ratio = Annotated[float, BeforeValidator(_percent)]  # 0.05 or 5%
 Fraction = Annotated[Ratio, Field(ge=0, le=1)]
 Efficiency = Annotated[Ratio, Field(gt=0, le=1)]
+MEANT_AS_PERCENT = "For {0:g} percent write {0:g}%."
+# Of a step on the energy's way, where a low value is more likely the loss.
+HighEfficiency = Annotated[Efficiency, Usual(0.5, hint="It is the share that is left, and not the loss.")]
+# A shorter life than the minimum would mean millions of replacements.
+Life = Annotated[
+    Annotated[Number, Field(ge=0.01)] | None, Usual(1, 200, "It is in years. For no limit, write null.")
+]
 Latitude = Annotated[Number, Field(ge=-90, le=90)]
 Longitude = Annotated[Number, Field(ge=-180, le=180)]
 UtcOffset = Annotated[Number, Field(ge=-12, le=14)]
@@ -219,6 +276,8 @@ def _cause(detail: ErrorDetails) -> str:
         return "this key is required. Add it."
     if kind == "too_short" and not value:
         return "is empty. Give at least one."
+    if kind == "too_long":
+        return f"has {len(value):,} entries, and the maximum is {detail['ctx']['max_length']:,}. Give fewer."
     given = "nothing" if value is None else repr(value)[:60]
     if kind in ("model_type", "dict_type"):
         return f"should hold keys and values, but is {given}. Check the indentation and the space after ':'."

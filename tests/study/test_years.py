@@ -53,10 +53,13 @@ def test_a_mistake_is_refused_with_its_remedy(write_study, keys, message):
         ),
         (
             {"load_growth": 0.5},
-            "load_growth.rate is 50% a year, which is unusual. For 0.5 percent write 0.5%",
+            "load_growth.rate is 0.5, but is usually 0.3 or less. For 0.5 percent write 0.5%",
         ),
-        ({"finance": {"loan": LOAN | {"rate": 0.75}}}, "finance.loan.rate is 75% a year"),
-        ({"finance": {"grant": 0.5}}, "finance.grant is 0.5, which is an amount of money"),
+        ({"finance": {"loan": LOAN | {"rate": 0.75}}}, "finance.loan.rate is 0.75, but"),
+        (
+            {"finance": {"grant": 0.5}},
+            "finance.grant is 0.5, but is usually 1.01 or more. It is an amount of money",
+        ),
         ({"load_growth": "20%"}, "makes the load of year 25 79 times that of year 1"),  # 1.2^24
         ({"components": {"battery": {"end_of_life_capacity": "20%"}}}, "loses 20% write 80%"),
     ],

@@ -16,15 +16,22 @@ from hybridsize.tables.documents import is_guessed, open_all
 from hybridsize.technologies.battery import Battery
 from hybridsize.technologies.genset import Genset
 from hybridsize.technologies.inverter import Inverter
+from hybridsize.technologies.series import Series
 
 _PRICES = (*Genset.by_size, *Genset.by_size.values(), *Battery.by_size.values(), "om_per_start", "fuel_price")
 _LEAST_PRICE = {"kW": 10, "kWh": 5}  # far below the market in any currency
+_MOST = 40
 _NAMED = 5
+_UNUSUAL_GROWTH = 10  # the last year's load, as a multiple of the first's
 _NEARLY_ALL_DAY = 20  # hours
 
 
-def of_study(study: StudyFile, own: Layer, sites: dict[str, Site], setups: list[Setup]) -> list[str]:
-    """`own` is the study's own `components`, and `setups` are the sites' in the base scenario."""
+def of_study(
+    study: StudyFile, data: Layer, sites: dict[str, Site], known: list[dict[str, Setup]]
+) -> list[str]:
+    """`data` is the study as typed, and `known` has each distinct site's setups by scenario."""
+    own, setups = data.get("components") or {}, [each["base"] for each in known]
+    in_any_scenario = [setup for each in known for setup in each.values()]
     parts = set().union(*map(parts_of, study.systems))
     parts = parts.union(*(parts_of(setup.baseline) for setup in setups if setup.baseline != NO_BASELINE))
     gensets = {name for setup in setups for name in setup.components.gensets}
@@ -42,16 +49,18 @@ def of_study(study: StudyFile, own: Layer, sites: dict[str, Site], setups: list[
     ]
     for setup in setups:
         priced = [part for part in setup.components.counted if part in parts]
-        found += [*_odd_prices(setup, priced), *_dollars(study, own, setup, priced)]
+        found += [*_odd_prices(setup, priced, own), *_dollars(study, own, setup, priced)]
         found += _coarse_steps(setup, priced)
         found += (
             _options_on_one_profile(setup, priced) if any(site.profiles for site in sites.values()) else []
         )
         found += _odd_grid(setup) if "grid" in parts else []
+    found += [doubt for setup in in_any_scenario for doubt in _unusual_values(setup, parts)]
+    found += _idle_keys(data, study.systems, in_any_scenario)
     if study.table:
         found += [f"{study.table.name}: {caution}" for caution in _of_table(sites)]
         found += of_encoding(study.table, sites)
-    return list(dict.fromkeys(found))[:20]
+    return list(dict.fromkeys(found))[:_MOST]
 
 
 def of_encoding(path: Path, names: Iterable[str]) -> list[str]:
@@ -65,8 +74,24 @@ def of_encoding(path: Path, names: Iterable[str]) -> list[str]:
     ]
 
 
-def _odd_prices(setup: Setup, parts: list[str]) -> Iterator[str]:
+def _unusual_values(setup: Setup, parts: set[str]) -> Iterator[str]:
+    for name, unit in setup.components:
+        for offer in getattr(unit, "offers", [unit]) if name in parts else ():
+            yield from offer.doubts(f"components.{name}")
+    yield from setup.economics.doubts("economics")
+    yield from setup.finance.doubts("finance")
+    yield from (of_rate := list(setup.load_growth.doubts("load_growth")))
+    if not of_rate and (factor := setup.load_growth.factor(years := setup.economics.years)) > _UNUSUAL_GROWTH:
+        yield (
+            f"load_growth makes the load of year {years} {factor:,.0f} times that of year 1, and the plant "
+            "is built for that. If it levels off sooner, give load_growth.years."
+        )
+
+
+def _odd_prices(setup: Setup, parts: list[str], own: Layer) -> Iterator[str]:
     for part in parts:
+        typed = own.get(part) or {}
+        keys = {key for each in (typed, *(typed.get("options") or {}).values()) for key in each or ()}
         for unit in setup.components.counted[part].offers:
             size, per = unit.size, unit.size_unit
             if 0 < unit.unit_capex / size < _LEAST_PRICE[per]:
@@ -74,9 +99,12 @@ def _odd_prices(setup: Setup, parts: list[str]) -> Iterator[str]:
                     f"components.{part} costs {unit.unit_capex:g} for {size:g} {per}, which is very little. "
                     f"Check that the size is in {per}, and that the price has no thousands separator."
                 )
+            is_priced = unit.unit_capex or keys & {"capex", "capex_per_kw"}
+            if isinstance(unit, Series) and not is_priced and unit.max_count != unit.owned:
+                yield f"components.{part} has no price, so it is free. Give its capex, even if that is 0."
 
 
-def of_idle_keys(data: Layer, systems: list[str], setups: list[Setup]) -> Iterator[str]:
+def _idle_keys(data: Layer, systems: list[str], setups: list[Setup]) -> Iterator[str]:
     """Keys of the study's own `data` that no site or scenario has a use for."""
     dispatch, inverter = (
         as_keys(data.get("dispatch")) or {},
@@ -101,6 +129,8 @@ def of_idle_keys(data: Layer, systems: list[str], setups: list[Setup]) -> Iterat
                 f"components.{name} has a min_load, but the study names no dispatch. Under the default, "
                 "battery-first, what a genset makes beyond the load is excess energy. Try dispatch: best."
             )
+    if any(setup.finance.has_terms for setup in setups) and not any(setup.has_cash_flow for setup in setups):
+        yield "finance has no effect without economics.tariff or finance.target_irr. Give one, or both."
     growths = [setup.load_growth for setup in setups]
     if any(growth.years for growth in growths) and not any(growth.rate for growth in growths):
         yield "load_growth.years has no effect without load_growth.rate."

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal, NamedTuple, get_args
 
-from pydantic import field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from hybridsize.errors import suggest
 from hybridsize.keys import Closed, Fraction, Several
@@ -39,9 +39,9 @@ class Dispatch(Closed):
     strategy: Strategy | Literal["best"] = "battery-first"
     """The dispatch strategy: `battery-first`, `load-following` or `cycle-charging`. With `best`, the search
     chooses among them. [The model](model.md#the-strategies) describes each."""
-    setpoint_soc: Annotated[list[Fraction], *Several] = [0.0, 0.8]
+    setpoint_soc: Annotated[list[Fraction], *Several, Field(max_length=101)] = [0.0, 0.8]
     """The setpoint state of charge. Under cycle charging, a genset that has started runs until the battery
-    reaches it. If you give a list, the search chooses one."""
+    reaches it. If you give a list of up to 101, the search chooses one."""
     reserve: dict[str, Fraction] = {}
     """The operating reserve, as shares of the load and of each source's output, such as `{load: 10%, pv: 25%,
     wind: 50%}`. Gensets start in order to keep it. A site or a scenario changes the shares that it names, or

@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 from hybridsize.errors import InputError, suggest
 from hybridsize.files import SHIPPED
-from hybridsize.keys import number_in
+from hybridsize.keys import MOST_ENTRIES, number_in
 from hybridsize.study import document
 from hybridsize.technologies.battery import Battery
-from hybridsize.technologies.genset import LITRE, Genset, fuel_unit_in
+from hybridsize.technologies.genset import LITRE, LITRES_IN, Genset, fuel_unit_in
 from hybridsize.technologies.pv import Pv
 from hybridsize.technologies.units import Counted, RatedInKva, Sized
 from hybridsize.technologies.wind import Wind
@@ -22,7 +22,9 @@ from hybridsize.technologies.wind import Wind
 Keys = dict[str, Any]
 _WIND_SPEEDS = ("cut_in", "rated_speed", "cut_out")
 _SIZING = {"rated_kw", "rated_kva", "capacity_kwh", "area_m2", "efficiency", "model"}  # may change a size
-_PER_FUEL_UNIT = ("fuel_intercept", "fuel_slope", "fuel_price", "co2_kg_per_litre")
+_CO2 = "co2_kg_per_litre"
+# The power of the fuel's unit in each key.
+_PER_FUEL_UNIT = {"fuel_intercept": -1, "fuel_slope": -1, "fuel_price": 1, _CO2: 1}
 _SECTIONS: dict[type, str] = {Battery: "battery", Genset: "genset"}
 
 
@@ -110,6 +112,9 @@ class Component:
             example = "{a: {capex: 900}, b: {capex: 1200}}"
             self._refuse(f"{self.path}.options", f"give each option a name and its keys, such as {example}.")
             return {}
+        if len(options) > MOST_ENTRIES:
+            self._refuse(f"{self.path}.options", f"there are {len(options):,}. Offer fewer.")
+            return {}
         found = {}
         for name, keys in options.items():
             if isinstance(keys, dict | None) and not (keys or {}).get("options"):
@@ -135,7 +140,7 @@ class Component:
         merged = self._made_way_for(own, below) | own
         if isinstance(below.get("existing"), dict) and isinstance(own.get("existing"), dict):
             merged["existing"] = below["existing"] | own["existing"]
-        merged |= self._rating_from_kva(merged, own, path) | self._co2_of_new_fuel(below, own, path)
+        merged |= self._rating_from_kva(merged, own, path) | self._in_new_fuel(below, own, typed, path)
         return self._repriced(below, own, merged, path, scales) if warns else merged
 
     def _made_way_for(self, own: Keys, below: Keys) -> Keys:
@@ -193,18 +198,33 @@ class Component:
             self._refuse(path, f"{cause}. Give rated_kva or rated_kw, not both.")
         return {"rated_kw": rated_kw}
 
-    def _co2_of_new_fuel(self, below: Keys, own: Keys, path: str) -> Keys:
-        """Diesel's factor fits neither a renewable fuel, nor one in another unit."""
-        if self.kind is not Genset or (new := _fuel(below | own)) == (old := _fuel(below)):
+    def _in_new_fuel(self, below: Keys, own: Keys, typed: Keys, path: str) -> Keys:
+        """What a genset inherits is for the fuel below it, or for the catalogue's litres."""
+        if self.kind is not Genset:
             return {}
-        needed = _PER_FUEL_UNIT[:-1] if new.is_renewable else _PER_FUEL_UNIT
-        if new.unit != old.unit and (lacking := [key for key in needed if key not in own]):
+        merged, old, new = below | own, _fuel(below), _fuel(below | own)
+        was = {key: LITRE if key in own else old.unit for key in _PER_FUEL_UNIT if key not in typed}
+        found: Keys = {}
+        if _CO2 in was and new != old and (new.is_renewable or old.is_renewable or new.unit == LITRE):
+            found[_CO2] = 0 if new.is_renewable else Genset.model_fields[_CO2].default
+            was[_CO2] = new.unit if new.is_renewable else LITRE
+        stale = [key for key, unit in was.items() if unit != new.unit]
+        if stale and all(unit.lower() in LITRES_IN for unit in (new.unit, *(was[key] for key in stale))):
+            litres = LITRES_IN[new.unit.lower()]
             self._caution(
-                f"{path} measures its fuel in {new.unit}, but does not set {', '.join(lacking)} for that. "
-                f"Until it does, the fuel curve and price are those for the {old.unit}, and CO₂ is 0."
+                f"{path} does not set {', '.join(stale)} for its fuel_unit, so what it had is converted, at "
+                f"{litres:.4g} litres a {new.unit}. An imperial gallon is impgal."
             )
-        of_diesel = Genset.model_fields["co2_kg_per_litre"].default
-        return {"co2_kg_per_litre": own.get("co2_kg_per_litre", of_diesel if new == _fuel({}) else 0)}
+            for key in stale:
+                if value := self._number(merged | found, key):
+                    found[key] = value * (litres / LITRES_IN[was[key].lower()]) ** _PER_FUEL_UNIT[key]
+        elif stale:
+            self._caution(
+                f"{path} measures its fuel in {new.unit}, but does not set {', '.join(stale)} for that. "
+                f"Until it does, the fuel curve and price are those for the {was[stale[0]]}, and CO₂ is 0."
+            )
+            found |= {_CO2: 0} if _CO2 in stale else {}
+        return found
 
     def _warn_of_new_area(self, below: Keys, merged: Keys, own: Keys, path: str) -> None:
         is_by_area = self.kind is Pv and below.get("model") == merged.get("model") == "area"

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from hybridsize.errors import InputError
-from hybridsize.keys import Closed, Count, Fraction, InputFile, NonNegative, Positive, Text
+from hybridsize.keys import MOST_ENTRIES, Closed, Count, Fraction, InputFile, NonNegative, Positive, Text
 from hybridsize.tables.options import (
     AsPath,
     Clock,
@@ -162,7 +162,8 @@ class LoadSource(Clock):
 
 
 Loads = Annotated[
-    Annotated[LoadSource, Tag("[one]")] | Annotated[list[LoadSource], Field(min_length=1), Tag("[list]")],
+    Annotated[LoadSource, Tag("[one]")]
+    | Annotated[list[LoadSource], Field(min_length=1, max_length=MOST_ENTRIES), Tag("[list]")],
     Discriminator(lambda value: "[list]" if isinstance(value, list) else "[one]"),
 ]
 

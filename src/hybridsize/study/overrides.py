@@ -21,7 +21,6 @@ from hybridsize.study.setups import (
     Scenario,
     Setup,
     growth_keys,
-    unusual_amounts,
 )
 from hybridsize.study.site_columns import plain
 from hybridsize.study.views import require_files
@@ -184,11 +183,6 @@ class Setups:
             self.known[key] = {
                 name: systems.with_baseline(setup, self.systems) for name, setup in setups.items()
             }
-            for setup in self.known[key].values():
-                years, battery = setup.economics.years, setup.components.battery
-                self._caution(
-                    unusual_amounts(setup.load_growth, setup.finance, years, battery.end_of_life_capacity)
-                )
         return self.known[key]
 
     def _caution(self, cautions: Iterable[str]) -> None:

@@ -4,9 +4,19 @@ from typing import Annotated
 
 from pydantic import Field
 
-from hybridsize.keys import Closed, Fraction, NonNegative, Positive, Ratio, Text
+from hybridsize.keys import (
+    MEANT_AS_PERCENT,
+    Closed,
+    Fraction,
+    Life,
+    NonNegative,
+    Positive,
+    Ratio,
+    Text,
+    Usual,
+)
 
-Life = Annotated[Positive, Field(ge=0.1)] | None
+OmShare = Annotated[Fraction, Usual(0, 0.3, MEANT_AS_PERCENT)]
 
 
 class Distribution(Closed):
@@ -14,7 +24,7 @@ class Distribution(Closed):
 
     capex_per_connection: NonNegative
     """The capital cost for each connection."""
-    om_share: Fraction = 0
+    om_share: OmShare = 0
     """The yearly cost of operation and maintenance (O&M), as a share of the capital cost."""
     life_years: Life = None
     """The years until it is replaced. Null means never."""
@@ -23,15 +33,15 @@ class Distribution(Closed):
 class GridExtension(Closed):
     """A line from the existing grid, and the energy bought through it."""
 
-    capex_per_km: NonNegative
+    capex_per_km: Annotated[NonNegative, Usual(100)]
     """The capital cost of a kilometre of line."""
-    om_share: Fraction = 0
+    om_share: OmShare = 0
     """The yearly O&M cost, as a share of the capital cost."""
     life_years: Life = None
     """The years until the line is replaced. Null means never."""
     price_per_kwh: NonNegative
     """What a kWh costs where it enters the line."""
-    losses: Annotated[Ratio, Field(ge=0, lt=1)] = 0
+    losses: Annotated[Ratio, Field(ge=0, lt=1), Usual(0, 0.6, "It is the share that is lost.")] = 0
     """The share of the energy bought that does not reach the customers."""
     max_km: NonNegative | None = None
     """No site with a larger `grid_distance_km` is connected, even through another. Null means no limit."""
@@ -48,7 +58,7 @@ class HomeSystems(Closed):
     """The yearly O&M cost of one kit."""
     life_years: Life = None
     """The years until a kit is replaced. Null means never."""
-    daily_kwh: Positive
+    daily_kwh: Annotated[Positive, Usual(0, 50, "It is in kWh, and not Wh.")]
     """The energy that a kit supplies in a day. Kits are an option only where a connection's mean daily demand
     is not higher."""
 
@@ -56,7 +66,9 @@ class HomeSystems(Closed):
 class Programme(Closed):
     """An electrification programme. A mini-grid is always on offer, and each other option if it has keys."""
 
-    people_per_connection: Positive = 5
+    people_per_connection: Annotated[
+        Positive, Usual(1, hint="It is people, and not connections for each person.")
+    ] = 5
     """It gives the `connections` of a site that has only a `population`, and the reverse."""
     distribution: Distribution | None = None
     """The distribution network within a settlement. With null, it costs nothing."""
@@ -64,7 +76,7 @@ class Programme(Closed):
     """A line from the existing grid."""
     home_systems: HomeSystems | None = None
     """A kit for each connection."""
-    budget: NonNegative | None = None
+    budget: Annotated[NonNegative | None, Usual(1000, hint="Write the whole amount, as in 2000000.")] = None
     """The capital to spend. With null, every site is funded."""
     group_by: Text | None = None
     """A label of the sites, such as `district`, by which to add up the totals."""

@@ -13,7 +13,6 @@ from hybridsize.study.layers import Layer
 from hybridsize.study.mistakes import Mistakes
 from hybridsize.study.overrides import ResolvedSite, Setups
 from hybridsize.study.schema import Site, StudyFile
-from hybridsize.study.setups import Setup, unusual_rates
 from hybridsize.study.views import require_files
 
 _MOST_CAUTIONS = 10  # of one kind
@@ -128,14 +127,11 @@ def resolve(data: Layer, folder: Path, check: Check | None = None) -> Resolved:
     mistakes.add("\n".join(settlements.mistakes(study, entries, valid_sites)))
     mistakes.raise_any()
     setups.limit_power_if_ac_coupled()
-    bases = [each["base"] for each in setups.known.values()]
-    found_cautions = list(dict.fromkeys(setups.cautions))[:_MOST_CAUTIONS]
-    found_cautions += cautions.of_study(study, data.get("components") or {}, valid_sites, bases)
-    found_cautions += [*of_site_list, *settlements.cautions(study, entries, valid_sites)]
-    all_setups = [setup for each in setups.known.values() for setup in each.values()]
-    found_cautions += [
-        *cautions.of_idle_keys(data, study.systems, all_setups),
-        *_cautions_on_the_years(all_setups),
+    found_cautions = [
+        *list(dict.fromkeys(setups.cautions))[:_MOST_CAUTIONS],
+        *cautions.of_study(study, data, valid_sites, list(setups.known.values())),
+        *of_site_list,
+        *settlements.cautions(study, entries, valid_sites),
     ]
     return Resolved(
         study.model_copy(update={"sites": None, "scenarios": setups.scenarios}),
@@ -167,15 +163,6 @@ def _known_systems(study: StudyFile, entries: list[sites.Entry], mistakes: Mista
             mistakes.add(f"systems: {error}")
         else:
             yield system
-
-
-def _cautions_on_the_years(setups: list[Setup]) -> list[str]:
-    found_cautions = [line for setup in setups for line in unusual_rates(setup.load_growth, setup.finance)]
-    if not any(setup.has_cash_flow for setup in setups) and any(setup.finance.has_terms for setup in setups):
-        found_cautions.append(
-            "finance has no effect without economics.tariff or finance.target_irr. Give one, or both."
-        )
-    return list(dict.fromkeys(found_cautions))[:_MOST_CAUTIONS]
 
 
 def _without_empty_headings(data: Layer) -> Layer:

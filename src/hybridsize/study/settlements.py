@@ -19,12 +19,9 @@ from hybridsize.tables.positions import Position
 Sites = dict[str, Site]  # by where each is written
 
 _NAMED = 5
-_HIGH_DAILY_KWH = 50  # for a connection or a kit. A home in the United States uses about 30
+_HIGH_DAILY_KWH = 50  # for a connection. A home in the United States uses about 30
 _FAR_KM = 500
-_LEAST_CAPEX_PER_KM = 100  # far below the market in any currency
-_LEAST_BUDGET = 1000  # above a number of millions, and one whose thousands are read as decimals
 _HIGH_PRICE_PER_KWH = 2  # in dollars or euros
-_HIGH_OM_SHARE = 0.3
 _SUM = re.compile(r"site '.*\b(sub)?totals?\b", re.IGNORECASE)
 _COAST_DEGREES = 0.1
 _FAR_DEGREES = 3
@@ -104,27 +101,13 @@ def _at_places(places: list[str], consequence: str) -> Iterator[str]:
 
 
 def _of_prices(programme: Programme, currency: str) -> Iterator[str]:
-    grid, kit = programme.grid_extension, programme.home_systems
-    if programme.budget and programme.budget < _LEAST_BUDGET:
-        yield (
-            f"programme.budget is {programme.budget:g} {currency}, which is very little. Write the whole "
-            "amount, with no thousands separator, as in 2000000."
-        )
-    if grid and 0 < grid.capex_per_km < _LEAST_CAPEX_PER_KM:
-        yield (
-            f"programme.grid_extension.capex_per_km is {grid.capex_per_km:g}, which is very little. Check "
-            "that it is for a km, and has no thousands separator."
-        )
+    yield from programme.doubts("programme")
+    grid = programme.grid_extension
     if grid and currency.upper() in ("USD", "EUR") and grid.price_per_kwh > _HIGH_PRICE_PER_KWH:
         yield (
             f"programme.grid_extension.price_per_kwh is {grid.price_per_kwh:g} {currency}, which is very "
             "high. Check that it is not in cents, or for a MWh."
         )
-    if kit and kit.daily_kwh > _HIGH_DAILY_KWH:
-        yield f"programme.home_systems.daily_kwh is {kit.daily_kwh:g}. Check that it is in kWh, and not Wh."
-    for name, keys in {"distribution": programme.distribution, "grid_extension": grid}.items():
-        if keys and (share := keys.om_share) > _HIGH_OM_SHARE:
-            yield f"programme.{name}.om_share is {share:.0%} a year. For {share:g} percent write {share:g}%."
 
 
 def _of_connections(study: StudyFile, sites: Sites) -> Iterator[str]:

@@ -1,22 +1,28 @@
 """What a site is sized with: its economics, growth and finance, and what a site or a scenario changes."""
 
-from collections.abc import Iterator
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from hybridsize.keys import Closed, Count, Fraction, NonNegative, Positive, Ratio, Text
+from hybridsize.keys import (
+    MEANT_AS_PERCENT,
+    Closed,
+    Count,
+    Fraction,
+    NonNegative,
+    Positive,
+    Ratio,
+    Text,
+    Usual,
+)
 from hybridsize.study.control import Dispatch, as_keys
 from hybridsize.technologies.components import Components
 
 NO_BASELINE = "none"
-_UNUSUAL_RATE = 0.3  # a year. Above it, 0.5 is more likely half a percent
-_UNUSUAL_GROWTH = 10  # the last year's load, as a multiple of the first's
-_UNUSUAL_CAPACITY = 0.5  # at the end of a battery's life. Below it, 20% is more likely the capacity lost
-DispatchKeys = Annotated[dict[str, Any], BeforeValidator(as_keys)]
+_USUAL_RATE = Usual(-0.3, 0.3, MEANT_AS_PERCENT)  # a year. Above it, 0.5 is more likely half a percent
 
 
-def yearly_rate(value: float) -> float:
+def _yearly_rate(value: float) -> float:
     if abs(value) >= 1:
         raise ValueError(f"{value:g} is {value:.0%} a year. For {value:g} percent write {value:g}%.")
     return value
@@ -44,9 +50,10 @@ def _as_name(value: Any) -> Any:
     return value.strip().lower()
 
 
-Rate = Annotated[Ratio, AfterValidator(yearly_rate)]
+Rate = Annotated[Ratio, AfterValidator(_yearly_rate), _USUAL_RATE]
 Years = Annotated[Count, Field(ge=1, le=100)]
 Grant = Annotated[NonNegative, BeforeValidator(_not_a_share)]
+DispatchKeys = Annotated[dict[str, Any], BeforeValidator(as_keys)]
 BaselineName = Annotated[str, BeforeValidator(_as_name)]
 
 
@@ -93,18 +100,20 @@ class Finance(Closed):
 
     inflation: Rate = 0
     """The yearly rise of all prices and of the tariff."""
-    grant: Grant = 0
+    grant: Annotated[
+        Grant, Usual(1.01, hint="It is an amount of money, and not a share of the capital cost.")
+    ] = 0
     """A grant towards the capital cost. All grants together cannot exceed that cost."""
     grant_per_connection: Grant = 0
     """A further grant for each of the site's `connections`."""
     loan: Loan | None = None
     """The keys of `finance.loan`. Null means no loan."""
-    tax_rate: Annotated[Fraction, AfterValidator(_leaves_a_profit)] = 0
+    tax_rate: Annotated[Fraction, AfterValidator(_leaves_a_profit), Usual(0, 0.7, MEANT_AS_PERCENT)] = 0
     """The tax on profit. Losses are carried forward without limit."""
     depreciation_years: Years | None = None
     """The years of straight-line depreciation of the capital cost minus grants. Null means the project's
     life."""
-    target_irr: Annotated[Rate, Field(ge=0)] | None = None
+    target_irr: Annotated[Annotated[Rate, Field(ge=0)] | None, Usual(0, 0.6, MEANT_AS_PERCENT)] = None
     """The nominal internal rate of return (IRR) that the equity should earn. The results then have a
     `required_tariff`."""
 
@@ -114,44 +123,16 @@ class Finance(Closed):
         return bool(self.grant or self.grant_per_connection or self.loan or self.tax_rate)
 
 
-def unusual_rates(growth: LoadGrowth, finance: Finance) -> Iterator[str]:
-    rates = {"load_growth.rate": growth.rate, "finance.inflation": finance.inflation}
-    if finance.loan:
-        rates["finance.loan.rate"] = finance.loan.rate
-    for key, rate in rates.items():
-        if abs(rate) > _UNUSUAL_RATE:
-            yield f"{key} is {rate:.0%} a year, which is unusual. For {rate:g} percent write {rate:g}%."
-
-
-def unusual_amounts(growth: LoadGrowth, finance: Finance, years: int, capacity_left: float) -> Iterator[str]:
-    """`years` is the project's life, and `capacity_left` the battery's `end_of_life_capacity`."""
-    if (factor := growth.factor(years)) > _UNUSUAL_GROWTH and growth.rate <= _UNUSUAL_RATE:
-        yield (
-            f"load_growth makes the load of year {years} {factor:,.0f} times that of year 1, and the plant "
-            "is built for that. If it levels off sooner, give load_growth.years."
-        )
-    if 0 < finance.grant <= 1:
-        yield (
-            f"finance.grant is {finance.grant:g}, which is an amount of money, and not a share of the "
-            "capital cost. Give the amount."
-        )
-    if capacity_left < _UNUSUAL_CAPACITY:
-        yield (
-            f"components.battery.end_of_life_capacity is the capacity that is left, and {capacity_left:.0%} "
-            f"is very little. For a battery that loses {capacity_left:.0%} write {1 - capacity_left:.0%}."
-        )
-
-
 class Economics(Closed):
     """The project's economics. All prices are in today's money."""
 
-    discount_rate: Annotated[Ratio, Field(ge=0), AfterValidator(yearly_rate)] = 0.08
+    discount_rate: Annotated[Rate, Field(ge=0)] = 0.08
     """The real discount rate."""
     years: Annotated[Count, Field(ge=1, le=100)] = 25
     """The project's life in years."""
     salvage: bool = True
     """Whether each unit's remaining life at the end of the project is credited as a salvage value."""
-    escalation: Annotated[Ratio, Field(gt=-1), AfterValidator(yearly_rate)] = 0
+    escalation: Rate = 0
     """The real yearly escalation of operating costs and of revenue."""
     fixed_capex: NonNegative = 0
     """A capital cost that does not depend on the design."""

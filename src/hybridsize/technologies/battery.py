@@ -5,8 +5,20 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from hybridsize.keys import Efficiency, Fraction, NonNegative, Positive, Ratio
+from hybridsize.keys import (
+    Efficiency,
+    Fraction,
+    HighEfficiency,
+    Life,
+    NonNegative,
+    Number,
+    Positive,
+    Ratio,
+    Usual,
+)
 from hybridsize.technologies.units import LoadLevel, Look, Sized
+
+CRate = Annotated[Positive | None, Usual(0.01, 20, "It is in kW for each kWh of capacity.")]
 
 
 class Battery(Sized):
@@ -27,17 +39,21 @@ class Battery(Sized):
     """An entry of [the catalogue](equipment.md#the-catalogue), such as `lfp` or `lead-acid`."""
     capacity_kwh: Positive = 5
     """The nominal capacity of one battery."""
-    depth_of_discharge: Efficiency = 0.9
+    depth_of_discharge: Annotated[
+        Efficiency, Usual(0.35, hint="It is 1 minus the minimum state of charge.")
+    ] = 0.9
     """The share of the capacity that may be used. The minimum state of charge is 1 minus this."""
-    charge_efficiency: Efficiency = 0.96
+    charge_efficiency: HighEfficiency = 0.96
     """The energy stored, divided by the energy taken from the DC bus."""
-    discharge_efficiency: Efficiency = 0.96
+    discharge_efficiency: HighEfficiency = 0.96
     """The energy given to the DC bus, divided by the energy drawn from the battery."""
-    self_discharge_per_hour: Annotated[Ratio, Field(ge=0, lt=1)] = 0.00003
+    self_discharge_per_hour: Annotated[
+        Ratio, Field(ge=0, lt=1), Usual(0, 0.002, "Divide a month's loss by 730.")
+    ] = 0.00003
     """The share of the stored energy that is lost each hour."""
-    max_charge_rate: Positive | None = 0.5
+    max_charge_rate: CRate = 0.5
     """The maximum C-rate for charging, in kW for each kWh of capacity. Null means no limit."""
-    max_discharge_rate: Positive | None = 0.5
+    max_discharge_rate: CRate = 0.5
     """The maximum C-rate for discharging, in kW for each kWh of capacity. Null means no limit."""
     initial_soc: Fraction | Literal["cyclic"] = "cyclic"
     """The initial state of charge, as a share of the capacity. With `cyclic`, the hours are first run from
@@ -49,14 +65,15 @@ class Battery(Sized):
     use: Literal["daily", "backup"] = "daily"
     """With `daily`, the battery discharges whenever it is needed. With `backup`, it stays charged for outages
     while the grid is up."""
-    life_cycles: Positive | None = 5000
-    """The cycle life, in equivalent full cycles. Null means no limit."""
-    end_of_life_capacity: Efficiency = 1
+    life_cycles: Annotated[Annotated[Number, Field(ge=1)] | None, Usual(100)] = 5000
+    """The cycle life, in equivalent full cycles: a data sheet's cycles times their depth. Null means no
+    limit."""
+    end_of_life_capacity: Annotated[Efficiency, Usual(0.5, hint="If it loses 20% write 80%.")] = 1
     """The share of its capacity that is left when it is replaced, such as 80%. The design must meet its
     constraints with this capacity. Costs use the mean of this and the new capacity."""
     capex: NonNegative = 1750
     om_per_year: NonNegative = 25
-    life_years: Positive | None = 15
+    life_years: Life = 15
     capex_per_kwh: NonNegative = 0
     """The installed capital cost for each kWh of nominal capacity."""
     replacement_per_kwh: NonNegative | None = None

@@ -17,6 +17,7 @@ from hybridsize.technologies.pv import Pv
 from hybridsize.technologies.units import Counted, Source, Technology
 from hybridsize.technologies.wind import Wind
 
+_MOST_NAMED = 100
 # With one of these names, a component's columns or hourly series would be those of something else.
 _TAKEN = re.compile(
     r"load|unmet|(dis)?charged|bought|sold|(.*_)?dumped|inverted|rectified|stored|import|export|served|excess"
@@ -120,6 +121,10 @@ class Components(Closed):
         if not isinstance(data, dict):
             return data
         named = {name: type_of(name, keys) for name, keys in data.items() if name not in BUILT_IN}
+        if len(named) > _MOST_NAMED:
+            raise ValueError(
+                f"there are {len(named):,} of your own, and the maximum is {_MOST_NAMED}. Give fewer."
+            )
         for name in filter(named.get, named):
             if not re.fullmatch(r"[a-z][a-z0-9_]{0,29}", str(name)):
                 raise ValueError(

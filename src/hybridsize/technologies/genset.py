@@ -2,15 +2,32 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
-from pydantic import AfterValidator
+from pydantic import AfterValidator, Field
 
-from hybridsize.keys import Fraction, NonNegative, Positive
+from hybridsize.keys import (
+    Fraction,
+    Life,
+    NonNegative,
+    Number,
+    Positive,
+    Usual,
+)
 from hybridsize.technologies.units import Look, RatedInKva, Sized
 
 LITRE = "litre"
+LITRES_IN = {LITRE: 1, **dict.fromkeys(["gallon", "gallons", "gal"], 3.785411784), "impgal": 4.54609}
+# The lower heating values in kWh of the poorest and the richest fuel that is sold by each unit: from LPG to
+# heavy fuel oil, from wet wood to hydrogen, and from wood gas to propane.
+_KWH_IN = {unit: (6.5 * litres, 11 * litres) for unit, litres in LITRES_IN.items()} | {
+    "kg": (2, 33.3),
+    "m3": (1.2, 26),
+}
+_USUAL_EFFICIENCY = 0.15, 0.6  # at full load
+_MOST_CO2_KG_PER_KWH = 10  # at full load. Diesel gives under 1
 
 
 def fuel_unit_in(typed: str) -> str:
@@ -40,8 +57,8 @@ class Genset(Sized, RatedInKva):
     rated_kw: Positive = 10
     """The rated output of one genset."""
     fuel_unit: Annotated[str, AfterValidator(_fuel_unit)] = LITRE
-    """The unit of its fuel, such as `kg` or `m3`. The fuel curve, the fuel price and the CO₂ use this
-    unit."""
+    """The unit of its fuel, such as `kg`, `m3`, `gallon` (US) or `impgal`. The fuel curve, the fuel price and
+    the CO₂ use this unit."""
     renewable: bool = False
     """Whether its energy counts as renewable. If so, its CO₂ is 0, unless you set `co2_kg_per_litre` too."""
     fuel_intercept: NonNegative = 0.08
@@ -61,15 +78,32 @@ class Genset(Sized, RatedInKva):
     """The O&M cost for each hour that a genset runs, for each rated kW."""
     om_per_start: NonNegative = 0
     """The O&M cost for each start. Without it, cycle charging may start a genset several times a day."""
-    life_hours: Positive | None = 15000
+    life_hours: Annotated[Annotated[Number, Field(ge=1)] | None, Usual(500)] = 15000
     """The life in running hours. Null means no limit."""
     capex: NonNegative = 5000
-    life_years: Positive | None = 20
+    life_years: Life = 20
 
     @property
     def burns_fossil_litres(self) -> bool:
         """Whether its fuel belongs in the column `fuel_litres`."""
         return self.fuel_unit == LITRE and not self.renewable
+
+    def doubts(self, path: str) -> Iterator[str]:
+        """Its efficiency is doubted only if no fuel that is sold by its unit would make it plausible."""
+        yield from super().doubts(path)
+        burnt, unit = self.fuel_intercept + self.fuel_slope, self.fuel_unit
+        poorest, richest = _KWH_IN.get(unit.lower(), (0, 0))
+        least, most = _USUAL_EFFICIENCY
+        is_wasteful = burnt * poorest * least > 1
+        if is_wasteful or (richest and burnt * richest * most < 1):
+            how = "more" if is_wasteful else "less"
+            yield (
+                f"{path} burns {burnt:g} {unit} for each kWh at full load, which is far {how} "
+                f"than an engine does. fuel_intercept is in {unit} an hour for each rated kW, and "
+                f"fuel_slope in {unit} for each kWh. Check both, and fuel_unit."
+            )
+        elif burnt * self.co2_kg_per_litre > _MOST_CO2_KG_PER_KWH:
+            yield f"{path}.co2_kg_per_litre is {self.co2_kg_per_litre:g}. Give it in kg, and not in grams."
 
     def fuel(self, hours: np.ndarray, made_kwh: np.ndarray) -> np.ndarray:
         """fuel_intercept · rated_kw · hours + fuel_slope · made_kwh, in `fuel_unit`.

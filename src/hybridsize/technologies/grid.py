@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator
 
-from hybridsize.keys import InputFile, NonNegative, Number, Text, listed
+from hybridsize.keys import InputFile, NonNegative, Number, Text, Usual, listed
 from hybridsize.tables.options import SeriesFile
 from hybridsize.technologies.units import Look, Technology
 
@@ -82,7 +82,7 @@ class Grid(Technology):
     the start and end of each outage."""
     fixed_per_year: NonNegative = 0
     """The fixed yearly charge for the connection (the standing charge)."""
-    co2_kg_per_kwh: NonNegative = 0
+    co2_kg_per_kwh: Annotated[NonNegative, Usual(0, 2, "It is in kg, and not in grams.")] = 0
     """The CO₂ emitted for each kWh bought."""
 
     def series(self) -> dict[str, dict[str, Any]]:

@@ -1,12 +1,21 @@
 """A run-of-river hydro plant: its keys, the units that a river's flow comes in, and its output."""
 
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import field_validator
 
 from hybridsize.errors import InputError
-from hybridsize.keys import Count, Efficiency, Fraction, NonNegative, Positive
+from hybridsize.keys import (
+    Count,
+    Efficiency,
+    Fraction,
+    HighEfficiency,
+    Life,
+    NonNegative,
+    Positive,
+    Usual,
+)
 from hybridsize.tables.options import Given, Quantity
 from hybridsize.tables.units import Unit
 from hybridsize.technologies.units import Existing, Look, Profile, Source
@@ -65,9 +74,9 @@ class Hydro(Source):
     type: Literal["hydro"] = "hydro"
     flow: Given | None = None
     """The river's flow in m³/s: a file of hourly, daily or monthly values, or a list of 12 monthly means."""
-    head_m: Positive | None = None
+    head_m: Annotated[Positive | None, Usual(0.5, 2000)] = None
     """The net head, after the losses in the penstock."""
-    efficiency: Efficiency = 0.7
+    efficiency: Annotated[Efficiency, Usual(0.3, 0.95, "It includes the turbine, drive and generator.")] = 0.7
     """The water-to-wire efficiency, of the turbine, drive and generator together."""
     rated_kw: Positive = 10
     """The output at the design flow. Water beyond that flow is spilled."""
@@ -77,12 +86,12 @@ class Hydro(Source):
     """The turbine stops below this share of the design flow."""
     max_count: Count | None = 1
     """It is 0 or 1, since a second unit would have only the water that the first leaves."""
-    bus_efficiency: Efficiency = 0.95
+    bus_efficiency: HighEfficiency = 0.95
     """The efficiency of the converter that connects it to its bus."""
     capex: NonNegative = 0
     capex_per_kw: NonNegative = 4000
     om_per_kw_year: NonNegative = 100
-    life_years: Positive | None = 30
+    life_years: Life = 30
 
     @field_validator("max_count")
     @classmethod

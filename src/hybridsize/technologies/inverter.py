@@ -6,7 +6,13 @@ import numpy as np
 from pydantic import field_validator, model_validator
 
 from hybridsize.errors import suggest
-from hybridsize.keys import Count, Efficiency, NonNegative, Positive
+from hybridsize.keys import (
+    Count,
+    HighEfficiency,
+    Life,
+    NonNegative,
+    Positive,
+)
 from hybridsize.technologies.units import Counted, Look, RatedInKva
 
 _RULES = ("auto", "peak_load", "generation", "search")
@@ -31,7 +37,7 @@ class Inverter(Counted, RatedInKva):
 
     rated_kw: Positive = 5
     """The rated power of one inverter, on the AC side."""
-    efficiency: Efficiency = 0.96
+    efficiency: HighEfficiency = 0.96
     """The efficiency between the DC bus and the AC bus, in either direction."""
     count: Count | Literal["auto", "peak_load", "generation", "search"] = "auto"
     """The number of inverters, or a rule for it. `peak_load` buys enough for the peak load, and `generation`
@@ -43,7 +49,7 @@ class Inverter(Counted, RatedInKva):
     cost, and a design that needs more of them gets a warning. Null means true with `count: search` or if the
     study sets any `bus: ac`, and false otherwise."""
     capex: NonNegative = 1500
-    life_years: Positive | None = 15
+    life_years: Life = 15
 
     def counts(self, needs: Needs, searched: np.ndarray) -> np.ndarray:
         """The number of inverters, as [design]. `searched` is the search's own choice."""

@@ -6,7 +6,17 @@ import numpy as np
 from pydantic import Field, SerializerFunctionWrapHandler, field_validator, model_serializer, model_validator
 
 from hybridsize.errors import InputError
-from hybridsize.keys import Efficiency, Fraction, NonNegative, Number, Positive, Ratio
+from hybridsize.keys import (
+    Efficiency,
+    Fraction,
+    HighEfficiency,
+    Life,
+    NonNegative,
+    Number,
+    Positive,
+    Ratio,
+    Usual,
+)
 from hybridsize.profiles import assessment, sky
 from hybridsize.profiles.air import OPEN_LAND_EXPONENT, Mast
 from hybridsize.profiles.cross_check import cross_check
@@ -37,11 +47,13 @@ class Pv(Source):
     efficiency."""
     noct_c: Annotated[Number, Field(ge=20, le=90)] = 45
     """The nominal operating cell temperature (NOCT), in °C."""
-    temp_coeff: Ratio = -0.0037
+    temp_coeff: Annotated[Ratio, Usual(-0.01, -0.001, "A loss of 0.37% a degree is -0.0037.")] = -0.0037
     """The temperature coefficient of power, as a fraction for each °C. Write −0.37% as −0.0037."""
     area_m2: Positive | None = None
     """The panel's area, for `model: area`."""
-    efficiency: Efficiency | None = None
+    efficiency: Annotated[Efficiency | None, Usual(0.03, 0.5, "Losses after the panel belong in derate.")] = (
+        None
+    )
     """The panel's efficiency, for `model: area` and the first estimate of PV area."""
     tilt: Annotated[Number, Field(ge=0, le=90)] | Literal["auto"] = "auto"
     """The slope in degrees. With `auto` it is the latitude, but at least 10 and at most 60."""
@@ -50,15 +62,15 @@ class Pv(Source):
     equator."""
     albedo: Fraction = 0.2
     """The share of the irradiance that the ground reflects."""
-    derate: Efficiency = 0.9
+    derate: HighEfficiency = 0.9
     """The derating factor: the share of the output that is left after soiling, wiring and mismatch losses."""
-    degradation: Annotated[Ratio, Field(ge=0)] = 0
+    degradation: Annotated[Ratio, Field(ge=0), Usual(0, 0.04, "Half a percent a year is 0.5%.")] = 0
     """The share of its output that a panel loses each year, such as 0.5%, until it is replaced."""
-    bus_efficiency: Efficiency = 0.98
+    bus_efficiency: HighEfficiency = 0.98
     """The efficiency of the converter that connects it to its bus."""
     capex: NonNegative = 400
     om_per_year: NonNegative = 6
-    life_years: Positive | None = 25
+    life_years: Life = 25
 
     @field_validator("temp_coeff")
     @classmethod

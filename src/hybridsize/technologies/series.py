@@ -2,7 +2,12 @@
 
 from typing import TYPE_CHECKING, ClassVar, Literal
 
-from hybridsize.keys import Efficiency, NonNegative, Positive
+from hybridsize.keys import (
+    HighEfficiency,
+    Life,
+    NonNegative,
+    Positive,
+)
 from hybridsize.tables.options import MAX_PER_RATED, STANDBY_PER_RATED, Given, Quantity
 from hybridsize.tables.units import Unit
 from hybridsize.technologies.units import Look, Profile, Source
@@ -42,10 +47,10 @@ class Series(Source):
     means."""
     rated_kw: Positive = 1
     """The rating of one unit."""
-    bus_efficiency: Efficiency = 1
+    bus_efficiency: HighEfficiency = 1
     """The efficiency of the converter that connects it to its bus."""
     capex: NonNegative = 0
-    life_years: Positive | None = 20
+    life_years: Life = 20
 
     def profile(self, weather: "xr.Dataset") -> Profile:
         return Profile(weather["output"].to_numpy(), {})

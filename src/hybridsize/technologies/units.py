@@ -7,7 +7,17 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from hybridsize.errors import suggest
-from hybridsize.keys import Closed, Count, Efficiency, NonNegative, Positive, Text
+from hybridsize.keys import (
+    Closed,
+    Count,
+    Efficiency,
+    HighEfficiency,
+    Life,
+    NonNegative,
+    Positive,
+    Text,
+    Usual,
+)
 from hybridsize.tables.options import Quantity
 
 _FEWEST_STEPS = 20  # that an automatic step leaves between two bounds, roughly
@@ -65,7 +75,7 @@ class Priced(Technology):
     capital cost."""
     om_per_year: NonNegative = 0
     """The yearly cost of operation and maintenance (O&M) of one unit."""
-    life_years: Positive | None = None
+    life_years: Life = None
     """The calendar life in years. Null means no limit."""
     existing: Existing | None = None
     """Units that are already owned, such as `{count: 1, age_years: 6}`."""
@@ -136,7 +146,7 @@ class RatedInKw(Priced):
 class RatedInKva(RatedInKw):
     rated_kva: Positive | None = None
     """The rating in kVA, in place of `rated_kw`."""
-    power_factor: Efficiency = 0.8
+    power_factor: Annotated[Efficiency, Usual(0.5, hint="It is the kW divided by the kVA.")] = 0.8
     """The power factor, which gives the kW for each kVA of `rated_kva`."""
 
 
@@ -253,7 +263,7 @@ class Source(Sized, RatedInKw):
 
     type: str
     """The technology. Only a component with a name of your own needs it."""
-    bus_efficiency: Efficiency
+    bus_efficiency: HighEfficiency
     bus: Literal["dc", "ac"] = "dc"
     """With `dc`, it shares the battery's bus (DC-coupled). With `ac`, it is on the load's side of the
     inverter (AC-coupled), and its `capex` should include its own converter."""

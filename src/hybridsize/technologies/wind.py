@@ -15,7 +15,14 @@ from pydantic import (
 )
 
 from hybridsize.errors import InputError, suggest
-from hybridsize.keys import Efficiency, NonNegative, Number, Positive
+from hybridsize.keys import (
+    HighEfficiency,
+    Life,
+    NonNegative,
+    Number,
+    Positive,
+    Usual,
+)
 from hybridsize.profiles import air, assessment
 from hybridsize.profiles.air import OPEN_LAND_EXPONENT, Mast
 from hybridsize.profiles.cross_check import cross_check
@@ -27,6 +34,7 @@ if TYPE_CHECKING:
 
 STANDARD_HEIGHT_M = 10
 EXPONENTS = {"linear": 1, "cubic": 3}
+_IN_MPS = "It is in m/s: divide km/h by 3.6, and mph by 2.24."
 _POINTS = 30_001  # straight lines between this many points follow a cubic to 1e-9 of rated power
 THIN_AIR_M = 500  # above it, air is over 5% thinner than a power curve assumes
 LOWEST_CUT_OUT = 20  # m/s. A table that ends below it at full power has more likely been cut short
@@ -48,13 +56,15 @@ class Wind(Source):
     last value up to that speed."""
     rated_kw: Positive = 5
     """The output at the rated speed."""
-    cut_in: NonNegative | None = 3
+    cut_in: Annotated[NonNegative | None, Usual(0, 6.5, _IN_MPS)] = 3
     """The cut-in speed in m/s. There is no output at or below it."""
-    rated_speed: Positive | None = 11
+    rated_speed: Annotated[Positive | None, Usual(4, 20, _IN_MPS)] = 11
     """The rated speed in m/s. The turbine gives its full output from this speed."""
-    cut_out: Positive | None = 25
+    cut_out: Annotated[Positive | None, Usual(8, 70, _IN_MPS)] = 25
     """The cut-out speed in m/s. There is no output at or above it."""
-    hub_height_m: Positive | Literal["measured"] = 18.0
+    hub_height_m: Annotated[
+        Positive | Literal["measured"], Usual(2, 250, "It is in metres above the ground.")
+    ] = 18.0
     """The hub height. With `measured`, the wind speed measured nearest to 10 m is used unchanged."""
     shear: Annotated[Number, Field(ge=0, le=1)] | Literal["measured"] = OPEN_LAND_EXPONENT
     """The wind shear exponent, by which the speed grows with height. With `measured`, it comes from the
@@ -62,11 +72,11 @@ class Wind(Source):
     air_density: Literal["standard", "site"] | Annotated[Number, Field(ge=0.5, le=1.6)] = "standard"
     """`standard` is 1.225 kg/m³, which power curves assume. With `site`, the density comes from the weather's
     temperature and its pressure, or else the elevation. A number is a constant density in kg/m³."""
-    bus_efficiency: Efficiency = 0.95
+    bus_efficiency: HighEfficiency = 0.95
     """The efficiency of the converter that connects it to its bus."""
     capex: NonNegative = 20000
     om_per_year: NonNegative = 500
-    life_years: Positive | None = 20
+    life_years: Life = 20
 
     @field_validator("shear", mode="before")
     @classmethod

@@ -1,7 +1,8 @@
-# make        run the example study
-# make test   run every check
-# make docs   build the manual as a site, in site/
-# make bench  measure the speed
+# make             run the example study
+# make test        run every check
+# make test-quick  run a minute's worth of the tests
+# make docs        build the manual as a site, in site/
+# make bench       measure the speed
 # Each first sets up .venv from the lock file. It needs Python 3.11 to 3.14: choose one with PYTHON=python3.12.
 
 PYTHON ?= python3
@@ -9,7 +10,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 TOOLS := .venv/.tools
 
-.PHONY: example test lint docs hooks bench reference lock
+.PHONY: example test test-quick test-lowest lint docs hooks bench reference lock
 
 example: $(READY)
 	@$(BIN)/hybridsize run config/config.yaml
@@ -17,6 +18,18 @@ example: $(READY)
 # The commands are in .ci/check.py, since Windows has no make.
 test: $(TOOLS)
 	$(BIN)/python .ci/check.py
+
+test-quick: $(READY)
+	HYBRIDSIZE_SHARED= $(BIN)/python .ci/check.py quick
+
+# Needs uv. It tries the oldest Python, and the lowest version of each library, that pyproject.toml allows.
+LOWEST := .venv-lowest
+test-lowest:
+	uv venv --quiet --clear --python 3.11 $(LOWEST)
+	uv pip install --quiet --python $(LOWEST) --resolution lowest-direct --editable .
+	uv pip install --quiet --python $(LOWEST) hypothesis openpyxl pytest pytest-xdist
+	HYBRIDSIZE_SHARED= $(LOWEST)/bin/python .ci/check.py quick
+	$(LOWEST)/bin/hybridsize archive config/config.yaml --directory $(LOWEST)/run -o $(LOWEST)/example.zip
 
 lint: $(READY)
 	$(BIN)/python .ci/check.py lint

@@ -17,7 +17,7 @@ jobs:
       matrix:
         include:
           - {os: ubuntu-latest, python: "3.11"}
-          - {os: ubuntu-latest, python: "3.13"}
+          - {os: ubuntu-latest, python: "3.14"}
           - {os: windows-latest, python: "3.13"}
           - {os: macos-latest, python: "3.12"}
     runs-on: ${{ matrix.os }}
@@ -48,3 +48,13 @@ jobs:
           hybridsize verify results/example.zip
       - name: Lint, build the manual, and test
         run: python .ci/check.py
+
+  lowest-versions:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
+        with:
+          python-version: "3.11"
+      - run: python -m pip install uv && make test-lowest

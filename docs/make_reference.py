@@ -9,7 +9,7 @@ from pydantic.fields import FieldInfo
 
 from hybridsize.keys import Closed
 from hybridsize.optimizers.metaheuristics.registry import SETTINGS
-from hybridsize.study import control, load_keys, programme, schema, setups, weather_keys
+from hybridsize.study import control, load_keys, schema, setups, weather_keys
 from hybridsize.tables import options
 from hybridsize.technologies import BUILT_IN, TYPES, units
 
@@ -54,10 +54,10 @@ SECTIONS: dict[str, type[Closed]] = {
     "`finance`": setups.Finance,
     "`finance.loan`": setups.Loan,
     "An entry of `scenarios`": setups.Scenario,
-    "`programme`": programme.Programme,
-    "`programme.distribution`": programme.Distribution,
-    "`programme.grid_extension`": programme.GridExtension,
-    "`programme.home_systems`": programme.HomeSystems,
+    "`programme`": schema.Programme,
+    "`programme.distribution`": schema.Distribution,
+    "`programme.grid_extension`": schema.GridExtension,
+    "`programme.home_systems`": schema.HomeSystems,
     "`report`": schema.Report,
     "`nasa_power`": schema.NasaPower,
     **{f"`optimizers.{name}`": settings for name, settings in SETTINGS.items()},

@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from hybridsize.programme import costs, lines, supply
-from hybridsize.study.programme import Programme
 from hybridsize.study.resolve import read_study
+from hybridsize.study.schema import Programme
 from hybridsize.study.setups import Economics
 from hybridsize.workflow import settlements
 

@@ -65,6 +65,14 @@ def test_so_does_one_in_an_option_or_at_a_site(cautions):
     assert "economics.discount_rate is 0.5" in said and "write 0.5%" in said
 
 
+@pytest.mark.parametrize(("daily_kwh", "is_doubted"), [(300, True), (30_000, False)])
+@pytest.mark.parametrize(("key", "size"), [("pv.rated_kw", 550), ("battery.capacity_kwh", 5120)])
+def test_a_size_in_watts_shows_against_the_load(cautions, key, size, daily_kwh, is_doubted):
+    sites = {"home": {"load": {"daily_kwh": daily_kwh}}}
+    said = cautions(nested(key, size), preset="minigrid", sites=sites)
+    assert [f"{key} is {size}" in each for each in said] == [True] * is_doubted
+
+
 def test_real_equipment_gets_none(cautions):
     gensets = {name: {"model": name} for name in _catalogue()["genset"]}
     gensets |= {"petrol": {"fuel_intercept": 0.25, "fuel_slope": 0.5}, "wood": WOOD}
@@ -133,6 +141,7 @@ def test_a_catalogues_curve_is_not_taken_for_kilograms_in_silence(cautions):
         ("components.battery.degradation", "Give end_of_life_capacity"),
         ("discount_rate", "It belongs under economics."),
         ("fuel_price", "It belongs under components.diesel."),
+        ("weather", "It belongs under a site"),
         ("strategy", "It belongs under dispatch."),
         ("finance.inflaton", "Did you mean 'inflation'?"),
         ("economics.DiscountRate", "Did you mean 'discount_rate'?"),

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from hybridsize.model.costs import present_worth, recovery_factor, renewals
-from hybridsize.study.programme import Programme
+from hybridsize.study.schema import Programme
 from hybridsize.study.setups import Economics
 from hybridsize.technologies.units import RatedInKw
 

@@ -9,7 +9,7 @@ import pandas as pd
 from hybridsize.programme import lines
 from hybridsize.programme.columns import GRID_EXTENSION, HOME_SYSTEMS, MINI_GRID
 from hybridsize.programme.lines import EXISTING_GRID, Lines
-from hybridsize.study.programme import Programme
+from hybridsize.study.schema import Programme
 
 _ROUNDING = 1e-9
 _TABLE_ROUNDING = 1e-11  # the tables hold twelve digits

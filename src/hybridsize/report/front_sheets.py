@@ -17,7 +17,7 @@ from hybridsize.report.stored import Results
 from hybridsize.report.wording import OPTIONS
 from hybridsize.results import files
 from hybridsize.results.columns import Figure, added_to
-from hybridsize.study.programme import Programme
+from hybridsize.study.schema import Programme
 
 Field = tuple[str, pd.Series]  # a figure's name or a heading, and a value for each site
 _COSTS = ("capex", "tac", "lcoe", "npc")

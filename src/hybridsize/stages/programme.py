@@ -7,7 +7,7 @@ import pandas as pd
 from hybridsize.programme import columns, costs, overview, supply, totals
 from hybridsize.results import answers, files
 from hybridsize.stages.batch import Job, facts_in
-from hybridsize.study.programme import Programme
+from hybridsize.study.schema import Programme
 from hybridsize.study.setups import Economics
 
 _PLANT = ["tac", "capex", "lcoe", "battery_kwh", "fuel_litres", "co2_kg"]

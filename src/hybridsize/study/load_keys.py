@@ -8,15 +8,7 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from hybridsize.errors import InputError
 from hybridsize.keys import MOST_ENTRIES, Closed, Count, Fraction, InputFile, NonNegative, Positive, Text
-from hybridsize.tables.options import (
-    AsPath,
-    Clock,
-    MaxMissing,
-    Names,
-    OneYear,
-    list_in_cell,
-    path_or,
-)
+from hybridsize.tables.options import AsPath, Clock, MaxMissing, Names, OneYear, list_in_cell, path_or
 
 SCALES = {"mean_kw", "daily_kwh", "annual_kwh", "peak_kw"}
 _KINDS = {"file", "shape", "daily_profile", "monthly_kwh", "appliances"}
@@ -141,6 +133,12 @@ class LoadSource(Clock):
     def is_scaled(self) -> bool:
         """Whether the study sets the load's size, so that a file's unit does not matter."""
         return bool(self._given(*_SIZES))
+
+    @property
+    def stated_daily_kwh(self) -> float:
+        """Before `count`. It is 0 for a load that states no energy."""
+        annual_kwh = self.annual_kwh or sum(self.monthly_kwh or ())
+        return self.daily_kwh or annual_kwh / 365 or 24 * (self.mean_kw or 0)
 
     def _given(self, *keys: str) -> list[str]:
         return [key for key in keys if getattr(self, key) is not None]

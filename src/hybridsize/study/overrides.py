@@ -9,19 +9,11 @@ from typing import Any
 from hybridsize.errors import InputError, about
 from hybridsize.keys import Invalid, mistakes_in, validate
 from hybridsize.study import equipment, layers, systems
+from hybridsize.study.checks import Mistakes
 from hybridsize.study.control import Dispatch, as_keys
 from hybridsize.study.layers import Layer
-from hybridsize.study.mistakes import Mistakes
 from hybridsize.study.schema import Site, StudyFile
-from hybridsize.study.setups import (
-    Economics,
-    Finance,
-    Loan,
-    Overrides,
-    Scenario,
-    Setup,
-    growth_keys,
-)
+from hybridsize.study.setups import Economics, Finance, Loan, Overrides, Scenario, Setup, growth_keys
 from hybridsize.study.site_columns import plain
 from hybridsize.study.views import require_files
 from hybridsize.technologies import TYPES

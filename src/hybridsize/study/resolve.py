@@ -8,9 +8,9 @@ from typing import Any
 
 from hybridsize.errors import InputError, about, suggest
 from hybridsize.keys import Mistake, mistakes_in
-from hybridsize.study import cautions, document, layers, roster, settlements, sites, systems
+from hybridsize.study import checks, document, layers, roster, settlements, sites, systems
+from hybridsize.study.checks import Mistakes
 from hybridsize.study.layers import Layer
-from hybridsize.study.mistakes import Mistakes
 from hybridsize.study.overrides import ResolvedSite, Setups
 from hybridsize.study.schema import Site, StudyFile
 from hybridsize.study.views import require_files
@@ -77,7 +77,9 @@ def read_study(
             refused = [key for mistake in mistakes_in(error) for key in mistake.unknown]
             slips = document.cautions(source, {*overrides, *refused})
             raise InputError("\n".join([str(error), *slips])) from None
-    study.cautions.extend([*document.cautions(source, overrides), *cautions.of_encoding(source, study.sites)])
+    study.cautions.extend(
+        [*document.cautions(source, overrides), *checks.encoding_cautions(source, study.sites)]
+    )
     return study
 
 
@@ -129,7 +131,7 @@ def resolve(data: Layer, folder: Path, check: Check | None = None) -> Resolved:
     setups.limit_power_if_ac_coupled()
     found_cautions = [
         *list(dict.fromkeys(setups.cautions))[:_MOST_CAUTIONS],
-        *cautions.of_study(study, data, valid_sites, list(setups.known.values())),
+        *checks.cautions(study, data, valid_sites, list(setups.known.values())),
         *of_site_list,
         *settlements.cautions(study, entries, valid_sites),
     ]

@@ -9,9 +9,7 @@ from statistics import median
 
 from hybridsize.errors import InputError, first_few, suggest
 from hybridsize.study import countries
-from hybridsize.study.load_keys import LoadSource
-from hybridsize.study.programme import Programme
-from hybridsize.study.schema import Site, StudyFile, labels_of, parts_of
+from hybridsize.study.schema import Programme, Site, StudyFile, labels_of, parts_of
 from hybridsize.study.site_columns import plain, position_among
 from hybridsize.study.sites import Entry
 from hybridsize.tables.positions import Position
@@ -139,19 +137,13 @@ def _of_demand(sites: Sites) -> Iterator[str]:
     heavy = [
         where
         for (where, site), count in zip(sites.items(), connections, strict=True)
-        if any(load.count >= count > 1 and _stated_daily_kwh(load) > _HIGH_DAILY_KWH for load in site.loads)
+        if any(load.count >= count > 1 and load.stated_daily_kwh > _HIGH_DAILY_KWH for load in site.loads)
     ]
     yield from _at_places(
         heavy,
         f"each connection uses over {_HIGH_DAILY_KWH} kWh a day. If that is the whole site's load, remove "
         "per: connection.",
     )
-
-
-def _stated_daily_kwh(load: LoadSource) -> float:
-    """Before `count`. It is 0 for a load that states no energy."""
-    annual_kwh = load.annual_kwh or sum(load.monthly_kwh or ())
-    return load.daily_kwh or annual_kwh / 365 or 24 * (load.mean_kw or 0)
 
 
 def _of_positions(programme: Programme, sites: Sites) -> Iterator[str]:

@@ -11,8 +11,7 @@ from hybridsize.errors import InputError, about
 from hybridsize.study import countries, load_keys, site_table
 from hybridsize.study.layers import Layer, merge, override
 from hybridsize.study.load_keys import as_keys
-from hybridsize.study.programme import Programme
-from hybridsize.study.schema import Region, StudyFile
+from hybridsize.study.schema import Programme, Region, StudyFile
 from hybridsize.study.site_columns import ALIASES, SETTLEMENT, Columns, plain
 from hybridsize.study.site_table import Entry as Entry
 from hybridsize.tables.positions import read_features

@@ -8,14 +8,7 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import AfterValidator, Field
 
-from hybridsize.keys import (
-    Fraction,
-    Life,
-    NonNegative,
-    Number,
-    Positive,
-    Usual,
-)
+from hybridsize.keys import Fraction, Life, NonNegative, Number, Positive, Usual
 from hybridsize.technologies.units import Look, RatedInKva, Sized
 
 LITRE = "litre"

@@ -6,16 +6,7 @@ import numpy as np
 from pydantic import field_validator
 
 from hybridsize.errors import InputError
-from hybridsize.keys import (
-    Count,
-    Efficiency,
-    Fraction,
-    HighEfficiency,
-    Life,
-    NonNegative,
-    Positive,
-    Usual,
-)
+from hybridsize.keys import Count, Efficiency, Fraction, HighEfficiency, Life, NonNegative, Positive, Usual
 from hybridsize.tables.options import Given, Quantity
 from hybridsize.tables.units import Unit
 from hybridsize.technologies.units import Existing, Look, Profile, Source

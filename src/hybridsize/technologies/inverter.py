@@ -6,13 +6,7 @@ import numpy as np
 from pydantic import field_validator, model_validator
 
 from hybridsize.errors import suggest
-from hybridsize.keys import (
-    Count,
-    HighEfficiency,
-    Life,
-    NonNegative,
-    Positive,
-)
+from hybridsize.keys import Count, HighEfficiency, Life, NonNegative, Positive
 from hybridsize.technologies.units import Counted, Look, RatedInKva
 
 _RULES = ("auto", "peak_load", "generation", "search")

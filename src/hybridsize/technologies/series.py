@@ -2,12 +2,7 @@
 
 from typing import TYPE_CHECKING, ClassVar, Literal
 
-from hybridsize.keys import (
-    HighEfficiency,
-    Life,
-    NonNegative,
-    Positive,
-)
+from hybridsize.keys import HighEfficiency, Life, NonNegative, Positive
 from hybridsize.tables.options import MAX_PER_RATED, STANDBY_PER_RATED, Given, Quantity
 from hybridsize.tables.units import Unit
 from hybridsize.technologies.units import Look, Profile, Source

@@ -15,14 +15,7 @@ from pydantic import (
 )
 
 from hybridsize.errors import InputError, suggest
-from hybridsize.keys import (
-    HighEfficiency,
-    Life,
-    NonNegative,
-    Number,
-    Positive,
-    Usual,
-)
+from hybridsize.keys import HighEfficiency, Life, NonNegative, Number, Positive, Usual
 from hybridsize.profiles import air, assessment
 from hybridsize.profiles.air import OPEN_LAND_EXPONENT, Mast
 from hybridsize.profiles.cross_check import cross_check

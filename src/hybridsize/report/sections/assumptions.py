@@ -14,8 +14,7 @@ from hybridsize.report.settings import Key
 from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
 from hybridsize.study.control import Dispatch
-from hybridsize.study.programme import Programme
-from hybridsize.study.schema import parts_of
+from hybridsize.study.schema import Programme, parts_of
 from hybridsize.study.setups import Assumptions
 
 Item = tuple[str, str]  # a label, and its value in words

@@ -26,7 +26,7 @@ from hybridsize.report.sections import maps
 from hybridsize.report.stored import Results
 from hybridsize.report.wording import OPTIONS
 from hybridsize.results.answers import MEETS, at_limit, lower_bounds
-from hybridsize.study.programme import Programme
+from hybridsize.study.schema import Programme
 
 _COUNTED = ("people", "connections", "capex", "capex_per_connection")
 _MOST_STEPS = 600

@@ -1,13 +1,17 @@
-"""What is valid in a study but likely not meant. The run goes on, and says so."""
+"""What a user hears of a study: all its mistakes at once, and cautions on what is valid but hardly meant."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
-from hybridsize.errors import first_few
-from hybridsize.keys import listed
+from hybridsize.errors import InputError, first_few, listing
+from hybridsize.keys import Invalid, Mistake, listed, mistakes_in, validate
+from hybridsize.study import layers
 from hybridsize.study.control import Dispatch, as_keys
-from hybridsize.study.equipment import catalogued
+from hybridsize.study.equipment import Findings, catalogued
 from hybridsize.study.layers import Layer
 from hybridsize.study.schema import Site, StudyFile, labels_of, parts_of
 from hybridsize.study.setups import NO_BASELINE, Setup
@@ -16,17 +20,138 @@ from hybridsize.tables.documents import is_guessed, open_all
 from hybridsize.technologies.battery import Battery
 from hybridsize.technologies.genset import Genset
 from hybridsize.technologies.inverter import Inverter
+from hybridsize.technologies.pv import Pv
 from hybridsize.technologies.series import Series
+from hybridsize.technologies.units import LoadLevel
 
+_ROUNDS = 4  # of leaving keys out: a key may be wrong only once another is gone
+_MANY_SITES = 5
+_NEEDS_A_KEY = re.compile(r"\b(needs|required|without)\b")
 _PRICES = (*Genset.by_size, *Genset.by_size.values(), *Battery.by_size.values(), "om_per_start", "fuel_price")
 _LEAST_PRICE = {"kW": 10, "kWh": 5}  # far below the market in any currency
 _MOST = 40
 _NAMED = 5
+_FEW_UNITS = 0.2  # that the load needs, by a rule of thumb
 _UNUSUAL_GROWTH = 10  # the last year's load, as a multiple of the first's
 _NEARLY_ALL_DAY = 20  # hours
 
 
-def of_study(
+class Mistakes:
+    """Collects a study's mistakes, a line for each, to be raised together."""
+
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self._in_keys: list[Mistake] = []
+        self._of_settings: list[str] = []
+        self._left_out: list[str] = []
+        self.findings = Findings()  # of the study's own components
+
+    def add(self, error: InputError | str, where: str = "", hint: str = "") -> None:
+        """Note each line of a message, unless it follows from a mistake in the study's own settings."""
+        self._in_keys += mistakes_in(error)
+        for line in str(error).splitlines():
+            if any(f"'{keys.removeprefix('components.')}'" in line for keys in self._left_out) and (
+                "has no component" in line
+            ):
+                continue
+            repeats = any(line.endswith(known) for known in self._of_settings)
+            if not repeats and not (
+                _NEEDS_A_KEY.search(line) and any(keys in line for keys in self._left_out)
+            ):
+                self.lines.append(f"{where}: {line}{hint}" if where else line)
+                self._of_settings += [] if where else [line]
+
+    def add_of_sites(
+        self, errors: list[tuple[str, InputError]], sites: int, defaults: Layer, alone: list[Mistake]
+    ) -> None:
+        """`errors` are each a place and its message, and `alone` the mistakes of the `defaults` alone.
+
+        A line that many sites have is said once, if all the `sites` have it, or if it is about a value among
+        the defaults. What some rows lack is said for each of them.
+        """
+        counts = Counter(line for _, error in errors for line in set(str(error).splitlines()))
+        of_defaults = {
+            each.line: each for each in alone if any(keys[0] in defaults for keys in each.wrong_keys if keys)
+        }
+        of_values = [line for line, each in of_defaults.items() if _is_about_a_value(each, defaults)]
+        shared = {
+            line: count
+            for line, count in counts.items()
+            if count >= _MANY_SITES and (count == sites or line in of_values)
+        }
+        for line, count in sorted(shared.items()):
+            where = f"all {sites:,} sites" if count == sites else f"{count:,} of {sites:,} sites"
+            self.add(line, where, " Look under site_defaults." if line in of_defaults else "")
+        for where, error in errors:
+            own = (line for line in str(error).splitlines() if line not in shared)
+            self.add(Invalid.of("\n".join(own), mistakes_in(error)), where)
+
+    @contextmanager
+    def noted(self, where: str = "") -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.add(error, where)
+
+    def raise_any(self) -> None:
+        if self.lines:
+            raise self._error()
+
+    def _error(self) -> Invalid:
+        return Invalid.of(listing(list(dict.fromkeys(self.lines))), self._in_keys)
+
+    def settings(self, data: Layer, folder: Path) -> tuple[StudyFile, Layer]:
+        """The study's settings and the keys that gave them, less any that are wrong."""
+        try:
+            preset = layers.preset(data.get("preset", "default"))
+        except InputError as error:
+            self.add(error)
+            preset, data = {}, data | {"preset": "default"}
+        for attempt in range(_ROUNDS):
+            try:
+                self.findings = Findings()
+                study = validate(StudyFile, layers.on_preset(preset, data, self.findings), folder)
+                self.add("\n".join(self.findings.mistakes))
+                return study, data
+            except Invalid as error:
+                wrong = [keys for mistake in error.mistakes for keys in mistake.wrong_keys]
+                # Only a component's keys are checked against each other once each is right by itself.
+                if not attempt or all(keys[:1] == ("components",) for keys in wrong):
+                    self.add(error)
+                # Each once: a group that is left out twice would take its parent with it.
+                groups = (keys[:3] if keys[:1] == ("components",) else keys[:2] for keys in wrong)
+                for keys in dict.fromkeys(groups):
+                    data = _without(data, keys)
+                    self._left_out += [".".join(keys[:2])] if keys else []
+                data = {"name": "study"} | data
+        raise self._error()
+
+
+def _is_about_a_value(mistake: Mistake, written: Layer) -> bool:
+    """Whether it is in a value or an unknown key that is `written`, and not just in a group of keys."""
+    values = (value for keys in mistake.wrong_keys for value in _values_at(keys, written))
+    return any(mistake.unknown or not isinstance(value, dict) for value in values)
+
+
+def _values_at(keys: tuple[str, ...], written: Any) -> Iterator[Any]:
+    """Through every entry of a list. A short form, such as `dispatch: best`, stands for the keys below it."""
+    for each in listed(written):
+        if not keys or not isinstance(each, dict):
+            yield each
+        elif keys[0] in each:
+            yield from _values_at(keys[1:], each[keys[0]])
+
+
+def _without(data: Any, keys: tuple[str, ...]) -> Any:
+    if not keys or keys[0] not in data:
+        return data
+    first, inner = keys[0], data[keys[0]]
+    if len(keys) > 1 and isinstance(inner, dict) and keys[1] in inner and first != "region":
+        return data | {first: _without(inner, keys[1:])}
+    return {key: value for key, value in data.items() if key != first}
+
+
+def cautions(
     study: StudyFile, data: Layer, sites: dict[str, Site], known: list[dict[str, Setup]]
 ) -> list[str]:
     """`data` is the study as typed, and `known` has each distinct site's setups by scenario."""
@@ -47,10 +172,12 @@ def of_study(
         for part, keys in own.items()
         if keys and part not in (*parts, "inverter")
     ]
+    stated = [[load.count * load.stated_daily_kwh for load in site.loads] for site in sites.values()]
+    mean_kw = max(map(sum, stated), default=0) / 24 if all(map(all, stated)) else 0  # of the largest site
     for setup in setups:
         priced = [part for part in setup.components.counted if part in parts]
         found += [*_odd_prices(setup, priced, own), *_dollars(study, own, setup, priced)]
-        found += _coarse_steps(setup, priced)
+        found += [*_coarse_steps(setup, priced), *_sizes_in_watts(setup, priced, mean_kw)]
         found += (
             _options_on_one_profile(setup, priced) if any(site.profiles for site in sites.values()) else []
         )
@@ -59,11 +186,11 @@ def of_study(
     found += _idle_keys(data, study.systems, in_any_scenario)
     if study.table:
         found += [f"{study.table.name}: {caution}" for caution in _of_table(sites)]
-        found += of_encoding(study.table, sites)
+        found += encoding_cautions(study.table, sites)
     return list(dict.fromkeys(found))[:_MOST]
 
 
-def of_encoding(path: Path, names: Iterable[str]) -> list[str]:
+def encoding_cautions(path: Path, names: Iterable[str]) -> list[str]:
     """A wrong guess at a file's code page keeps its numbers, but garbles the names in it."""
     name = next((name for name in names if not name.isascii()), None)
     if name is None or not any(is_guessed(each.data) and name in each.text for each in open_all(path)):
@@ -102,6 +229,25 @@ def _odd_prices(setup: Setup, parts: list[str], own: Layer) -> Iterator[str]:
             is_priced = unit.unit_capex or keys & {"capex", "capex_per_kw"}
             if isinstance(unit, Series) and not is_priced and unit.max_count != unit.owned:
                 yield f"components.{part} has no price, so it is free. Give its capex, even if that is 0."
+
+
+def _sizes_in_watts(setup: Setup, parts: list[str], mean_kw: float) -> Iterator[str]:
+    """With a price by size, only the load shows that a panel of 550 kW is hardly meant."""
+    for part in parts if mean_kw else ():
+        for unit in setup.components.counted[part].offers:
+            could_be_watts = unit.size >= (100 if isinstance(unit, Pv) else 1000)
+            is_priced_low = (
+                0 < unit.unit_capex / unit.size < _LEAST_PRICE[unit.size_unit]
+            )  # which says so too
+            if (
+                could_be_watts
+                and not is_priced_low
+                and unit.usual_count(LoadLevel(mean_kw, mean_kw)) < _FEW_UNITS
+            ):
+                yield (
+                    f"components.{part}.{unit.size_key} is {unit.size:g}, and the load's mean is "
+                    f"{mean_kw:,.1f} kW. Check that it is in {unit.size_unit}, and not {unit.size_unit[1:]}."
+                )
 
 
 def _idle_keys(data: Layer, systems: list[str], setups: list[Setup]) -> Iterator[str]:

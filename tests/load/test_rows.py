@@ -202,3 +202,19 @@ def test_a_faulty_row_of_a_log_is_refused(file, last, message):
 def test_hours_of_outage_for_each_day_are_no_log(file):
     with pytest.raises(InputError):
         down(file("date,duration", [f"{day:%Y-%m-%d},2:30" for day in TIME[::24]]))
+
+
+def test_a_log_of_one_outage(file):
+    assert down(file("start,end", ["2023-01-02 18:00,2023-01-02 20:30"]))[0].sum() == approx(2.5)
+
+
+def test_rows_of_another_quantity_are_no_load(file):
+    rows = [f"{time},{kind}" for time in TIME for kind in ("Export,7", "Consumption,2")]
+    assert set(read_load(file("time,type,kWh", rows))) == {2}
+    assert "rows are of 'Export'" in read_load(file("time,type,kWh", rows[::2])).attrs["warnings"]
+
+
+def test_a_series_follows_the_stamps_beside_it(file):
+    rows = [f"{time},1,{time + pd.Timedelta(hours=6)},{DAY[(time.hour + 6) % 24]}" for time in TIME]
+    load = read_load(file("time,pv,time.1,load", rows))
+    assert list(load) == [DAY[hour] for hour in load.index.hour]

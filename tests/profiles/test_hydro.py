@@ -132,6 +132,7 @@ def test_a_study_chooses_a_size_and_takes_the_water_once(write_study):
     assert row.renewable_fraction == approx(9.81 / 12)
 
 
+CODES = "Daily Discharge (m3/s) (PARAM = 1) and Daily Water Level (m) (PARAM = 2)"
 LONG = "x,y,id,monitoring_location_id,parameter_code,statistic_id,time,value,unit_of_measure,last_modified"
 LONG_ROW = "-77.1,38.9,9b2a-4dec-11,USGS-01646500,{code},00003,{{0}},{value},{unit},2025-03-10 22:10:05+00:00"
 DISCHARGE = LONG_ROW.format(code="00060", value="{1}", unit="ft^3/s")
@@ -147,6 +148,7 @@ WARMTH = LONG_ROW.format(code="00010", value="1{0.month}", unit="degC")
         (LONG, DISCHARGE.replace("ft^3/s", "m3/s"), 1),
         ("date,parameter_code,value", "{},00060,{}", 35.31467),
         ("date,variable,value", "{0},Water level,4\n{0},Discharge,{1}", 1),
+        (f"{CODES}\nPARAM,Date,Value", "1,{0},{1}\n2,{0},4", 1),
         ("date,flow", "{},{} l/s", 1000),
         ("date,flow", "{},{} cfs", 35.31467),
         ("date,level,unit,flow,unit", "{},3,m,{},l/s", 1000),
@@ -166,6 +168,8 @@ def test_what_the_rows_say_of_a_flow(profile, header, row, factor):
         ("date,value,unit", "{},{},m", {}),
         ("date,Parameter,value", "{},Stage,{}", {}),
         ("Parameter: Water level\ndate,value", "{},{}", {}),
+        (f"{CODES}\nPARAM,Date,Value", "2,{},{}", {}),
+        ("date,type,value", "{},water level,{}", {}),
         ("Unit: m\ndate,value", "{},{}", {}),
     ],
 )

@@ -79,7 +79,8 @@ def series_in(
     """
     table = rows.table
     if keys.column:
-        return GridSeries(rows, [table.column(keys.column)], keys)
+        column = table.column(keys.column)
+        return GridSeries(rows.on_stamps_of(column, keys), [column], keys)
     if rows.stamps is None and len(table) == 12:
         raise InputError(
             f"it has 12 rows. Give the {what} of each hour of a day or a year; a price for each month is "
@@ -92,7 +93,8 @@ def series_in(
     if _is_day(rows) and all(days.names_days(table.name(column)) for column in candidates):
         return GridSeries(rows, candidates, keys)
     named = [column for column in candidates if _is_named(table, column, headers)]
-    return GridSeries(rows, [rows.sole(named or candidates, what, keys)], keys)
+    column = rows.sole(named or candidates, what, keys)
+    return GridSeries(rows.on_stamps_of(column, keys), [column], keys)
 
 
 def _is_named(table: Table, column: int, headers: re.Pattern[str]) -> bool:

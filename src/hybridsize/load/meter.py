@@ -22,6 +22,7 @@ from hybridsize.tables.units import Unit
 _LOAD = re.compile(r"(?<!down)(?<!up)load(?!.?(factor|shed))|demand|부하|수요|\bبار\b|تقاضا")
 _USAGE = re.compile(r"^(?!.*(cost|price|reactive|gas|water|kvar))(.*\b)?(usage|consum|consomm|verbrauch)")
 _NOT_POWER = re.compile(r"%|[km]va|\b(a|amps?|p\.?u)\b", re.IGNORECASE)
+_OTHER_QUANTITY = re.compile(r"volt|\bcurrent$|reactive|\bgas\b|export|generation|production|feed.?in", re.I)
 _HUGE_KW = 1000  # above this mean, a column of no stated unit may well be in watts
 _SPIKE = 20  # times the load that one hour in a hundred exceeds
 _IN_TURN = 0.02  # the share of their rows in which two tariffs may both have a value, as where they change
@@ -37,7 +38,10 @@ def read(
 ) -> pd.Series:
     rows = formats.read(open_one(path), source, remarks)
     chosen = _columns(rows, source)
-    rows = rows.without(_not_of_power(rows, chosen), remarks)
+    rows = rows.on_stamps_of(chosen[0], source)
+    rows = rows.without(_not_of_the_load(rows, chosen), remarks)
+    if (named := [*statements.named_in_rows(rows.table)]) and all(map(_OTHER_QUANTITY.search, named)):
+        remarks.warnings.append(f"its rows are of '{named[0]}', but are read as the load. Check the file.")
     values = {column: _values(rows, column) for column in chosen}
     if any(_is_running_total(rows, column, each) for column, each in values.items()):
         values = {column: _standing_still(each, [*values.values()]) for column, each in values.items()}
@@ -87,16 +91,23 @@ def _columns(rows: Rows, source: LoadSource) -> list[int]:
     )
 
 
-def _not_of_power(rows: Rows, chosen: list[int]) -> dict[str, Mask]:
-    """The rows that their column of units shows to hold something else, such as kVArh or a day's cost."""
-    first, *others = (statements.beside(rows.table, column, POWER) for column in chosen)
-    if not rows.stamps or not any(map(POWER.unit_in, first)):
+def _not_of_the_load(rows: Rows, chosen: list[int]) -> dict[str, Mask]:
+    """The rows that state another unit, such as kVArh, or that repeat a time for another quantity."""
+    if not rows.stamps:
         return {}
-    return {
+    first, *others = (statements.beside(rows.table, column, POWER) for column in chosen)
+    found = {
         text: own
         for text, own in first.items()
         if not POWER.unit_in(text) and all(np.array_equal(own, other.get(text, ())) for other in others)
     }
+    found = found if any(map(POWER.unit_in, first)) else {}
+    for text, own in statements.named_in_rows(rows.table).items():
+        if _OTHER_QUANTITY.search(text) and rows.stamps.times[own].isin(rows.stamps.times[~own]).mean() > 0.5:
+            found[text] = own
+    if found and np.any(list(found.values()), axis=0).all():
+        raise InputError(f"its rows are of {', '.join(found)}, and none is a load. Download the consumption.")
+    return found
 
 
 def _at_their_own_step(rows: Rows, values: dict[int, Floats]) -> tuple[Rows, dict[int, Floats]]:

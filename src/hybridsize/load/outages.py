@@ -128,7 +128,7 @@ def _log(table: Table, keys: SeriesFile) -> tuple[Rows, Stamps] | None:
     if keys.column or not moments or not (moments[1:] or lengths):
         return None
     table, starts = stamps.in_columns(table, moments[0], keys.date_order)
-    if np.median(np.diff(starts.times.unique().sort_values())) <= np.timedelta64(1, "h"):
+    if len(waits := np.diff(np.unique(starts.times.asi8))) and np.median(waits) <= HOUR:
         return None
     rows = Rows(table, starts)
     if len(moments) < 2:
@@ -226,7 +226,7 @@ def _intervals(
     steps = timeline.on_site_clock(Steps(starts, lengths, HOUR, offset), rows, keys, utc_offset, remarks)
     order = steps.starts.argsort()
     starts, stops = steps.starts[order], np.maximum.accumulate((steps.starts + lengths)[order])
-    if (starts[1:] == stops[:-1]).mean() > NEARLY_ALWAYS:
+    if (starts[1:] == stops[:-1]).sum() > NEARLY_ALWAYS * len(starts):
         raise InputError("each row starts as the last ends, so not all are outages. Delete the others.")
     if overlaps := (starts[1:] < stops[:-1]).sum():
         remarks.warnings.append(

@@ -28,10 +28,6 @@ from hybridsize.weather.formats import ninja
 
 # USGS puts a row such as `5s 15s 20d 14n` between its header and its data.
 _FIELD_WIDTHS = re.compile(r"^(\d+[sdn][\t,; ]+){2,}\d+[sdn][\t,; ]*$", re.MULTILINE)
-# The header of a column that says what each row is of.
-_WHAT = (
-    r"(?:param[eè]t(?:er|re)|variable|quantity|observed ?property|characteristic|measure)+(?:code|cd|name)?"
-)
 _MULTIPLE = re.compile(r"\b(1,?000|10\^?[369]|thousands?|millions?)\b.{0,4}(m\^?3|cubic|cfs|l(it[a-z]+)?/)")
 _LIKE_A_UNIT = re.compile(r"[(\[]([^()\[\]]*[a-z3]/[a-z][^()\[\]]*)[)\]]")
 _FILL_VALUE = re.compile(r"-?9{2,}(\.9+)?|-1")
@@ -58,6 +54,7 @@ def read(
     notation = Notation(quantity.name, _known(quantity), partial(_unit_in, quantity=quantity), in_title=".+")
     with remarks.about(keys.file.name) as own:
         rows, at, divisor = _opened(keys, quantity, own)
+        rows = rows.on_stamps_of(at, keys)
         rows = rows.without(_of_other_things(rows.table, at, quantity, notation, keys.unit), own)
         unit, unit_from = _unit(rows.table, at, quantity, notation, keys.unit, own)
         written = _without_fill_values(rows, at, own) / divisor
@@ -85,17 +82,11 @@ def _opened(keys: QuantityFile, quantity: Quantity, remarks: Remarks) -> tuple[R
     return rows, rows.sole(named or with_unit or list(labels), quantity.name, keys), 1
 
 
-def _named_in_rows(table: Table) -> dict[str, Mask]:
-    """What the rows say that they are of, in a column such as USGS's `parameter_code`."""
-    columns = [at for at, header in enumerate(table.headers) if re.fullmatch(_WHAT, cells.key(header))]
-    return {text: rows for at in columns for text, rows in statements.in_column(table, at).items()}
-
-
 def _of_other_things(
     table: Table, at: int, quantity: Quantity, notation: Notation[Unit], given: str | None
 ) -> dict[str, Mask]:
     """The rows that state another quantity or its unit. A file that has no others is refused."""
-    names, beside = _named_in_rows(table), statements.beside(table, at, notation)
+    names, beside = statements.named_in_rows(table), statements.beside(table, at, notation)
     faults = {text: _fault(text, quantity) for text in names if not re.search(quantity.headers, _spelt(text))}
     if not given or any(map(notation.unit_in, beside)):
         faults |= {text: _fault(f"({text})", quantity) for text in beside}
@@ -111,26 +102,34 @@ def _unit(
 ) -> tuple[Unit, str]:
     """The column's unit, and whether the `key`, the `file` or `nothing` gave it."""
     name, usual = f"'{table.name(at)}'", next(iter(quantity.units.values()))
-    said = [table.labels[at], *statements.in_cells(table, at)]
-    if not any(map(notation.unit_in, [*said, *statements.beside(table, at, notation)])):
-        titles = statements.titles(table)
-        above = statements.said_above(table, at, f"{statements.UNIT}|{_WHAT}")
-        said += [] if any(map(notation.unit_in, above)) else [f"({text})" for text in above]
-        fault = next(filter(None, (_fault(text, quantity) for text in said)), "")
-        if fault and not given:
-            raise InputError(f"{name} is {fault}")
-        # A title may be about the station, and a user who gives the unit may have converted the values.
-        is_named = re.search(quantity.headers, _spelt(f"{table.labels[at]} {' '.join(titles)}"))
-        fault = fault or ("" if is_named else _fault(" ".join(titles), quantity))
-        if fault and "`unit`" not in fault:
-            remarks.warnings.append(f"by its header or title, {name} may be {fault}")
+    in_rows = [*statements.beside(table, at, notation), *statements.named_in_rows(table)]
+    if not any(map(notation.unit_in, [table.labels[at], *statements.in_cells(table, at), *in_rows])):
+        _check_what_it_is(table, at, quantity, given, remarks)
     unit = statements.unit_of(table, at, notation, remarks, given)
-    if not (unit := unit or next(filter(None, map(notation.unit_in, _named_in_rows(table))), None)):
+    if not (unit := unit or next(filter(None, map(notation.unit_in, in_rows)), None)):
         remarks.notes.append(f"the {quantity.name} is {name}, with no unit, so {usual} is assumed.")
         return usual, "nothing"
     converted = f", converted to {usual}" if unit.factor != 1 else ""
     remarks.notes.append(f"the {quantity.name} is {name}, in {unit}{converted}.")
     return unit, "key" if given else "file"
+
+
+def _check_what_it_is(table: Table, at: int, quantity: Quantity, given: str | None, remarks: Remarks) -> None:
+    """Refuse a column with none of the quantity's units that its header, or a line above, calls another."""
+    above = statements.said_above(table, at, f"{statements.UNIT}|{statements.QUANTITY}")
+    if any(_unit_in(text, quantity) for text in above):
+        above = []
+    said = [table.labels[at], *statements.in_cells(table, at)]
+    said += [f"({text})" for text in above if not re.search(quantity.headers, _spelt(text))]
+    fault = next(filter(None, (_fault(text, quantity) for text in said)), "")
+    if fault and not given:
+        raise InputError(f"'{table.name(at)}' is {fault}")
+    # A title may be about the station, and a user who gives the unit may have converted the values.
+    titles = " ".join(statements.titles(table))
+    if not fault and not re.search(quantity.headers, _spelt(f"{table.labels[at]} {titles} .")):
+        fault = _fault(titles, quantity)
+    if fault and "`unit`" not in fault:
+        remarks.warnings.append(f"by its header or title, '{table.name(at)}' may be {fault}")
 
 
 def _fault(text: str, quantity: Quantity) -> str:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from hybridsize.errors import InputError
 from hybridsize.study.load_keys import LoadSource
+from hybridsize.tables import cells, stamps
 from hybridsize.tables.options import TimedFile
 from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.stamps import Stamps, is_time_word
@@ -59,6 +60,18 @@ class Rows:
         if not numeric:
             raise InputError(f"it has no column of values among {table.listing()}. Add one.")
         return numeric
+
+    def on_stamps_of(self, column: int, keys: FileKeys) -> "Rows":
+        """Series side by side may each follow a column of stamps of their own, as `time` and `time.1`."""
+        if not self.stamps or len(self.stamps.columns) != 1:
+            return self
+        names = [cells.key(header).rstrip("0123456789") for header in self.table.headers]
+        first = self.stamps.columns[0]
+        own = [at for at in range(first + 2, column) if names[at] == names[first] != ""]
+        if not own or own[-1] not in stamps.date_columns(self.table):
+            return self
+        table, found = stamps.in_columns(self.table, {"date": own[-1]}, keys.date_order)
+        return replace(self, table=table, stamps=found)
 
     def sole(self, columns: list[int], what: str, keys: TimedFile) -> int:
         """The one column that could hold `what`."""

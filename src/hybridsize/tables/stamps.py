@@ -34,6 +34,7 @@ _LOOKS_TIMED = re.compile(
     + "|".join(rf"0?{h}h? ?[-–~] ?0?({h + 1}|{(h + 1) % 24})h?" for h in range(24))
     + ")$"
 )
+_TOO_FEW = "it has fewer than two rows with a date. Check the column of timestamps."
 _OF_THE_RECORD = re.compile(r"modifi|updated|created")  # when a row was written, not when it was measured
 
 
@@ -56,6 +57,8 @@ def read(
 ) -> tuple[Table, Stamps] | None:
     """The rows that have a timestamp, and those stamps. None for a table without time columns."""
     columns = named_columns(table, names) if names else time_columns(table)
+    if columns and len(table) < 2:
+        raise InputError(_TOO_FEW)
     return in_columns(table, columns, order) if columns else None
 
 
@@ -65,8 +68,8 @@ def in_columns(table: Table, columns: dict[str, int], order: str | None) -> tupl
     dated = ~np.isnan(parts.fields[:, 1])
     _refuse(table, ~dated & _starts_with_digit(table, columns, ~dated), columns)
     table = table.where(dated)
-    if len(table) < 2:
-        raise InputError("it has fewer than two rows with a date. Check the column of timestamps.")
+    if len(table) < min(len(dated), 2):
+        raise InputError(_TOO_FEW)
     if not dated.all():
         parts = dates.Parts(parts.fields[dated], parts.seconds[dated], parts.offset[dated], parts.order)
     year, month, day = dates.in_order(parts, order)

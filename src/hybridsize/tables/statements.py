@@ -20,6 +20,7 @@ from hybridsize.tables.table import Table, unit_after
 from hybridsize.tables.units import Unit
 
 UNIT = "units? ?of ?measure(?:ment)?|units?|uom|unit[eéà]|unidade?|einheit|eenheid|단위|واحد"
+QUANTITY = r"(?:param(?:[eè]t(?:er|re))?|variable|quantity|observed ?property|measure)+(?:code|cd|name)?"
 _MONEY = tuple("$€£¢")
 
 U = TypeVar("U")
@@ -128,7 +129,7 @@ def beside(table: Table, column: int, notation: Notation[U]) -> dict[str, Mask]:
     found = (_column_for(table, column, words) for words in notation.headers)
     own = [at for at in found if at is not None and _serves(table, at, column, notation)]
     if len(own) < 2:
-        return in_column(table, own[0]) if own else {}
+        return _in_column(table, own[0]) if own else {}
     codes, texts = pd.factorize(table.texts(own[0]) + "/" + table.texts(own[1]))
     return _by_text(codes, list(texts))
 
@@ -137,11 +138,23 @@ def _serves(table: Table, at: int, column: int, notation: Notation[U]) -> bool:
     """A column of units beyond another series is that one's, and this one's only if it fits and is needed."""
     if not any(_is_series(table, other) for other in range(min(column, at) + 1, max(column, at))):
         return True
-    texts = [text for text in in_column(table, at) if re.search(notation.shared, text, re.IGNORECASE)]
+    texts = [text for text in _in_column(table, at) if re.search(notation.shared, text, re.IGNORECASE)]
     return any(map(notation.unit_in, texts)) and not notation.unit_in(table.labels[column])
 
 
-def in_column(table: Table, column: int) -> dict[str, Mask]:
+def named_in_rows(table: Table) -> dict[str, Mask]:
+    """What the rows say that they are of, in a column such as `type` or USGS's `parameter_code`."""
+    found = {}
+    for at, header in enumerate(table.headers):
+        if re.fullmatch(f"{QUANTITY}|(data|reading)?type", cells.key(header)):
+            for text, rows in _in_column(table, at).items():
+                # A title may explain a code, as `Water level (m) (PARAM = 2)`.
+                legend = re.search(rf"([^=\n]+)\({re.escape(header)} ?= ?{re.escape(text)}\)", table.preamble)
+                found[re.sub(r"^\w+\) (and )?", "", legend[1]).strip() if legend else text] = rows
+    return found
+
+
+def _in_column(table: Table, column: int) -> dict[str, Mask]:
     """The different texts of a column, each with its rows."""
     codes, texts = table.distinct(column)
     return _by_text(codes, list(texts))

@@ -161,6 +161,7 @@ def test_no_card_or_heading_contradicts_its_row(run, tmp_path):
         assert by_label["Result"] == [row["badge"] for row in shown]
         for column, (row, card) in enumerate(zip(shown, cards, strict=True)):
             check_card(keys, row, card)
+            assert bool(by_label.get("Why it fails", [""] * len(shown))[column]) != (row["status"] in MEETS)
             for key, is_met in conditions(keys, row).items() if pd.notna(row["tac"]) else ():
                 marks = [values[column] for label, values in by_label.items() if PHRASES[key] in label]
                 assert marks == ["Met" if is_met else "Missed"]

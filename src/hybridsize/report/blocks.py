@@ -74,16 +74,6 @@ class Summary:
 
 
 @dataclass
-class Diagram:
-    kind: ClassVar[str] = "diagram"
-    name: str
-    title: str
-    caption: str
-    svg: str  # markup, in which all text is already escaped
-    wide: bool = True
-
-
-@dataclass
 class Figure:
     kind: ClassVar[str] = "figure"
     name: str  # in the exported file's name
@@ -91,6 +81,7 @@ class Figure:
     caption: str
     spec: Spec
     wide: bool = False
+    svg: str = ""  # of a diagram, in place of `spec`. All text in it is already escaped
 
 
 @dataclass
@@ -116,7 +107,7 @@ class Facts:
     wide: bool = False
 
 
-Block = Summary | Diagram | Figure | Table | Facts
+Block = Summary | Figure | Table | Facts
 
 
 @dataclass

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hybridsize.model import offers
 from hybridsize.report import wording
-from hybridsize.report.blocks import Diagram, render
+from hybridsize.report.blocks import Figure, render
 from hybridsize.report.site import Site
 from hybridsize.study.schema import parts_of
 
@@ -56,11 +56,11 @@ class Layout:
         return [(round((k + 0.5) * self.width / len(feeders), 1), each) for k, each in enumerate(feeders)]
 
 
-def draw(site: Site) -> Diagram:
+def draw(site: Site) -> Figure:
     plant = layout(site)
     sizes = {"line": _LINE, "half": _SYMBOL // 2, "lead": _LEAD}
     svg = render("diagram.svg", plant=plant, title=site.built, **sizes)
-    return Diagram("diagram", f"Single-line diagram: {site.built}", "", svg)
+    return Figure("diagram", f"Single-line diagram: {site.built}", "", {}, wide=True, svg=svg)
 
 
 def layout(site: Site) -> Layout:

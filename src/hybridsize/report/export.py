@@ -9,7 +9,7 @@ import vl_convert
 
 from hybridsize.files import atomic
 from hybridsize.report import columns, diagram, wording
-from hybridsize.report.blocks import Column, Diagram, Figure, Table, numbers, words
+from hybridsize.report.blocks import Column, Figure, Table, numbers, words
 from hybridsize.report.charts import style, timeline
 from hybridsize.report.page import Report
 from hybridsize.report.sections import optimizers
@@ -45,7 +45,7 @@ def write(folder: Path, report: Report, formats: list[str]) -> None:
         return
     figures = dict(_figures(report))
     for name, figure in figures.items():
-        svg = _NOT_XML.sub(" ", figure.svg if isinstance(figure, Diagram) else _svg(figure))
+        svg = _NOT_XML.sub(" ", figure.svg or _svg(figure))
         for suffix in formats:
             _write(folder / f"{name}.{suffix}", _FROM_SVG[suffix](svg))
     captions = (f"{name}\n{f'{each.title}. {each.caption}'.strip()}\n" for name, each in figures.items())
@@ -59,7 +59,7 @@ def _write(path: Path, data: bytes) -> None:
         draft.write_bytes(data)
 
 
-def _figures(report: Report) -> Iterator[tuple[str, Figure | Diagram]]:
+def _figures(report: Report) -> Iterator[tuple[str, Figure]]:
     """Each figure with its file's name."""
     for section in (report.summary, *report.of_all_sites):
         yield from ((block.name, block) for block in section.blocks if isinstance(block, Figure))

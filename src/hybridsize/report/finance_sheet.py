@@ -189,27 +189,15 @@ def _results(site: Site, years: pd.DataFrame) -> Iterator[_Line]:
         yield _Line(
             f"{whose}_irr", value, _SHARE, f"The nominal internal rate of return, {meaning}.", _irr(whose)
         )
-    yield _Line(
-        "project_npv",
-        years["present_revenue"].sum() - years["present_cost"].sum(),
-        _MONEY,
-        "The net present value at the real discount rate, before grants, debt and tax.",
-        "SUM({present_revenue:})-SUM({present_cost:})",
-    )
-    yield _Line(
-        "min_dscr",
-        "no loan" if pd.isna(row["min_dscr"]) else row["min_dscr"],
-        _RATIO,
-        "The lowest debt service cover ratio: (margin − tax) / loan payment. It is before replacements.",
-        'IF(COUNT({dscr:})>0,MIN({dscr:}),"no loan")',
-    )
-    yield _Line(
-        "cash_payback_years",
-        "never" if pd.isna(row["cash_payback_years"]) else row["cash_payback_years"],
-        "0.0",
-        "When the running sum of the project flows turns positive for good.",
-        'IF({running_sum>}<0,"never",MAX({turns_positive:}))',
-    )
+    npv = years["present_revenue"].sum() - years["present_cost"].sum()
+    meaning = "The net present value at the real discount rate, before grants, debt and tax."
+    yield _Line("project_npv", npv, _MONEY, meaning, "SUM({present_revenue:})-SUM({present_cost:})")
+    for name, if_none, form, formula in (
+        ("min_dscr", "no loan", _RATIO, 'IF(COUNT({dscr:})>0,MIN({dscr:}),"no loan")'),
+        ("cash_payback_years", "never", "0.0", 'IF({running_sum>}<0,"never",MAX({turns_positive:}))'),
+    ):
+        value = if_none if pd.isna(row[name]) else row[name]
+        yield _Line(name, value, form, site.glossary.entry(name).meaning, formula)
     if (target := site.finance.target_irr) is not None:
         yield _Line(
             "equity_npv",

@@ -8,6 +8,7 @@ import pandas as pd
 from xlsxwriter import Workbook
 
 from hybridsize.errors import capitalised
+from hybridsize.notes import FAILURE
 from hybridsize.report import columns, glossary, notes, wording
 from hybridsize.report.blocks import MOST_CARDS, Facts
 from hybridsize.report.cells import HEADING, write_columns, write_text, write_value
@@ -98,7 +99,7 @@ def _plan(results: Results) -> Iterator[Field]:
     first = ["site", "rank", "option", "funded", "group", "people"]
     for name in dict.fromkeys([*first, *results.plan, "latitude", "longitude"]):
         if rows[name].replace("", None).notna().any():
-            yield programme.group_heading(keys) if name == "group" else name, rows[name]
+            yield capitalised(keys.group_by or "") if name == "group" else name, rows[name]
 
 
 def _result(results: Results) -> Iterator[Field]:
@@ -110,6 +111,10 @@ def _result(results: Results) -> Iterator[Field]:
     yield "site", answers["site"]
     yield "System", wording.as_built(answers)
     yield "Result", results.verdicts.map(wording.VERDICTS)
+    own_notes = results.notes.of_each(answers)
+    why = own_notes.map(lambda each: notes.in_words(note for note in each if note.severity == FAILURE))
+    if why.any():
+        yield "Why it fails", why
     marks = pd.DataFrame(
         [answer.conditions_met(results, row) for row in answers.to_dict("records")], answers.index
     )
@@ -139,7 +144,7 @@ def _result(results: Results) -> Iterator[Field]:
     if required := list(filled("required_tariff")):
         targets = [results.setting(site, "finance", "target_irr") for site in answers.index]
         yield from [("answer.target_irr", pd.Series(targets, answers.index, float)), *required]
-    said = results.notes.of_each(answers).map(notes.in_words) + " " + savings.idle_genset_warnings(results)
+    said = own_notes.map(notes.in_words) + " " + savings.idle_genset_warnings(results)
     if said.str.strip().any():
         yield "note", said.str.strip()
 

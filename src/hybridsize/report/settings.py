@@ -82,7 +82,8 @@ def name(key: Key) -> str:
 
 def said(keys: Mapping[str, Any], above: Key = ()) -> Iterator[tuple[Key, Any]]:
     """Each key that is worth saying, in the order of keys.csv. Prices by the kind of day are one value."""
-    idle = ("min_count", "max_count", "step") if isinstance(keys.get("count"), int) else ()
+    idle = ["min_count", "max_count", "step"] if isinstance(keys.get("count"), int) else []
+    idle += ["setpoint_soc"] if keys.get("strategy") in ("battery-first", "load-following") else []
     for word in sorted(keys, key=lambda word: _ORDER.get(of((*above, word)).name, len(_ORDER))):
         key, value = (*above, word), keys[word]
         if isinstance(value, dict) and (above == ("components",) or not _declared(key)):

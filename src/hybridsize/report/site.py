@@ -1,6 +1,5 @@
 """One site's share of the results, for the sections that show it in detail."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -17,52 +16,24 @@ from hybridsize.study.schema import parts_of
 from hybridsize.study.setups import Finance
 
 
-@dataclass
 class Site:
-    results: Results
-    name: str
-
-    @cached_property
-    def answer(self) -> pd.Series:
-        return self.results.answers.loc[self.name]
-
-    @cached_property
-    def glossary(self) -> Glossary:
-        return Glossary(self.results.provenance["components"], self.currency)
-
-    @property
-    def slug(self) -> str:
-        return slug(self.name)
-
-    @property
-    def facts(self) -> pd.Series:
-        return self.results.sites.loc[self.name]
-
-    @property
-    def objective(self) -> str:
-        return self.results.objective
-
-    @property
-    def currency(self) -> str:
-        return self.setting("economics", "currency")
-
-    @property
-    def has_design(self) -> bool:
-        return bool(pd.notna(self.answer["tac"]))
-
-    @property
-    def meets(self) -> bool:
-        return self.answer["status"] in MEETS
-
-    @property
-    def built(self) -> str:
-        return wording.as_built(self.answer.to_frame().T).iloc[0]
-
-    @property
-    def genset(self) -> str:
-        """The answer's kind of genset."""
+    def __init__(self, results: Results, name: str) -> None:
+        self.results, self.name, self.slug = results, name, slug(name)
+        self.objective = results.objective
+        self.currency: str = self.setting("economics", "currency")
+        self.glossary = Glossary(results.provenance["components"], self.currency)
+        self.finance = Finance(**results.keys(name)["finance"])
+        self.facts: pd.Series = results.sites.loc[name]
+        self.summary = results.summary[results.summary["site"] == name]
+        # The best optimizer's row for each system, scenario and limit, and those that the answer is one of.
+        self.designs = best(self.summary, ["system", "scenario", "max_lpsp"], self.objective)
+        self.systems = at_limit(self.designs, results.limit)
+        self.baseline = results.baselines[results.baselines["site"] == name]  # one row, or none
+        self.answer: pd.Series = results.answers.loc[name]
+        self.has_design, self.meets = bool(pd.notna(self.answer["tac"])), self.answer["status"] in MEETS
+        self.built: str = wording.as_built(results.answers.loc[[name]]).iloc[0]
         parts = parts_of(self.answer["system"])
-        return next((name for name in self.results.gensets if name in parts), "diesel")
+        self.genset = next((genset for genset in results.gensets if genset in parts), "diesel")
 
     @property
     def fuel(self) -> tuple[float, str]:
@@ -76,7 +47,7 @@ class Site:
     def equipment(self) -> dict[str, tuple[int, str]]:
         """For each component that the answer has any of: how many, and their capacity in words."""
         found = {}
-        for part, items in self.of_design("quantities", self.answer).groupby("item", sort=False):
+        for part, items in self.of_answer("quantities").groupby("item", sort=False):
             if part in self.results.looks:
                 count, first = int(items["count"].sum()), items.iloc[0]
                 found[str(part)] = count, f"{wording.short(count * first['size'], 4)} {first['size_unit']}"
@@ -87,39 +58,14 @@ class Site:
         return self.results.component(self.name, part, offers.read(self.answer["choices"]).get(part, ""))
 
     @cached_property
-    def summary(self) -> pd.DataFrame:
-        return self.results.summary[self.results.summary["site"] == self.name]
-
-    @cached_property
-    def designs(self) -> pd.DataFrame:
-        """The best optimizer's row for each system, scenario and limit."""
-        return best(self.summary, ["system", "scenario", "max_lpsp"], self.objective)
-
-    @cached_property
-    def systems(self) -> pd.DataFrame:
-        """The rows that the answer was chosen from, one for each system."""
-        return at_limit(self.designs, self.results.limit)
-
-    @cached_property
-    def baseline(self) -> pd.DataFrame:
-        """Its one row at the report's limit, or none."""
-        baselines = self.results.baselines
-        return baselines[baselines["site"] == self.name]
-
-    @cached_property
     def project_years(self) -> pd.DataFrame:
         """The answer's operation in each year. It is empty if nothing grows or ages."""
-        return self.of_design("lifetime", self.answer)
+        return self.of_answer("lifetime")
 
     @cached_property
     def cash_flow(self) -> pd.DataFrame:
         """The answer's. It is empty with no tariff and no target."""
-        return self.of_design("cashflow", self.answer)
-
-    @cached_property
-    def finance(self) -> Finance:
-        """The terms in the base scenario."""
-        return Finance(**self.results.keys(self.name)["finance"])
+        return self.of_answer("cashflow")
 
     def setting(self, *path: str) -> Any:
         return self.results.setting(self.name, *path)
@@ -136,6 +82,8 @@ class Site:
         rows = self.results.details(table)
         return at_limit(rows[rows["site"] == self.name], self.results.limit)
 
-    def of_design(self, table: str, design: pd.Series) -> pd.DataFrame:
+    def of_answer(self, table: str) -> pd.DataFrame:
         rows = self.at_limit(table)
-        return rows[(rows["system"] == design["system"]) & (rows["optimizer"] == design["optimizer"])]
+        return rows[
+            (rows["system"] == self.answer["system"]) & (rows["optimizer"] == self.answer["optimizer"])
+        ]

@@ -33,32 +33,33 @@ class Results:
         self.detailed: list[str] = list(dict.fromkeys(self.provenance["detailed_sites"]))
         self.summary = files.read(folder / "summary.csv")
         self.sites = files.read(folder / "sites.csv").set_index("site")
-        members = self.provenance["components"]
-        self.looks = roster.looks(members)
-        self.sources, self.gensets = roster.sources(members), roster.gensets(members)
+        self.title: str = self.study["report"].get("title") or self.study["name"]
         self.notes = files.StoredNotes(folder)
-        self.glossary = Glossary(members, self.currency)
-        own = {name: look.colour for name, look in self.looks.items()}
-        self.colours = own | style.COLOURS  # in the order of the legends
         self._details: dict[str, pd.DataFrame] = {}
 
-    @cached_property
-    def limit(self) -> float:
-        return answers.report_limit(self.summary, self.study["report"]["max_lpsp"])
+        members = self.provenance["components"]
+        self.looks = roster.looks(members)
+        self.colours = {name: look.colour for name, look in self.looks.items()} | style.COLOURS
+        self.sources, self.gensets = roster.sources(members), roster.gensets(members)
+        self.parts = frozenset().union(*map(parts_of, self.study["systems"]))  # those in any system
+        self.source_types = {members[name]["type"] for name in self.parts & {*self.sources}}
 
-    @cached_property
-    def answers(self) -> pd.DataFrame:
-        """Each site's row of the summary, by its name."""
-        return self.cheapest(answers.at_limit(self.summary, self.limit), "site")
+        self.currencies = [self.setting(site, "economics", "currency") for site in self.sites.index]
+        self.has_one_currency = len(set(self.currencies)) == 1
+        self.currency: str = self.currencies[0] if self.has_one_currency else "local currency"
+        self.glossary = Glossary(members, self.currency)
 
-    @cached_property
-    def verdicts(self) -> pd.Series:
-        return choice.verdicts(self.answers)
+        # Each site's answer and baseline, in the base scenario and at the report's limit.
+        self.limit = answers.report_limit(self.summary, self.study["report"]["max_lpsp"])
+        self.answers = self.cheapest(answers.at_limit(self.summary, self.limit), "site")
+        self.verdicts = choice.verdicts(self.answers)
+        self.sized = self.answers[self.answers["status"].isin(answers.MEETS)]
+        self.baselines = answers.at_limit(files.read(folder / "baseline.csv"), self.limit)
 
-    @cached_property
-    def sized(self) -> pd.DataFrame:
-        """The answers that meet the constraints."""
-        return self.answers[self.answers["status"].isin(answers.MEETS)]
+        tables = programme_columns.TABLES if self.study.get("programme") else ()
+        self.programme = {
+            name: files.read(self._place(f"{name}.csv"), programme_columns.TEXT) for name in tables
+        }
 
     def cheapest(self, rows: pd.DataFrame, by: str) -> pd.DataFrame:
         return choice.cheapest(rows, by, self.objective, self.is_given(rows))
@@ -78,11 +79,6 @@ class Results:
         return self.programme["programme"].set_index("site", drop=False).rename_axis(None)
 
     @cached_property
-    def baselines(self) -> pd.DataFrame:
-        """Each site's, in the base scenario and at the report's limit."""
-        return answers.at_limit(files.read(self.folder / "baseline.csv"), self.limit)
-
-    @cached_property
     def positions(self) -> pd.DataFrame:
         """Each site's longitude and latitude. A programme takes only those that the sites give themselves,
         since a weather file's may be far away, and be shared by many settlements."""
@@ -91,39 +87,6 @@ class Results:
             given = [[self.study["sites"][name].get(axis) for axis in axes] for name in self.sites.index]
             return pd.DataFrame(given, self.sites.index, axes, float)
         return self.sites[axes].astype(float)
-
-    @cached_property
-    def title(self) -> str:
-        return self.study["report"].get("title") or self.study["name"]
-
-    @cached_property
-    def parts(self) -> frozenset[str]:
-        """The components that any of the study's systems has."""
-        return frozenset().union(*map(parts_of, self.study["systems"]))
-
-    @cached_property
-    def source_types(self) -> set[str]:
-        """The technologies of the sources among them."""
-        return {self.provenance["components"][name]["type"] for name in self.parts & {*self.sources}}
-
-    @cached_property
-    def programme(self) -> dict[str, pd.DataFrame]:
-        """The programme's tables by name, if the study has one."""
-        names = programme_columns.TABLES if self.study.get("programme") else ()
-        return {name: files.read(self._place(f"{name}.csv"), programme_columns.TEXT) for name in names}
-
-    @cached_property
-    def currencies(self) -> list[str]:
-        """Each site's, in their order."""
-        return [self.setting(site, "economics", "currency") for site in self.sites.index]
-
-    @property
-    def has_one_currency(self) -> bool:
-        return len(set(self.currencies)) == 1
-
-    @property
-    def currency(self) -> str:
-        return self.currencies[0] if self.has_one_currency else "local currency"
 
     def keys(self, site: str | None) -> dict[str, Any]:
         """All but the components' in the base scenario. None is the study's own."""

@@ -31,11 +31,11 @@ def layer(mark: str, table: pd.DataFrame | None = None, where: str = "", **look:
     return {"mark": {"type": mark, **look}, **data, **{key: value for key, value in own.items() if value}}
 
 
-def rule(channel: str, axis: Spec, value: float, tip: str | None = None) -> Spec:
+def rule(channel: str, axis: Spec, value: float, tip: str | None = None, colour: str = style.INK) -> Spec:
     """A dashed line across the chart, at a limit or a base case."""
     encoding = {"x": None, "y": None, channel: axis, "tooltip": tip and TIP}
     table = pd.DataFrame({axis["field"]: [value], "tip": [tip]})
-    return layer("rule", table, color=style.INK, strokeDash=[5, 4], encoding=encoding)
+    return layer("rule", table, color=colour, strokeDash=[5, 4], encoding=encoding)
 
 
 def records(table: pd.DataFrame) -> Spec:

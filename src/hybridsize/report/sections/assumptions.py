@@ -1,62 +1,54 @@
 """What the answer rests on. It is every key of the study that has a value, so a new key appears by itself."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from pydantic import BaseModel
 
-from hybridsize.errors import capitalised
 from hybridsize.model import offers
 from hybridsize.report import settings, wording
 from hybridsize.report.blocks import MOST_CARDS, Facts, Section
 from hybridsize.report.settings import Key
-from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
-from hybridsize.study.control import Dispatch
-from hybridsize.study.schema import Programme, parts_of
+from hybridsize.study.schema import Programme
 from hybridsize.study.setups import Assumptions
 
 Item = tuple[str, str]  # a label, and its value in words
 
 
 def section(results: Results) -> Section:
-    """Of a single site and the equipment in its design, or else of the study and all that is on offer."""
-    site = Site(results, results.sites.index[0]) if len(results.sites) == 1 else None
-    study = results.keys(site.name if site else None)
+    """Those of a single site, with the options that its design has, or else the study's."""
+    site = results.sites.index[0] if len(results.sites) == 1 else None
+    study = results.keys(site)
     money = study["economics"]["currency"]
-    groups = {
-        capitalised(name): dict(_items(type(field.default), study[name], (name,), money))
-        for name, field in Assumptions.model_fields.items()
-        if name != "components" and isinstance(study.get(name), dict)
+    models = {name: type(field.default) for name, field in Assumptions.model_fields.items()} | {
+        "programme": Programme
     }
-    if not any(each.setpoint_soc is not None for each in Dispatch(**study["dispatch"]).controllers):
-        groups["Dispatch"].pop(settings.of(("setpoint_soc",)).label)
-    if not results.parts & {*results.gensets}:
-        groups["Dispatch"].pop(settings.of(("strategy",)).label)
-    place = dict(_sites(results)) | groups.pop("Load_growth") | groups.pop("Dispatch")
-    groups = {"Site and operation" if site else "Sites and operation": place} | groups
+    topics = {
+        name: study[name] for name in models if name != "components" and isinstance(study.get(name), dict)
+    }
+    # A programme's lines and kits are equipment too.
+    supply = {name: keys for name, keys in topics.get("programme", {}).items() if isinstance(keys, dict)}
+    said = {
+        name: dict(_items(models[name], keys | dict.fromkeys(supply), (name,), money))
+        for name, keys in topics.items()
+    }
+    place = dict(_sites(results, site)) | said.pop("load_growth") | said.pop("dispatch")
     equipment = dict(_equipment(results, site, money))
-    if programme := study.get("programme"):
-        options = {name: keys for name, keys in programme.items() if isinstance(keys, dict)}
-        groups["Programme"] = dict(
-            _items(Programme, programme | dict.fromkeys(options), ("programme",), money)
-        )
-        for name, keys in options.items():
-            equipment[settings.of((name,)).label] = _prose(
-                _items(Programme, keys, ("programme", name), money)
-            )
-    in_prose = {
-        "Equipment": equipment,
-        "The sites' own values": {} if site else _joined(_own_values(results)),
-    }
+    for name, keys in supply.items():
+        equipment[settings.of((name,)).label] = _prose(_items(Programme, keys, ("programme", name), money))
+    blocks = [
+        Facts("Site and operation" if site else "Sites and operation", place),
+        *(Facts(settings.of((name,)).label, items) for name, items in said.items()),
+        Facts("Equipment", equipment, is_prose=True),
+        Facts("The sites' own values", {} if site else _own_values(results), is_prose=True),
+    ]
     lead = (
         "Prices are in today's money. O&M is operation and maintenance. A cost or a rate that is not listed "
         "is zero, and a limit that is not listed does not apply."
     )
     if study["preset"] in ("default", "minigrid"):
         lead += " Any price that the study does not set is illustrative, and not a quotation."
-    blocks = [Facts(title, items, is_prose=title in in_prose) for title, items in (groups | in_prose).items()]
     return Section("assumptions", "Assumptions", lead, [block for block in blocks if block.items])
 
 
@@ -65,104 +57,81 @@ def _items(model: type[BaseModel], keys: Mapping[str, Any], above: Key, money: s
     by_size = getattr(model, "by_size", {})
     for key, value in settings.said(keys, above):
         setting, field = settings.of(key), model.model_fields.get(key[-1])
-        is_chosen_zero = (
-            value == 0 and field and field.default != 0 and not keys.get(by_size.get(key[-1], ""))
-        )
-        if (value or is_chosen_zero) and str(value).removesuffix(".0") not in setting.unsaid.split():
+        is_chosen = field and field.default != 0 and not keys.get(by_size.get(key[-1], ""))
+        is_usual = str(value).removesuffix(".0") in setting.unsaid.split()
+        if (value or (value == 0 and is_chosen)) and not is_usual:
             yield setting.label, setting.text(value, money, keys.get("fuel_unit", ""))
-
-
-def _joined(items: Iterable[Item]) -> dict[str, str]:
-    """A price for a unit and one for its size have one label."""
-    texts = defaultdict(list)
-    for label, text in items:
-        texts[label].append(text)
-    return {label: " ".join(each) for label, each in texts.items()}
 
 
 def _prose(items: Iterable[Item]) -> str:
     return " ".join(f"{label}{'' if label.endswith(' at') else ':'} {text}." for label, text in items)
 
 
-def _sites(results: Results) -> Iterator[Item]:
+def _sites(results: Results, site: str | None) -> Iterator[Item]:
     """A site's figures, or the range of those of several."""
-    sites, types = results.sites, results.source_types
-    if len(sites) > 1:
+    sites, types, glossary = results.sites, results.source_types, results.glossary
+    if not site:
         yield "Sites", f"{len(sites):,}"
     given = [own.get("connections") for own in results.study["sites"].values()]
     sites = sites.assign(connections=given, daily_load_kwh=sites["load_kwh"] / 365)
-    names = ["connections", "daily_load_kwh", "peak_load_kw"]
-    names += ["ghi_kwh_m2"] * ("pv" in types) + ["wind_hub_speed"] * ("wind" in types) + ["hours"]
-    for name in names:
-        if len(values := sites[name].dropna()):
-            (least, _), (most, unit) = (
-                results.glossary.amount(name, end) for end in values.agg(["min", "max"])
-            )
-            when = " in year 1" * (
-                "load" in name and results.load_changes(None if len(sites) > 1 else sites.index[0])
-            )
-            span = " to ".join(dict.fromkeys([least, most]))
-            yield results.glossary.entry(name).heading + when, f"{span} {unit}".strip()
+    resources = [
+        name for kind, name in {"pv": "ghi_kwh_m2", "wind": "wind_hub_speed"}.items() if kind in types
+    ]
+    for name in ("connections", "daily_load_kwh", "peak_load_kw", *resources, "hours"):
+        if ends := dict(glossary.amount(name, end) for end in sites[name].agg(["min", "max"]).dropna()):
+            entry, when = glossary.entry(name), " in year 1" * ("load" in name and results.load_changes(site))
+            yield entry.heading + when, f"{' to '.join(ends)} {entry.unit}".strip()
 
 
-def _equipment(results: Results, site: Site | None, money: str) -> Iterator[Item]:
-    name, chosen = site.name if site else None, {}
-    parts = {*results.parts, *["inverter"] * bool(results.parts - {*results.gensets, "grid"})}
-    if site and site.has_design:
-        # A component that the design does without lost on its price, so that is part of the answer too.
-        parts |= {*site.equipment, *parts_of(site.answer["system"])}
-        chosen = {part: [option] for part, option in offers.read(site.answer["choices"]).items()}
-    for part in (part for part in results.looks if part in parts):
-        options = chosen.get(part) or list(results.component(name, part).get("options") or [""])
+def _equipment(results: Results, site: str | None, money: str) -> Iterator[Item]:
+    """What a component's options have in common comes first. One that a design does without lost on its
+    price, and so is listed too."""
+    chosen = offers.read(results.answers.at[site, "choices"]) if site else {}
+    has_dc_bus = bool(results.parts - {*results.gensets, "grid"})
+    for part in (
+        part for part in results.looks if part in results.parts or (part == "inverter" and has_dc_bus)
+    ):
+        options = [chosen[part]] if part in chosen else results.component(site, part).get("options") or [""]
+        keys = {option: results.component(site, part, option) for option in options}
         each = {
-            option: list(
-                _items(results.kind(part), results.component(name, part, option), ("components", part), money)
-            )
-            for option in options
+            name: list(_items(results.kind(part), keys[name], ("components", part), money)) for name in keys
         }
-        shared = [item for item in each[options[0]] if all(item in items for items in each.values())]
-        if shared:
-            yield (
-                wording.label(part) + f": {options[0]}" * (options != [""] and len(options) == 1),
-                _prose(shared),
-            )
-        for option in options if len(options) > 1 else ():
-            yield (
-                f"{wording.label(part)}: {option}",
-                _prose(item for item in each[option] if item not in shared),
-            )
+        first, *others = each.values()
+        shared = [item for item in first if others and all(item in items for items in others)]
+        rows = {"": shared} | {name: [item for item in each[name] if item not in shared] for name in each}
+        for option, items in rows.items():
+            if items:
+                yield wording.label(part) + f": {option}" * bool(option), _prose(items)
 
 
-def _own_values(results: Results) -> Iterator[Item]:
+def _own_values(results: Results) -> dict[str, str]:
     """What the sites change: a row for each if they are few, or else the range of each key."""
 
-    def leaves(layer: Mapping[str, Any]) -> Iterator[tuple[Key, Any]]:
+    def said(layer: Mapping[str, Any]) -> Iterator[tuple[Key, Any]]:
         return settings.said({name: layer[name] for name in Assumptions.model_fields if name in layer})
-
-    usual = dict(leaves(results.study))
-    own = {
-        site: changed
-        for site, layer in results.study["sites"].items()
-        if (changed := {key: value for key, value in leaves(layer) if value != usual.get(key)})
-    }
 
     def item(site: str, key: Key) -> Item:
         setting, money = settings.of(key), results.setting(site, "economics", "currency")
-        label = (
-            f"{wording.label(key[1])}, {wording.uncapitalised(setting.label)}"
-            if key[0] == "components"
-            else setting.label
-        )
-        return label, setting.text(own[site][key], money, results.setting(site, *key[:-1], "fuel_unit") or "")
+        text = setting.text(own[site][key], money, results.setting(site, *key[:-1], "fuel_unit") or "")
+        if key[0] == "components":
+            return f"{wording.label(key[1])}, {wording.uncapitalised(setting.label)}", text
+        return setting.label, text
 
+    usual = dict(said(results.study))
+    own = {
+        site: changed
+        for site, layer in results.study["sites"].items()
+        if (changed := {key: value for key, value in said(layer) if value != usual.get(key)})
+    }
     if len(own) <= MOST_CARDS:
-        yield from ((site, _prose(item(site, key) for key in own[site])) for site in own)
-        return
+        return {site: _prose(item(site, key) for key in own[site]) for site in own}
+    rows: dict[str, str] = {}
     for key in dict.fromkeys(key for changed in own.values() for key in changed):
         values = {site: changed[key] for site, changed in own.items() if key in changed}
-        span = "Their own values, which are under “What made this”"
+        label, span = item(next(iter(values)), key)[0], "Values that are under “What made this”"
         if all(isinstance(value, int | float) for value in values.values()):
-            span = " to ".join(
-                dict.fromkeys(item(end(values, key=values.__getitem__), key)[1] for end in (min, max))
-            )
-        yield item(next(iter(values)), key)[0], f"{span}, at {wording.counted(len(values), 'site')}."
+            ends = (item(end(values, key=values.__getitem__), key)[1] for end in (min, max))
+            span = " to ".join(dict.fromkeys(ends))
+        # A price for a unit and one for its size have the same label.
+        rows[label] = f"{rows.get(label, '')} {span}, at {wording.counted(len(values), 'site')}.".strip()
+    return rows

@@ -108,7 +108,7 @@ def _by_component(site: Site) -> Iterator[Figure]:
 
 
 def _present_cost(site: Site) -> Iterator[Table]:
-    costs = site.of_design("costs", site.answer)
+    costs = site.of_answer("costs")
     if costs.empty:
         return
     amounts = costs.set_index(costs["component"].map(wording.label))[[*COST_KINDS, "npc"]].fillna(0)

@@ -37,7 +37,7 @@ def contenders(site: Site) -> pd.DataFrame:
 
 
 def _bill(site: Site) -> Iterator[Table]:
-    rows = site.of_design("quantities", site.answer)
+    rows = site.of_answer("quantities")
     if rows.empty:
         return
     items = [

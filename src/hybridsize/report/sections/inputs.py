@@ -16,7 +16,7 @@ from hybridsize.technologies.wind import STANDARD_HEIGHT_M, Wind, at_hub
 _TEMPERATURE = "#882255"
 _RESOURCES = ("load_kwh", "peak_load_kw", "ghi_kwh_m2", "mean_temp_c", "wind_hub_speed")
 _ESTIMATES = ("wind_weibull_capacity_factor", "pv_area_estimate_m2", "turbines_estimate")
-_FILLED = {"ghi": "irradiance", "temp": "temperature", "wind": "wind", "load": "load"}
+_FILLED = ("filled_ghi_hours", "filled_temp_hours", "filled_wind_hours", "filled_load_hours")
 _ALWAYS_ASSESSED = ("pv", "wind")
 
 
@@ -162,10 +162,9 @@ def _checks(site: Site) -> Iterator[tuple[str, str]]:
         yield "Hours simulated", f"{row['hours']:,.0f}{source}"
     if pd.notna(row["utc_offset"]):
         yield "Local standard time", f"UTC{row['utc_offset']:+g}".replace("-", "−")
-    filled = {name: row[f"filled_{key}_hours"] for key, name in _FILLED.items() if _is_relevant(key, site)}
-    if any(map(pd.notna, filled.values())):
-        gaps = [f"{wording.counted(hours, 'hour')} of {name}" for name, hours in filled.items() if hours > 0]
-        yield "Gaps filled", wording.listed(gaps or ["none"])
+    filled = [name for name in _FILLED if _is_relevant(name.removeprefix("filled_"), site)]
+    if row[filled].notna().any():
+        yield from (site.glossary.facts(row, filled, but_zeros=True) or {"Gaps filled": "none"}).items()
     if "pv" in sources and pd.notna(row["pv_tilt"]):
         facing = f", facing {row['pv_azimuth']:.0f}° from north" if row["pv_tilt"] else ""
         yield "Panel tilt", f"{row['pv_tilt']:.0f}°{facing}"

@@ -200,8 +200,17 @@ def _names(points: pd.DataFrame, frame: Frame, largest_mark: str) -> Spec:
     from_px = np.maximum(np.tril(clear_at, -1).max(axis=1), _PX_FOR_EACH_NAME * np.arange(len(named)))
     shown = {"filter": f"datum.from_px <= {frame.pixels_across}"}
     above = {"expr": f"-3 - sqrt(datum.share * {largest_mark}) / 2"}
+    across = "(datum.x - x_span[0]) / (x_span[1] - x_span[0])"
+    inwards = {"expr": f"{across} < 0.15 ? 'left' : {across} > 0.85 ? 'right' : 'center'"}  # near an edge
     text = partial(
-        parts.layer, "text", fontSize=11, baseline="bottom", dy=above, limit=_NAME_PX[0], clip=True
+        parts.layer,
+        "text",
+        align=inwards,
+        fontSize=11,
+        baseline="bottom",
+        dy=above,
+        limit=_NAME_PX[0],
+        clip=True,
     )
     halo = text(color="white", stroke="white", strokeWidth=3, strokeJoin="round", opacity=0.85)
     return basemap.as_data(named.assign(from_px=from_px.round())[np.isfinite(from_px)], shown) | {

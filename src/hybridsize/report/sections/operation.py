@@ -35,7 +35,7 @@ _LOAD = {"load": ("Load", "load")}
 def section(site: Site) -> Section:
     if not site.has_design:
         return NO_SECTION
-    results, energy = site.results, site.of_design("energy", site.answer).iloc[0]
+    results, energy = site.results, site.of_answer("energy").iloc[0]
     flows = hourly.dispatch(site.file("dispatch"), site.answer)
     blocks: list[Block] = [_shares(energy, results), _year_in_figures(site, energy)]
     lead = "Its hourly dispatch is not among the results."
@@ -218,7 +218,7 @@ def _charge(site: Site, flows: pd.DataFrame) -> Iterator[Figure]:
 
 
 def _years(site: Site) -> Iterator[Figure]:
-    years = site.of_design("years", site.answer)
+    years = site.of_answer("years")
     if len(years) < 2 or site.answer["lpsp"] <= wording.NOTHING_UNMET:
         return
     tips = [

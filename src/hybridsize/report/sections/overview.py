@@ -103,7 +103,8 @@ def _findings(results: Results) -> Iterator[str]:
     counts = {
         "a design that the study gives": (results.verdicts == "given").sum(),
         "a tariff that does not cover the costs": (sized["npv"] < 0).sum(),
-        "no design that was found to meet the constraints": (results.answers["status"] == "infeasible").sum(),
+        "no design that meets the constraints": (results.verdicts == "infeasible").sum(),
+        "no design yet, though one may exist": (results.verdicts == "not-found").sum(),
         "failed": (results.answers["status"] == "failed").sum(),
         "a warning": sum(bool(notes.warning(each)) for each in own_notes),
     }

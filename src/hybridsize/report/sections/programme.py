@@ -82,10 +82,6 @@ def settlements(results: Results, keys: Programme) -> pd.DataFrame:
     )
 
 
-def group_heading(keys: Programme) -> str:
-    return capitalised(keys.group_by or "")
-
-
 def _tally(total: pd.Series, currency: str) -> list[KeyFigure]:
     return [
         KeyFigure("People", f"{total['people']:,.0f}", ""),
@@ -135,7 +131,6 @@ def _terms(keys: Programme) -> Iterator[str]:
             "lines are straight, and are chosen by a heuristic: they never cost more than separate lines, "
             "but are not proven to be the cheapest network."
         )
-    yield f"A connection is {keys.people_per_connection:g} people, unless a site gives both figures."
     if not keys.distribution:
         yield "No cost of distribution within a settlement is included."
 
@@ -159,18 +154,14 @@ def _largest_and_others(by_group: pd.DataFrame, sites: pd.DataFrame) -> pd.DataF
 def _totals(by: str, shown: pd.DataFrame, keys: Programme, glossary: Glossary) -> Table:
     rows, funded = (shown[shown["scope"] == scope] for scope in ("all", "funded"))
     names = rows["group"].map(OPTIONS) if by == "option" else rows["group"].replace("", "Not given")
-    columns = [
-        words(
-            "Option" if by == "option" else group_heading(keys), names.mask(rows["by"] == "total", "In all")
-        ),
-        *(glossary.column(name, rows[name], places=0) for name in ("sites", *_COUNTED)),
-    ]
+    subject = "option" if by == "option" else keys.group_by or ""
+    columns = [words(capitalised(subject), names.mask(rows["by"] == "total", "In all"))]
+    columns += [glossary.column(name, rows[name], places=0) for name in ("sites", *_COUNTED)]
     if keys.budget is not None:
         columns.append(numbers("Funded", "connections", funded["connections"], 0))
         columns.append(numbers("Funded capital", glossary.currency, funded["capex"], 0))
     columns += glossary.columns(rows, ["generation_kw", "battery_kwh", "line_km", "fuel_litres", "co2_kg"])
-    title = f"By {'option' if by == 'option' else keys.group_by}"
-    return Table(f"programme-by-{by}", title, "", columns, total=rows["by"].iloc[-1] == "total")
+    return Table(f"programme-by-{by}", f"By {subject}", "", columns, total=rows["by"].iloc[-1] == "total")
 
 
 def _spending(sites: pd.DataFrame, budget: float | None, currency: str) -> Iterator[Figure]:
@@ -219,7 +210,7 @@ def _ranking(sites: pd.DataFrame, keys: Programme, glossary: Glossary) -> Table:
     if keys.budget is not None:
         columns.append(words("Funded", rows["funded"].map({True: "Yes", False: "No"}), menu=True))
     if keys.group_by:
-        columns.append(words(group_heading(keys), rows["group"], menu=True))
+        columns.append(words(capitalised(keys.group_by), rows["group"], menu=True))
     columns += [glossary.column(name, rows[name], places=0) for name in _COUNTED]
     columns += glossary.columns(rows, ["lcoe", "mini_grid_tac", "grid_extension_tac", "home_systems_tac"])
     if keys.grid_extension:

@@ -10,7 +10,7 @@ from hybridsize.errors import capitalised
 from hybridsize.files import slug
 from hybridsize.report import choice, columns, settings, wording
 from hybridsize.report.blocks import NO_SECTION, Figure, Section, Spec, Table, numbers, words
-from hybridsize.report.charts import parts
+from hybridsize.report.charts import parts, style
 from hybridsize.report.sections import costs
 from hybridsize.report.settings import Key
 from hybridsize.report.site import Site
@@ -182,7 +182,7 @@ def _tornado(bars: pd.DataFrame, base: float, title: str) -> Spec:
         "tooltip": parts.TIP,
     }
     layers = [
-        parts.rule("x", x, base),
+        parts.rule("x", x, base, colour=style.RULE),
         parts.layer("bar", bars.assign(base=base), size=18, encoding=encoding),
     ]
     return parts.chart(layers, max(52 * bars["key"].nunique(), 70))

@@ -66,7 +66,7 @@ def read_availability(keys: SeriesFile, utc_offset: float | None, remarks: Remar
     down = f"the grid is down {1 - available.mean():.1%} of the time"
     # Where nothing says what 1 stands for, either reading is plausible unless it is nearly always down.
     unsaid = 1 - NEARLY_ALWAYS if one_is_up is None else OFTEN
-    doubtful = unsaid if by_key is None and by_header is None else NEARLY_ALWAYS
+    doubtful = unsaid if by_key is None and by_header is None and not one_is_up else NEARLY_ALWAYS
     if in_states:
         remarks.notes.append(f"by {series.name}, {down}.")
     elif 1 - available.mean() >= doubtful:

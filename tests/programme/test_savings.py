@@ -30,6 +30,7 @@ def results(tmp_path_factory, weather_file):
         "systems": ["pv-battery"],
         "baseline": "diesel",
         "max_lpsp": 0.05,
+        "economics": {"tariff": 0.01},
         "batch_size": 10,
         "components": {"diesel": {"rated_kw": 10, "capex": 5000, "fuel_price": 3}},
         "programme": {"home_systems": {"capex": 10, "daily_kwh": 0.5}},
@@ -47,6 +48,12 @@ def test_only_the_mini_grids_that_are_chosen_count(results, visit):  # noqa: F81
     assert "6 sites chosen for a mini-grid" in total.inner_text()
     shown = number(total.locator("b").first.inner_text())
     assert shown == pytest.approx(saved.drop(["camp", "post"]).sum(), rel=1e-3)
+
+
+def test_the_summary_says_where_a_chosen_mini_grid_makes_a_loss(results, visit):  # noqa: F811
+    page = visit(results, unfolded=False)
+    assert "At 6 settlements, the tariff does not cover" in page.locator("#programme").inner_text()
+    assert "Fuel price: 3 USD" in page.locator("#assumptions").inner_text()  # which only the baseline pays
 
 
 def test_only_the_mini_grids_that_are_funded_count(results, visit, tmp_path):  # noqa: F811

@@ -99,7 +99,7 @@ class Results:
         """A key's value in the base scenario: the site's own, or else the study's."""
         for layer in (self.study["sites"][site], self.study, {"load_scale": 1}):
             for word in path[:-1]:
-                layer = layer.get(word, {})
+                layer = layer.get(word) or {}
             if path[-1] in layer:
                 return layer[path[-1]]
         return None

@@ -10,7 +10,7 @@ from hybridsize.report import settings, wording
 from hybridsize.report.blocks import MOST_CARDS, Facts, Section
 from hybridsize.report.settings import Key
 from hybridsize.report.stored import Results
-from hybridsize.study.schema import Programme
+from hybridsize.study.schema import Programme, parts_of
 from hybridsize.study.setups import Assumptions
 
 Item = tuple[str, str]  # a label, and its value in words
@@ -85,12 +85,11 @@ def _sites(results: Results, site: str | None) -> Iterator[Item]:
 
 def _equipment(results: Results, site: str | None, money: str) -> Iterator[Item]:
     """What a component's options have in common comes first. One that a design does without lost on its
-    price, and so is listed too."""
+    price, and so is listed too, as are the baseline's."""
     chosen = offers.read(results.answers.at[site, "choices"]) if site else {}
-    has_dc_bus = bool(results.parts - {*results.gensets, "grid"})
-    for part in (
-        part for part in results.looks if part in results.parts or (part == "inverter" and has_dc_bus)
-    ):
+    parts = results.parts.union(*map(parts_of, results.baselines["system"].unique()))
+    parts |= {"inverter"} if parts - {*results.gensets, "grid"} else set()
+    for part in (part for part in results.looks if part in parts):
         options = [chosen[part]] if part in chosen else results.component(site, part).get("options") or [""]
         keys = {option: results.component(site, part, option) for option in options}
         each = {

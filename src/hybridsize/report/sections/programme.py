@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.errors import capitalised
-from hybridsize.programme.columns import ADDED_UP, NO_OPTION
+from hybridsize.programme.columns import ADDED_UP, MINI_GRID, NO_OPTION
 from hybridsize.report import notes, wording
 from hybridsize.report.blocks import (
     Block,
@@ -110,6 +110,8 @@ def _findings(results: Results, sites: pd.DataFrame, budget: float | None) -> It
             f"{wording.counted(unserved, 'settlement has', 'settlements have')} no option, and no cost in "
             "these totals. The table of settlements gives the reasons."
         )
+    if losing := ((sites["option"] == MINI_GRID) & (answers["npv"][sites.index] < 0)).sum():
+        yield f"At {wording.counted(losing, 'settlement')}, the tariff does not cover the mini-grid's costs."
     is_sized = answers["status"].isin(MEETS)
     if uncompared := (~is_sized & (sites["option"] != "")).sum():
         yield f"At {wording.counted(uncompared, 'settlement')}, no feasible mini-grid was found to compare."

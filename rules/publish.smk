@@ -12,7 +12,7 @@ rule publish_stage:
         environment
     params:
         script=python("publish.py", alone=True),
-        settings=lambda wildcards, output: RUN.own_settings("publish", RUN.publication()),
+        settings=lambda wildcards, output: RUN.own_settings("publish", RUN.publication(plan())),
     shell:
         "{params.script:q} {params.settings:q} {output:q} --log {log:q}"
 

@@ -154,14 +154,15 @@ class Run:
         with console.mistakes_exit():
             return self.commands.settings(f"{rule}-{fingerprints.of_data(job)}", job)
 
-    def publication(self) -> Job:
+    def publication(self, plan: Plan) -> Job:
+        """It takes the plan from the rules, which wait for the download before they ask for it."""
         return {
             "results": self.results,
             "study": str(self.file),
             "sites": list(self.study.sites),
-            "shown": self.plan.shown,
-            "hourly": self.plan.hourly,
-            "needed": list(self.plan.jobs),
+            "shown": plan.shown,
+            "hourly": plan.hourly,
+            "needed": list(plan.jobs),
         }
 
     def require_site(self, folder: str) -> None:

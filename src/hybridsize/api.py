@@ -24,7 +24,7 @@ from hybridsize.results.baseline import Baseline
 from hybridsize.results.designs import as_columns, from_columns
 from hybridsize.stages import download, load, problems, profiles, weather
 from hybridsize.study import roster, views
-from hybridsize.study.control import BATTERY_FIRST, STRATEGIES
+from hybridsize.study.control import STRATEGIES
 from hybridsize.study.resolve import Resolved, read_study
 from hybridsize.study.schema import StudyFile
 from hybridsize.study.systems import require_names, require_parts
@@ -146,7 +146,9 @@ class Problem:
         chosen = from_columns(problem, self._design_columns(problem, table), len(table))
         if "n_battery" not in table:
             chosen = problem.completed(chosen)
-        return pd.DataFrame(as_columns(problem, chosen, problem.score(chosen)), table.index, copy=False)
+        return pd.DataFrame(
+            as_columns(problem, chosen, problem.score(chosen, in_detail=True)), table.index, copy=False
+        )
 
     def size(self, max_lpsp: float | str | None = None, optimizer: str = "exact") -> SimpleNamespace:
         """The best design, with the summary's columns as attributes. Those that are empty there are NaN.
@@ -202,7 +204,7 @@ class Problem:
                 )
         if searches_inverters and "n_inverter" not in found:
             found["n_inverter"] = np.full(len(table), problem.space.least[problem.space.converter])
-        if problem.space.controllers != (BATTERY_FIRST,):
+        if any(controller.strategy != "battery-first" for controller in problem.space.controllers):
             found |= {name: table[name].to_numpy() for name in columns.CONTROLLER if name in table}
         elif (
             "dispatch" in table

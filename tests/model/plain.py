@@ -7,7 +7,7 @@ A design is a mapping of each axis's name to its number.
 import math
 from collections import Counter
 
-from hybridsize.model import reference
+from tests.model import reference
 
 SOURCES = ("pv", "wind")
 
@@ -47,7 +47,7 @@ def plant_of(case, design):
     c, dispatch = case.setup.components, case.setup.dispatch
     battery, capacity = c.battery, design["battery"] * c.battery.capacity_kwh
     strategy, setpoint = (
-        dispatch.controllers[int(design["dispatch"])] if design["diesel"] else ("battery-first", 0)
+        dispatch.controllers[int(design["dispatch"])][:2] if design["diesel"] else ("battery-first", 0)
     )
     limits_power = c.inverter.limits_power
     if limits_power is None:

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from hybridsize.model import flows
-from hybridsize.model.kernel.order import like_together
+from hybridsize.model.blocks import like_together
 from hybridsize.results.designs import as_columns
 from tests.model import plain
 from tests.model.made_up import by_name, case_of, problem_of, random_case, random_designs, some_hours

@@ -141,7 +141,7 @@ def test_no_power_passes_through_inverters_that_are_not_paid_for_without_a_warni
     f, figures = flows.by_hour(problem, designs[:, 0]), problem.score(designs)
     paid_kw = problem.counts(designs)["inverter"][0] * problem.components.inverter.rated_kw
     is_past = max(f["inverted"].max(), f["rectified"].max()) > paid_kw + 1e-7
-    said = " ".join(map(str, notes.on_design(problem, designs[:, 0], figures.peak_inverter_kw[0])))
+    said = " ".join(map(str, notes.on_design(problem, designs[:, 0], figures)))
     assert ("not paid for" in said) == is_past
     assert not (is_past and problem.components.limits_power)
 
@@ -158,7 +158,10 @@ def test_no_power_passes_through_inverters_that_are_not_paid_for_without_a_warni
 def test_pv_alone_cannot_form_a_grid(system, keys, warns):
     problem = problem_of(system, **keys)
     design = problem.space.designs({"pv": 20, "battery": int("battery" in system)})[:, 0]
-    assert ("cannot form a grid" in " ".join(map(str, notes.on_design(problem, design, 0)))) == warns
+    assert (
+        "cannot form a grid"
+        in " ".join(map(str, notes.on_design(problem, design, problem.score(design[:, None]))))
+    ) == warns
 
 
 @pytest.mark.parametrize(

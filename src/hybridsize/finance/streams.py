@@ -65,7 +65,7 @@ def of_design(problem: Problem, design: Designs, figures: Figures) -> Streams:
         return np.append(0, problem.lifetime.by_year @ np.ravel(by_run))
 
     served_kwh = by_year(np.nan_to_num(figures.by_run("served_kwh")))
-    operating_cost = by_year(costs.operating_cost(counts, figures.years.runs or figures))
+    operating_cost = by_year(costs.operating_cost(counts, figures.years.runs))
     capex, replacements, salvage, present_cost = np.zeros((4, len(year)))
     capex[0] = economics.fixed_capex
     credits = (amount for (_, kind), amount in costs.breakdown(counts, figures).items() if kind == "salvage")
@@ -83,7 +83,7 @@ def of_design(problem: Problem, design: Designs, figures: Figures) -> Streams:
 def lots(problem: Problem, design: Designs, figures: Figures) -> Iterator[Lot]:
     """The units that a batch of one design buys, and those that it owns."""
     costs = problem.costs
-    wears = costs.wear(design[problem.space.genset], figures)
+    wears = costs.wear(design[problem.space.genset], figures.years.mean)
     for name, (count,) in problem.counts(design).items():
         unit, wear = costs.units[name], float(np.max(wears.get(name, 0.0)))
         if bought := count - unit.owned:

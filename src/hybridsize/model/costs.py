@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hybridsize.model import round_up
-from hybridsize.model.figures import Figures, Operation, Returns, Years
+from hybridsize.model.figures import Figures, Operation, Years
 from hybridsize.study.setups import Economics, Setup
 from hybridsize.technologies.units import Priced
 
@@ -40,6 +40,13 @@ class Renewals(NamedTuple):
 
     replacement: Amount
     salvage: Amount
+
+
+class Returns(NamedTuple):
+    """Both are NaN with no tariff."""
+
+    npv: np.ndarray
+    payback_years: np.ndarray
 
 
 def renewals(unit: Priced, economics: Economics, wear: Amount = 0.0) -> Renewals:
@@ -126,26 +133,24 @@ class Costs:
         costs, each at its present value. TAC = CRF · NPC."""
         zero = np.zeros(len(counts["inverter"]))
         capex, later = (zero + sum(items.values()) for items in self._owning(counts, wear))
-        operating = self.operating_cost(counts, years.mean)
-        discounted = operating if years.runs is None else self.operating_cost(counts, years.discounted)
-        npc = capex + later + self.present_worth * discounted
-        tac = self.crf * npc
-        costs = {"capex": capex, "operating_cost": operating, "npc": npc, "tac": tac}
-        return Figures(**vars(years.mean), **costs, lcoe=tac / years.levelised.served_kwh, years=years)
+        npc = capex + later + self.present_worth * self.operating_cost(counts, years.discounted)
+        return Figures(years, capex, npc, self.crf * npc)
 
     def operating_cost(self, counts: ByComponent, operation: Operation) -> np.ndarray:
         """A year's O&M, fuel and purchases minus sales, in today's prices, as [design]."""
-        return np.zeros_like(operation.fuel_cost) + sum(self._operating(counts, operation).values())
+        return np.zeros(operation.totals.unmet.shape) + sum(self._operating(counts, operation).values())
 
     def breakdown(self, counts: ByComponent, figures: Figures) -> Items:
         """The present cost of each component and kind. They add up to the NPC."""
-        capital, later = self._owning(counts, self.wear(counts.get(self.genset_name, np.zeros(1)), figures))
+        capital, later = self._owning(
+            counts, self.wear(counts.get(self.genset_name, np.zeros(1)), figures.years.mean)
+        )
         operating = self._operating(counts, figures.years.discounted)
         return capital | later | {key: self.present_worth * cost for key, cost in operating.items()}
 
-    def returns(self, figures: Figures) -> Returns:
+    def returns(self, counts: ByComponent, figures: Figures) -> Returns:
         tariff = np.nan if self.economics.tariff is None else self.economics.tariff
-        margin = np.nan_to_num(figures.served_kwh) * tariff - figures.operating_cost
+        margin = np.nan_to_num(figures.served_kwh) * tariff - self.operating_cost(counts, figures.years.mean)
         payback_years = figures.capex / np.where(margin > 0, margin, np.nan)
         income = np.nan_to_num(figures.years.discounted.served_kwh) * tariff
         return Returns(self.present_worth * income - figures.npc, payback_years)
@@ -172,7 +177,8 @@ class Costs:
         for name, count in counts.items():
             operating[name, "upkeep"] = count * self.units[name].unit_om_per_year
         if self.genset_name in self.parts:
-            hourly_om = self.genset.running_om(operation.genset_hours, operation.genset_starts)
+            starts = operation.genset_starts if self.genset.om_per_start else 0 * operation.genset_hours
+            hourly_om = self.genset.running_om(operation.genset_hours, starts)
             operating[self.genset_name, "upkeep"] = operating[self.genset_name, "upkeep"] + hourly_om
             operating[self.genset_name, "fuel"] = operation.fuel_cost
         if "grid" in self.parts:

@@ -46,7 +46,9 @@ class DesignSpace:
         c = setup.components
         sources = {name: unit for name, unit in c.sources.items() if name in parts}
         name, unit = c.genset_in(parts)
-        controllers = setup.dispatch.controllers if name in parts else (BATTERY_FIRST,)
+        strategies = setup.dispatch.controllers if name in parts else (BATTERY_FIRST,)
+        uses = c.battery.uses if {"battery", "grid"} <= parts else (BATTERY_FIRST.battery_use,)
+        controllers = tuple(strategy._replace(battery_use=use) for strategy in strategies for use in uses)
         battery = _axis(Axis("battery", "storage"), c.battery, load, "battery" in parts)
         genset = _axis(Axis(name, "genset"), unit, load, name in parts)
         has_dc_bus = "battery" in parts or any(source.bus == "dc" for source in sources.values())
@@ -56,7 +58,7 @@ class DesignSpace:
             battery._replace(is_derived=c.battery.sizing == "swing" and battery.least < battery.most),
             genset,
             _axis(Axis("inverter", "converter"), c.inverter, load, searches_inverters),
-            Axis("dispatch", "controller", 0, len(controllers) - 1 if genset.most else 0),
+            Axis("dispatch", "controller", 0, len(controllers if genset.most else uses) - 1),
         )
         return cls(axes, controllers)
 
@@ -127,10 +129,29 @@ class DesignSpace:
 
         One without a genset is battery-first, whatever its axis says.
         """
-        has_genset = designs[self.genset] > 0
-        chosen = {c: has_genset & (designs[self.controller] == k) for k, c in enumerate(self.controllers)}
-        chosen[BATTERY_FIRST] = chosen.get(BATTERY_FIRST, False) | ~has_genset
-        return {controller: mask for controller, mask in chosen.items() if mask.any()}
+        has_genset, chosen = designs[self.genset] > 0, dict[Controller, np.ndarray]()
+        numbers = np.minimum(designs[self.controller], len(self.controllers) - 1).astype(int)
+        for k in np.flatnonzero(np.bincount(numbers)).tolist():
+            is_named, named = numbers == k, self.controllers[k]
+            for controller, own in (
+                (named, is_named & has_genset),
+                (named.with_no_genset, is_named & ~has_genset),
+            ):
+                if own.any():
+                    chosen[controller] = chosen.get(controller, False) | own
+        return chosen
+
+
+def distinct(designs: Designs) -> tuple[np.ndarray, np.ndarray]:
+    """Where each distinct design first is, in sorted order, and which of those each design is.
+
+    `np.unique` along an axis gives the same, many times slower.
+    """
+    order = np.lexsort(designs[::-1])
+    is_first = np.append(True, (designs[:, order[1:]] != designs[:, order[:-1]]).any(axis=0))
+    which = np.empty(len(order), int)
+    which[order] = is_first.cumsum() - 1
+    return order[is_first], which
 
 
 def _axis(axis: Axis, unit: Counted, load: LoadLevel, is_present: bool) -> Axis:

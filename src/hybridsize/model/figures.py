@@ -1,79 +1,142 @@
-"""What is known of each design once it has been simulated and priced. Every field is [design]."""
+"""What is known of each design once it has been simulated and priced, and the constraints on that."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-_HIGHER_IS_BETTER = ("availability", "renewable_fraction")
+from hybridsize.durations import HOURS_A_YEAR
+from hybridsize.model.step import NEGLIGIBLE_KW
+from hybridsize.model.totals import Totals
+from hybridsize.technologies.components import Components
+from hybridsize.technologies.genset import Genset
+
+TOLERANCE = 1e-9  # on every constraint
 
 
 @dataclass
 class Operation:
-    """A year's operation."""
+    """A year's operation, with an attribute for each entry of OPERATION. The last index is the design."""
 
-    lpsp: np.ndarray  # the share of the load's energy that is unmet
-    unmet_kwh: np.ndarray
-    unmet_hours: np.ndarray
-    availability: np.ndarray  # the share of the hours with nothing unmet
-    capacity_shortage: np.ndarray  # load and reserve that lack capacity, over the load's energy
-    served_kwh: np.ndarray  # NaN where nothing is served, which has no cost a kWh
-    excess_kwh: np.ndarray
-    renewable_fraction: np.ndarray
-    battery_cycles: np.ndarray  # equivalent full cycles
-    fuel: np.ndarray  # in the genset's `fuel_unit`
-    fuel_litres: np.ndarray  # the same, if that is litres of fossil fuel, and otherwise 0
-    fuel_cost: np.ndarray
-    co2_kg: np.ndarray
-    genset_hours: np.ndarray  # summed over the gensets
-    genset_starts: np.ndarray
-    import_kwh: np.ndarray
-    export_kwh: np.ndarray
-    purchases: np.ndarray  # money
-    sales: np.ndarray
-    peak_inverter_kw: np.ndarray
+    totals: Totals
+    load_kwh: np.ndarray
+    capacity_kwh: np.ndarray  # the battery's nominal one, on which cycles are counted
+    components: Components
+    genset: Genset
 
-    def rows(self, index: int | slice) -> "Operation":
-        """Some of a stack of years."""
-        return Operation(**{name: values[index] for name, values in vars(self).items()})
+    def __getattr__(self, name: str) -> np.ndarray:
+        if name not in OPERATION:
+            raise AttributeError(name)
+        vars(self)[name] = values = OPERATION[name](self)
+        return values
+
+    def take_served(self, served_kwh: np.ndarray) -> None:
+        """For a bound, which takes its LPSP from another run than its fuel."""
+        vars(self)["served_kwh"] = served_kwh
+
+
+def _served_kwh(year: Operation) -> np.ndarray:
+    """NaN where nothing is served, which has no cost a kWh."""
+    served = year.load_kwh - year.totals.unmet
+    return np.where(served > 1e-12 * year.load_kwh, served, np.nan)
+
+
+def _renewable_fraction(year: Operation) -> np.ndarray:
+    other_kwh = year.totals.genset * (not year.genset.renewable) + year.import_kwh
+    return np.maximum(1 - other_kwh / year.served_kwh, 0)
+
+
+# results/figures.csv has the unit and the meaning of each that is reported.
+OPERATION: dict[str, Callable[[Operation], np.ndarray]] = {
+    "lpsp": lambda year: year.totals.unmet / year.load_kwh,
+    "unmet_kwh": lambda year: year.totals.unmet,
+    "unmet_hours": lambda year: year.totals.unmet_hours,
+    "availability": lambda year: np.maximum(1 - year.unmet_hours / HOURS_A_YEAR, 0),
+    "capacity_shortage": lambda year: year.totals.capacity_shortage / year.load_kwh,
+    "served_kwh": _served_kwh,
+    "dumped_kwh": lambda year: year.totals.dc_excess + year.totals.ac_excess + year.totals.genset_excess,
+    "renewable_fraction": _renewable_fraction,
+    "battery_cycles": lambda year: (year.totals.charged + year.totals.discharged) / (2 * year.capacity_kwh),
+    "fuel": lambda year: year.genset.fuel(year.genset_hours, year.totals.genset + year.totals.genset_excess),
+    "fuel_litres": lambda year: year.fuel * year.genset.burns_fossil_litres,
+    "fuel_cost": lambda year: year.fuel * year.genset.fuel_price,
+    "co2_kg": lambda year: year.fuel * year.genset.co2_kg_per_litre + year.grid_co2_kg,
+    "grid_co2_kg": lambda year: year.import_kwh * year.components.grid.co2_kg_per_kwh,
+    "genset_hours": lambda year: year.totals.genset_hours,
+    "genset_starts": lambda year: year.totals.genset_starts,
+    "import_kwh": lambda year: year.totals.bought + year.totals.recharged,
+    "export_kwh": lambda year: year.totals.sold,
+    "purchases": lambda year: year.totals.purchases + year.totals.recharge_cost - year.totals.rebates,
+    "sales": lambda year: year.totals.sales,
+    "peak_inverter_kw": lambda year: (kw := year.totals.peak_inverter_kw) * (kw > NEGLIGIBLE_KW),
+}
+_HIGHER_IS_BETTER = ("availability", "renewable_fraction")
 
 
 class Years(NamedTuple):
-    """The operation over the project's life. All are the same year if nothing grows or ages."""
+    """The operation over the project's life. The three means are one year if nothing grows or ages."""
 
     mean: Operation
-    discounted: Operation  # the mean with each year weighted as its money is
+    discounted: Operation  # with each year weighted as its money is
     levelised: Operation  # and as its energy is in the LCOE
-    runs: Operation | None  # each field as [run, design], with the design year first. None if one serves
+    runs: Operation  # each figure as [run, design], with the design year first
 
 
 @dataclass
-class Figures(Operation):
-    """The operation in the mean project year, and what it costs."""
+class Figures:
+    """What each design costs, in the study's currency. Any other attribute is the mean year's."""
 
-    capex: np.ndarray  # in the study's currency, like all money
-    operating_cost: np.ndarray  # the mean year's, in today's prices
+    years: Years
+    capex: np.ndarray
     npc: np.ndarray  # net present cost
     tac: np.ndarray  # total annualised cost, a year
-    lcoe: np.ndarray  # levelised cost of a kWh served
-    years: Years
+
+    @cached_property
+    def lcoe(self) -> np.ndarray:
+        """The levelised cost of a kWh served."""
+        return self.tac / self.years.levelised.served_kwh
+
+    def __getattr__(self, name: str) -> np.ndarray:
+        if name not in OPERATION:
+            raise AttributeError(name)
+        return getattr(self.years.mean, name)
 
     def named(self, name: str) -> np.ndarray:
         return getattr(self, name)
 
     def by_run(self, name: str) -> np.ndarray:
-        """A figure of the operation, as [run, design]."""
-        return self.named(name)[None] if self.years.runs is None else getattr(self.years.runs, name)
+        return getattr(self.years.runs, name)
 
     def worst(self, name: str) -> np.ndarray:
         """The figure that an objective or a constraint names, in the run where it is worst."""
-        if not hasattr(self.years.runs, name):
+        if name not in OPERATION:
             return self.named(name)
-        return (np.fmin if name in _HIGHER_IS_BETTER else np.fmax).reduce(self.by_run(name))
+        return (np.fmin if name in _HIGHER_IS_BETTER else np.fmax).reduce(self.by_run(name), axis=-2)
 
 
-class Returns(NamedTuple):
-    """Both are NaN with no tariff."""
+class Constraint(NamedTuple):
+    figure: str
+    sign: int  # 1 for a maximum, −1 for a minimum
+    name: str  # in words
+    subject: str  # its figure, at the start of a sentence
 
-    npv: np.ndarray
-    payback_years: np.ndarray
+    def excess(self, figure: np.ndarray, limit: float) -> np.ndarray:
+        """How far the figure is past the limit, relative to the limit or to 1, whichever is more. A figure
+        that has no value is within it."""
+        return np.fmax(self.sign * (figure - limit) / max(limit, 1), 0)
+
+
+# Those that a study may set besides the LPSP.
+CONSTRAINTS = {
+    "max_fuel_cost": Constraint("fuel_cost", 1, "the maximum fuel cost", "The yearly fuel cost"),
+    "min_renewable_fraction": Constraint(
+        "renewable_fraction", -1, "the minimum renewable fraction", "The renewable fraction"
+    ),
+    "max_capex": Constraint("capex", 1, "the budget", "The capital cost"),
+    "min_availability": Constraint("availability", -1, "the minimum availability", "The availability"),
+    "max_capacity_shortage": Constraint(
+        "capacity_shortage", 1, "the maximum capacity shortage", "The capacity shortage"
+    ),
+}

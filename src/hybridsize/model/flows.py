@@ -33,26 +33,25 @@ def by_period(
     problem: Problem, design: np.ndarray, edges: np.ndarray, run: int = DESIGN_YEAR
 ) -> dict[str, np.ndarray]:
     """The kWh of each flow between `edges`, and the energy `stored` at the end of each period."""
-    space, designs, batch = problem.space, design[:, None], problem.lifetime.batch([run], np.zeros(1, int))
+    space, simulation, designs = problem.space, problem.simulation, design[:, None]
     (controller,) = space.by_controller(designs)
-    simulation, equipment = batch.simulation, batch.aged(problem.equipment(designs))
+    equipment = problem.equipment(designs, problem.lifetime.batch([run], np.ones(1, bool)))
     totals, stored = simulation.periods(equipment, controller, edges)
-    load = np.add.reduceat(simulation.load_kw, edges[:-1])
-    output = np.add.reduceat(simulation.conditions.output_kw * equipment.sources[:, 0], edges[:-1])
-    inverted, dc_excess = simulation.balanced(totals, load, output.T)
+    given_kw = np.vstack([simulation.loads.kw[equipment.load], simulation.output_kw * equipment.sources])
+    load, *output = np.add.reduceat(given_kw, edges[:-1], axis=1) * problem.hours.step_hours
     flows = {
         "load": load,
-        **dict(zip(space.source_names, output.T, strict=True)),
+        **dict(zip(space.source_names, output, strict=True)),
         "charged": totals.charged,
         "discharged": totals.discharged,
         problem.genset_name: totals.genset,
         "bought": totals.bought + totals.recharged,
         "sold": totals.sold,
-        "dumped": dc_excess + totals.ac_excess,
+        "dumped": totals.dc_excess + totals.ac_excess,
         f"{problem.genset_name}_dumped": totals.genset_excess,
         "unmet": totals.unmet,
-        "inverted": inverted,
-        "rectified": totals.rectified + totals.recharged,
+        "inverted": totals.inverted,
+        "rectified": totals.rectified,
         "ac_dumped": totals.ac_excess,
     }
     kwh = {name: np.maximum(flows.get(name, 0 * load), 0) for name in meanings(problem.components)}

@@ -1,8 +1,9 @@
-"""A site's hours: everything that varies in time, on one axis."""
+"""A site's steps: everything that varies in time, on one axis."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from hybridsize.durations import HOURS_A_YEAR
 
 
 class GridHours(NamedTuple):
-    availability: np.ndarray  # the share of each hour in which the grid is up
+    availability: np.ndarray  # the share of each step in which the grid is up
     buy_price: np.ndarray  # of a kWh
     sell_price: np.ndarray
 
@@ -20,7 +21,7 @@ class GridHours(NamedTuple):
 class Hours:
     time: pd.DatetimeIndex  # each step's start, in UTC
     utc_offset: float  # hours by which local standard time is ahead of UTC
-    load_kw: np.ndarray  # [hour], like every array here
+    load_kw: np.ndarray  # [step], like every array here
     output: dict[str, np.ndarray] = field(default_factory=dict)  # each source's kW for each rated kW
     grid: GridHours | None = None
 
@@ -29,9 +30,43 @@ class Hours:
         return self.time + pd.Timedelta(hours=self.utc_offset)
 
     @cached_property
+    def step_hours(self) -> float:
+        first, second = self.time.values[:2]
+        return float((second - first) / np.timedelta64(1, "h"))
+
+    @cached_property
+    def month_edges(self) -> np.ndarray:
+        """The step at which each month begins, on local standard time, and then the end."""
+        time, offset = self.time.values, np.timedelta64(round(self.utc_offset * 60), "m")
+        first, last = (time[[0, -1]] + offset).astype("datetime64[M]")
+        return time.searchsorted((np.arange(first, last + 2) - offset).astype(time.dtype))
+
+    @cached_property
     def years(self) -> tuple[list[int], np.ndarray]:
         """The run's years, from its first step: the calendar year that most of each lies in, and edges."""
-        count = max(1, round(len(self.time) / HOURS_A_YEAR))
-        starts = self.time.searchsorted([self.time[0] + pd.DateOffset(years=k) for k in range(count)])
+        count = max(1, round(len(self.time) * self.step_hours / HOURS_A_YEAR))
+        later = [self.time.searchsorted(self.time[0] + pd.DateOffset(years=k)) for k in range(1, count)]
         first = (self.time[0] + pd.Timedelta(days=182)).year
-        return list(range(first, first + count)), np.append(starts, len(self.time))
+        return list(range(first, first + count)), np.array([0, *later, len(self.time)])
+
+    def loads(self, factors: tuple[float, ...], scale: float) -> "Loads":
+        """The load at each of these multiples. Problems with the same loads share them, to spare memory."""
+        return _shared_loads(self.load_kw.astype(float).tobytes(), factors, scale)
+
+
+class Loads:
+    """The few loads that a project's years have."""
+
+    def __init__(self, kw: np.ndarray) -> None:
+        self.kw, self.peak_kw = kw, kw.max(axis=1)  # the first index is the load
+        self.kwh = kw.mean(axis=1) * HOURS_A_YEAR  # in a year
+        self.derived: Callable[..., Any] = lru_cache(maxsize=256)(self._derived)
+
+    def _derived(self, function: Callable[..., Any], load: int, *arguments: Hashable) -> Any:
+        """`function` of one load's kW. `derived` remembers it."""
+        return function(self.kw[load], *arguments)
+
+
+@lru_cache(maxsize=4)
+def _shared_loads(load_kw: bytes, factors: tuple[float, ...], scale: float) -> Loads:
+    return Loads(np.outer(factors, np.frombuffer(load_kw)) * scale)

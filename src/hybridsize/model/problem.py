@@ -2,20 +2,18 @@
 
 from collections.abc import Sequence
 from copy import copy
-from functools import partial
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
 
-from hybridsize.durations import HOURS_A_YEAR
-from hybridsize.model.constraints import CONSTRAINTS, TOLERANCE
 from hybridsize.model.costs import Costs
 from hybridsize.model.design import Designs, DesignSpace
-from hybridsize.model.figures import Figures, Operation, Years
+from hybridsize.model.figures import CONSTRAINTS, OPERATION, TOLERANCE, Figures, Operation, Years
 from hybridsize.model.hours import Hours
-from hybridsize.model.kernel.layout import NEGLIGIBLE_KW, Totals
-from hybridsize.model.lifetime import DESIGN_YEAR, Batch, Blend, Lifetime
-from hybridsize.model.simulation import Equipment
+from hybridsize.model.lifetime import DESIGN_YEAR, Batch, Lifetime
+from hybridsize.model.simulation import Equipment, Simulation
+from hybridsize.model.totals import Totals
 from hybridsize.study.schema import Goal, parts_of
 from hybridsize.study.setups import Setup
 from hybridsize.technologies.inverter import Needs
@@ -35,10 +33,23 @@ class Problem:
         load_kw = hours.load_kw * setup.load_scale
         self.space = DesignSpace.of_system(setup, self.parts, LoadLevel(load_kw.mean(), load_kw.max()))
         self.lifetime = Lifetime(hours, setup, self.parts)
-        self.simulation = self.lifetime.simulation(DESIGN_YEAR)  # with the highest load, and equipment as new
         self.costs = Costs(setup, self.parts)
         self.objective: str = goal.objective
         self.constraints: dict[str, float] = goal.model_dump(include=set(CONSTRAINTS), exclude_none=True)
+        self.simulation = Simulation.of_system(
+            hours, setup, self.parts, self.lifetime.loads, self._reads_details()
+        )
+
+    def _reads_details(self) -> bool:
+        """Whether a cost or a constraint needs more of a run than the energy and the fuel."""
+        keeps_reserve = "max_capacity_shortage" in self.constraints and any(
+            self.setup.dispatch.reserve.values()
+        )
+        return (
+            keeps_reserve
+            or "min_availability" in self.constraints
+            or bool(self.has_genset and self.genset.om_per_start)
+        )
 
     def variant(
         self,
@@ -89,93 +100,70 @@ class Problem:
         own = {name: designs[row] for name, row in self.space.counted.items() if name in self.parts}
         return own | {"inverter": self.inverters(designs)}
 
-    def equipment(self, designs: Designs) -> Equipment:
-        space = self.space
-        counts = designs[space.sources], designs[space.storage], designs[space.genset]
+    def equipment(self, designs: Designs, batch: Batch, at_least_output: bool = False) -> Equipment:
+        """For each of the batch's lanes, as aged. A C-rate applies to the capacity that is left."""
+        space, own = self.space, designs.take(batch.design, axis=1)
         # The inverters' number changes no flow unless they limit the power.
-        inverters = self.inverters(designs) if self.components.limits_power else designs[space.converter]
-        return Equipment.real(*counts, inverters)
-
-    def totals(self, designs: Designs, batch: Batch | None = None) -> Totals:
-        """A year's energy flows, with each design under its own controller. By default, the design year's."""
-        if batch is None:
-            batch = self.lifetime.batch([DESIGN_YEAR], np.arange(designs.shape[1]))
-        else:
-            designs = designs[:, batch.designs]
-        groups = self.space.by_controller(designs)
-        if len(groups) == 1:
-            return batch.simulation.yearly(batch.aged(self.equipment(designs)), *groups)
-        rows = np.empty((len(Totals._fields), designs.shape[1]))
-        for controller, chosen in groups.items():
-            equipment = batch.lanes(chosen).aged(self.equipment(designs[:, chosen]))
-            rows[:, chosen] = batch.simulation.yearly(equipment, controller)
-        return Totals(*rows)
-
-    def all_runs(self, designs: Designs) -> list[Totals]:
-        """The totals of each of the lifetime's runs."""
-        if self.lifetime.is_steady:
-            return [self.totals(designs)]
-        runs = range(len(self.lifetime.runs))
-        totals = self.lifetime.simulated(runs, partial(self.totals, designs), np.arange(designs.shape[1]))
-        return [totals[run] for run in runs]
-
-    def operation(self, designs: Designs, year: Blend) -> Operation:
-        """Cycles are counted on the battery's nominal capacity."""
-        c, (totals, load_kwh, output_kwh) = self.components, year
-        served = load_kwh - totals.unmet
-        served = np.where(served > 1e-12 * load_kwh, served, np.nan)
-        fuel = self.genset.fuel(totals.genset_hours, totals.genset + totals.genset_excess)
-        bought = totals.bought + totals.recharged
-        capacity_kwh = np.maximum(designs[self.space.storage], 1) * c.battery.capacity_kwh
-        made_kwh = np.einsum("sd,s...->s...d", designs[self.space.sources], output_kwh)
-        dc_excess = self.simulation.balanced(totals, load_kwh, made_kwh).dc_excess
-        return Operation(
-            lpsp=totals.unmet / load_kwh,
-            unmet_kwh=totals.unmet,
-            unmet_hours=totals.unmet_hours,
-            availability=np.maximum(1 - totals.unmet_hours / HOURS_A_YEAR, 0),
-            capacity_shortage=totals.capacity_shortage / load_kwh,
-            served_kwh=served,
-            excess_kwh=dc_excess + np.maximum(totals.ac_excess, 0) + totals.genset_excess,
-            renewable_fraction=np.maximum(
-                1 - (totals.genset * (not self.genset.renewable) + bought) / served, 0
-            ),
-            battery_cycles=(totals.charged + totals.discharged) / (2 * capacity_kwh),
-            fuel=fuel,
-            fuel_litres=fuel * self.genset.burns_fossil_litres,
-            fuel_cost=fuel * self.genset.fuel_price,
-            co2_kg=fuel * self.genset.co2_kg_per_litre + bought * c.grid.co2_kg_per_kwh,
-            genset_hours=totals.genset_hours,
-            genset_starts=totals.genset_starts,
-            import_kwh=bought,
-            export_kwh=totals.sold,
-            purchases=totals.purchases + totals.recharge_cost,
-            sales=totals.sales,
-            peak_inverter_kw=totals.peak_inverter_kw * (totals.peak_inverter_kw > NEGLIGIBLE_KW),
+        inverters = (
+            self.inverters(designs)[batch.design] if self.components.limits_power else own[space.converter]
+        )
+        sources = own[space.sources] * (batch.least_output if at_least_output else batch.most_output)
+        return Equipment.real(
+            batch.load, sources, own[space.storage] * batch.capacity, own[space.genset], inverters
         )
 
-    def score(self, designs: Designs) -> Figures:
-        """Each design's operation and cost."""
-        return self.priced(designs, designs, self.all_runs(designs))
+    def totals(self, designs: Designs, runs: Sequence[int] | None = None, in_detail: bool = False) -> Totals:
+        """As [run, design], with each design under its own controller. By default, of every run."""
+        simulation = replace(self.simulation, in_detail=True) if in_detail else self.simulation
+        runs = self.lifetime.every_run if runs is None else runs
+        parts, lane, lanes = [], np.zeros((len(runs), designs.shape[1]), int), 0
+        for controller, chosen in self.space.by_controller(designs).items():
+            batch = self.lifetime.batch(runs, chosen)
+            parts.append(simulation.yearly(self.equipment(designs, batch), controller))
+            lane, lanes = np.where(chosen, lanes + batch.lane, lane), lanes + len(batch.design)
+        return Totals(
+            lambda name: np.concatenate([np.zeros(0), *(getattr(own, name) for own in parts)]).take(lane)
+        )
 
-    def priced(self, bought: Designs, sharing_wear: Designs, runs: Sequence[Totals]) -> Figures:
-        """The cost of these totals, of which each run has one.
+    def score(self, designs: Designs, in_detail: bool = False) -> Figures:
+        """Each design's operation and cost. `in_detail` only saves time, where every figure will be read."""
+        return self.priced(designs, designs, self.totals(designs, in_detail=in_detail))
 
-        For real designs the two counts are the same, and for a bound they differ.
-        """
-        years = self.years(sharing_wear, runs)
+    def priced(self, bought: Designs, sharing_wear: Designs, totals: Totals) -> Figures:
+        """The cost of every run's totals. For real designs the two counts are the same, and for a bound they
+        differ."""
+        years = self.years(sharing_wear, totals)
         wear = self.costs.wear(sharing_wear[self.space.genset], years.mean)
         return self.costs.priced(self.counts(bought), years, wear)
 
-    def years(self, designs: Designs, runs: Sequence[Totals]) -> Years:
-        """The mean year under each weighting, and each run by itself, from the totals of the runs."""
-        lifetime = self.lifetime
+    def years(self, designs: Designs, totals: Totals) -> Years:
+        lifetime, runs = self.lifetime, self.operation(designs, totals)
+
+        def mean(weights: np.ndarray) -> Operation:
+            return Operation(
+                totals.blended(weights),
+                weights @ lifetime.load_kwh,
+                runs.capacity_kwh,
+                self.components,
+                self.genset,
+            )
+
         if lifetime.is_steady:
-            every_year = self.operation(designs, lifetime.one_run(DESIGN_YEAR, runs[0]))
-            return Years(every_year, every_year, every_year, None)
-        weights = np.vstack([lifetime.mean, lifetime.discounted, lifetime.levelised, np.eye(len(runs))])
-        stack = self.operation(designs, lifetime.blended(weights, runs))
-        return Years(stack.rows(0), stack.rows(1), stack.rows(2), stack.rows(slice(3, None)))
+            return Years(every_year := mean(lifetime.mean), every_year, every_year, runs)
+        return Years(mean(lifetime.mean), mean(lifetime.discounted), mean(lifetime.levelised), runs)
+
+    def operation(self, designs: Designs, totals: Totals, runs: slice = slice(None)) -> Operation:
+        """Of totals that are [run, design]."""
+        capacity_kwh = np.maximum(designs[self.space.storage], 1) * self.components.battery.capacity_kwh
+        return Operation(
+            totals, self.lifetime.load_kwh[runs, None], capacity_kwh, self.components, self.genset
+        )
+
+    def by_project_year(self, figures: Figures) -> Operation:
+        """With each figure as [year, design]."""
+        runs, by_year = figures.years.runs, self.lifetime.by_year
+        totals = runs.totals.map(lambda by_run: by_year @ by_run)
+        return Operation(totals, by_year @ runs.load_kwh, runs.capacity_kwh, self.components, self.genset)
 
     def meets_constraints(
         self, year: Operation, max_lpsp: np.ndarray | float, margin: float = 0
@@ -185,7 +173,7 @@ class Problem:
         is_met = year.lpsp - max_lpsp <= allowed
         for key, limit in self.constraints.items():
             constraint = CONSTRAINTS[key]
-            if hasattr(year, constraint.figure):
+            if constraint.figure in OPERATION:
                 is_met = is_met & (constraint.excess(getattr(year, constraint.figure), limit) <= allowed)
         return is_met
 

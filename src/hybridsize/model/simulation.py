@@ -1,43 +1,35 @@
-"""One system on one site's hours: from counts to the kernel's inputs, and from its totals to a year."""
+"""One system on one site's steps: from counts to the kernel's inputs, and from its totals to a year."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from hybridsize.durations import HOURS_A_YEAR
-from hybridsize.model import round_up
-from hybridsize.model.hours import Hours
-from hybridsize.model.kernel import swing
-from hybridsize.model.kernel.layout import (
-    FURTHER,
-    HOUR,
-    NEGLIGIBLE_KW,
-    SOURCE,
-    STATE_ROW,
-    TOTALS_ROW,
-    UNLIMITED,
-    Bank,
-    Conditions,
-    Plant,
-    Ratings,
-    Totals,
-)
-from hybridsize.model.kernel.run import Lanes, run
-from hybridsize.study.control import BATTERY_FIRST, STRATEGIES, Controller
+from hybridsize.model import kernel, round_up
+from hybridsize.model.blocks import Lanes, Run
+from hybridsize.model.compiling import LANES
+from hybridsize.model.hours import Hours, Loads
+from hybridsize.model.kernel import BRIEF, PEAKS, Series
+from hybridsize.model.meter import Charges, Meter
+from hybridsize.model.step import NEGLIGIBLE_KW, UNLIMITED, Has, Plant
+from hybridsize.model.totals import Totals
+from hybridsize.study.control import Controller
 from hybridsize.study.setups import Setup
 from hybridsize.technologies.components import Components
+from hybridsize.technologies.genset import Genset
 
-# Where a cyclic run's second pass may join its first, as shares of the run. Most banks forget within days.
-_CHECKPOINTS = np.array([0, 1 / 64, 1 / 16, 1 / 8, 3 / 16, 1 / 4, 1 / 3, 1 / 2, 1])
-_ROUNDING = 1e-13  # of a sum over a run
-_STATE = TOTALS_ROW - STATE_ROW  # rows of the kernel's result before its totals
+# Shares of a year after which a cyclic run's second pass may join its first, besides the end of each month.
+_EARLY_CHECKS = np.array([1 / 64, 1 / 24])
 
 
-class Balance(NamedTuple):
-    inverted: np.ndarray  # kWh, on the AC side
-    dc_excess: np.ndarray
+class Source(NamedTuple):
+    output: np.ndarray  # kW for each rated kW, as [step]
+    unit_kw: float  # that one unit puts on its bus at its rating
+    on_ac: bool
+    reserve: float = 0  # the share of its output that is held against its loss
 
 
 class Rates(NamedTuple):
@@ -53,6 +45,7 @@ class Equipment(NamedTuple):
     """What is simulated, in units. A real design has one number of batteries and one of inverters for all
     these properties, and no twin. A bound on many designs takes each property from the one that suits it."""
 
+    load: np.ndarray  # that it serves, as a row of the loads
     sources: np.ndarray  # [source, design]
     gensets: np.ndarray
     capacity: np.ndarray  # batteries
@@ -62,218 +55,301 @@ class Equipment(NamedTuple):
 
     @classmethod
     def real(
-        cls, sources: np.ndarray, batteries: np.ndarray, gensets: np.ndarray, inverters: np.ndarray
+        cls,
+        load: np.ndarray,
+        sources: np.ndarray,
+        batteries: np.ndarray,
+        gensets: np.ndarray,
+        inverters: np.ndarray,
     ) -> Self:
-        return cls(sources, gensets, batteries, batteries, Rates(batteries, batteries, inverters, inverters))
+        return cls(
+            load, sources, gensets, batteries, batteries, Rates(batteries, batteries, inverters, inverters)
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Simulation:
+    hours: Hours
     components: Components
-    conditions: Conditions
+    loads: Loads
+    load_reserve: float
+    sources: tuple[Source, ...]
+    genset: Genset
+    has_gensets: bool
+    meter: Meter | None  # if there is a grid
+    is_cyclic: bool
     initial_share: float  # of the battery's capacity that lies above its minimum at the start
+    # Without details it runs faster, and runs again if one is read after all.
+    in_detail: bool
 
     @classmethod
-    def of_system(cls, hours: Hours, setup: Setup, parts: frozenset[str]) -> Self:
+    def of_system(
+        cls, hours: Hours, setup: Setup, parts: frozenset[str], loads: Loads, in_detail: bool
+    ) -> Self:
         c, reserve = setup.components, setup.dispatch.reserve
-        sources = {name: unit for name, unit in c.sources.items() if name in parts}
-        output_kw = np.empty((len(hours.time), len(sources)))
-        for column, (name, unit) in zip(output_kw.T, sources.items(), strict=True):
-            column[:] = hours.output[name] * unit.rated_kw * unit.bus_efficiency
-        buses = np.array([(unit.bus == "ac", reserve.get(name, 0)) for name, unit in sources.items()], SOURCE)
-        table = _hours(hours, setup, parts)
-        conditions = Conditions(table, output_kw, buses, _plant(setup, parts, table["load"].max()))
-        return cls(c, with_sources(conditions, output_kw, buses), c.battery.initial_share)
+        sources = tuple(
+            Source(
+                hours.output[name],
+                unit.rated_kw * unit.bus_efficiency,
+                unit.bus == "ac",
+                reserve.get(name, 0),
+            )
+            for name, unit in c.sources.items()
+            if name in parts
+        )
+        name, genset = c.genset_in(parts)
+        grid = hours.grid if "grid" in parts else None
+        return cls(
+            hours=hours,
+            components=c,
+            loads=loads,
+            load_reserve=float(reserve.get("load", 0)),
+            sources=sources,
+            genset=genset,
+            has_gensets=name in parts,
+            meter=grid and Meter.of(grid, _stretches(hours), c.grid.export_limit_kw),
+            is_cyclic=c.battery.initial_soc == "cyclic",
+            initial_share=c.battery.initial_share,
+            in_detail=in_detail,
+        )
+
+    @cached_property
+    def per_year(self) -> float:
+        """The factor from a sum of kW over the steps to a year's kWh."""
+        return HOURS_A_YEAR / len(self.hours.time)
+
+    @property
+    def free_share(self) -> float:
+        """Of the battery's capacity: the energy that its first charge gives for nothing, in a year."""
+        return self.initial_share * self.per_year / self.hours.step_hours
 
     @property
     def load_kw(self) -> np.ndarray:
-        """As [hour]."""
-        return self.conditions.hours["load"]
-
-    @property
-    def per_year(self) -> float:
-        """The factor from the run's totals to a year's."""
-        return HOURS_A_YEAR / len(self.load_kw)
-
-    @cached_property
-    def load_kwh(self) -> float:
-        """The load's energy in a year."""
-        return float(self.load_kw.sum()) * self.per_year
-
-    @cached_property
-    def output_kwh(self) -> np.ndarray:
-        """The energy from one unit of each source in a year, as [source]."""
-        return self.conditions.output_kw.sum(axis=0) * self.per_year
+        """The design year's, which is the first and the highest."""
+        return self.loads.kw[0]
 
     @property
     def peak_kw(self) -> float:
-        return self.conditions.plant.peak_kw
+        return float(self.loads.peak_kw[0])
 
-    def yearly(self, equipment: Equipment, controller: Controller = BATTERY_FIRST) -> Totals:
+    @property
+    def output_kw(self) -> np.ndarray:
+        """Of one unit of each source, as [source, step]."""
+        output_kw = [source.output * source.unit_kw for source in self.sources]
+        return np.reshape(output_kw, (len(self.sources), len(self.load_kw)))
+
+    @property
+    def is_up(self) -> np.ndarray:
+        """Whether there is a grid for the whole of each step."""
+        return self._availability >= 1
+
+    def import_kw(self, load: int = 0) -> np.ndarray:
+        """The most that the grid gives in each step. While partly out, that is its share of the load."""
+        if not self.meter:
+            return np.zeros(len(self.load_kw))
+        limit_kw = self._import_limit_kw
+        return np.where(self.is_up, limit_kw, np.minimum(self._availability * self.loads.kw[load], limit_kw))
+
+    @cached_property
+    def has_reserve(self) -> bool:
+        return bool(self.load_reserve or any(source.reserve for source in self.sources))
+
+    @cached_property
+    def plant(self) -> Plant:
+        battery, eta, genset = self.components.battery, self.components.inverter.efficiency, self.genset
+        kept = (1 - battery.self_discharge_per_hour) ** self.hours.step_hours
+        round_trip, genset_kw = battery.charge_efficiency * battery.discharge_efficiency, genset.rated_kw
+        numbers = (
+            round_trip,
+            1 / round_trip,
+            eta,
+            1 / eta,
+            genset_kw,
+            1 / genset_kw,
+            genset.min_load * genset_kw,
+        )
+        return Plant(float(kept), *map(float, numbers))  # an int in one place would compile the kernel anew
+
+    def yearly(self, equipment: Equipment, controller: Controller) -> Totals:
         """The totals of a year of 365 days, each as [design]."""
-        whole, _ = self._run(equipment, controller, self._checkpoints, np.zeros(len(equipment.gensets), int))
-        return self._a_year(whole[_STATE:])
+        return self.with_further_gensets(equipment, controller, np.zeros(len(equipment.load), int))[0]
 
-    def yearly_with_further_gensets(
-        self, equipment: Equipment, design: np.ndarray, added: np.ndarray
-    ) -> Totals:
-        """The totals of each `design`, an index into the equipment, with so many gensets `added`.
+    def with_further_gensets(
+        self, equipment: Equipment, controller: Controller, further: np.ndarray
+    ) -> tuple[Totals, Callable[[np.ndarray, np.ndarray], Totals]]:
+        """The same, and a function that gives the totals of some designs with so many gensets added.
 
-        A design is simulated once, however often it is named. That holds under battery-first with no reserve.
-        Starts and unmet hours are those with no genset added.
+        One run serves for up to `further` more of them, under battery-first with no reserve. Only the fuel
+        and the unmet energy follow their number.
         """
-        further = np.zeros(len(equipment.gensets), int)
-        np.maximum.at(further, design, added)
-        rows = self._run(equipment, BATTERY_FIRST, self._checkpoints, further)[0][_STATE:]
-        own = rows[: len(Totals._fields)].take(design, axis=1)
-        if further.any():
-            totals = Totals(*own)  # views of `own`
-            totals.genset[:] += totals.unmet
-            for k, name in enumerate(FURTHER):
-                row = np.where(added, len(own) + len(FURTHER) * (added - 1) + k, Totals._fields.index(name))
-                getattr(totals, name)[:] = rows.take(row * len(further) + design)
-            totals.genset[:] -= totals.unmet
-        return self._a_year(own)
+        if not len(further):
+            return Totals.zeros(0), lambda designs, added: Totals.zeros(*designs.shape)
+        run = self._run(equipment, controller, further, self._edges, self.meter)
+        details = cache(lambda: replace(self, in_detail=True).yearly(equipment, controller))
+
+        def total(name: str) -> np.ndarray:
+            if name == "capacity_shortage" and not self.has_reserve:
+                name = "unmet"
+            if self.in_detail or name in BRIEF or name in Charges._fields:
+                return run.total(name) * (1 if name in PEAKS else self.per_year)
+            return getattr(details(), name)
+
+        def with_added(designs: np.ndarray, added: np.ndarray) -> Totals:
+            own, is_added = totals[designs], added > 0
+            if not is_added.any():
+                return own
+            unmet, hours, excess = (each * self.per_year for each in run.of_further_gensets(designs, added))
+            unmet = np.where(is_added, unmet, own.unmet)
+            return own.replace(
+                unmet=unmet,
+                capacity_shortage=unmet,
+                genset=own.genset + (own.unmet - unmet),
+                genset_hours=own.genset_hours + hours * is_added,
+                genset_excess=own.genset_excess + excess * is_added,
+            )
+
+        totals = Totals(total)
+        return totals, with_added
 
     def periods(self, one: Equipment, controller: Controller, edges: np.ndarray) -> tuple[Totals, np.ndarray]:
-        """One design's totals between `edges`, and the kWh in its battery at the end of each period."""
-        battery = self.components.battery
-        rows = self._run(one, controller, edges, np.zeros(1, int))[1][:, :, 0].T
+        """One design's flows between `edges`, and the kWh in its battery at the end of each period."""
+        battery, grid, step_hours = self.components.battery, self.hours.grid, self.hours.step_hours
+        meter = Meter.of(grid, edges, self.components.grid.export_limit_kw) if self.meter and grid else None
+        run = replace(self, in_detail=True)._run(one, controller, np.zeros(1, int), edges, meter)
         minimum_kwh = one.capacity * battery.capacity_kwh * (1 - battery.depth_of_discharge)
-        return self._completed(Totals(*rows[_STATE:])), minimum_kwh + rows[0] / battery.discharge_efficiency
-
-    def balanced(self, totals: Totals, load_kwh: np.ndarray | float, made_kwh: np.ndarray) -> Balance:
-        """What the two buses' balances leave. `made_kwh` is each source's output, as [source, design]."""
-        eta, on_ac = self.conditions.plant.eta, self.conditions.sources["on_ac"]
-        onto_ac = made_kwh[on_ac].sum(axis=0) + totals.genset + totals.bought
-        inverted = load_kwh - totals.unmet + totals.sold + totals.rectified + totals.ac_excess - onto_ac
-        onto_dc = (
-            made_kwh[~on_ac].sum(axis=0) + totals.discharged + eta * (totals.rectified + totals.recharged)
-        )
-        dc_excess = onto_dc - totals.charged - inverted / eta
-        rounding = _ROUNDING * (onto_dc + load_kwh)
-        return Balance(inverted * (inverted > rounding), dc_excess * (dc_excess > rounding))
+        totals = Totals(lambda name: run.by_stretch(name) * (1 if name in PEAKS else step_hours))
+        return totals, minimum_kwh + run.by_stretch("usable_kwh") / battery.discharge_efficiency
 
     def swing(
         self, fewest: np.ndarray, most: np.ndarray, step: int = 1, faded: float = 1
     ) -> tuple[np.ndarray, np.ndarray]:
         """The fewest and most batteries that the swing rule gives between two counts of the sources, if each
         has the share `faded` of its capacity."""
-        battery = self.components.battery
-        lowest, low_peak = poor = swing.extremes(self.conditions, fewest)
-        high_trough, highest = poor if most is fewest else swing.extremes(self.conditions, most)
+        battery, output = self.components.battery, self._output()
+        run = partial(kernel.swing(), self.plant, self.hours.step_hours, self.load_kw, output)
+
+        def extremes(counts: np.ndarray) -> np.ndarray:
+            counts = counts if self.sources else np.zeros((1, counts.shape[1]))
+            on_buses = counts * self._shares.T[:2, :, None]
+            parts = np.split(on_buses, range(4 * LANES, counts.shape[1], 4 * LANES), axis=2)  # to fit a cache
+            return np.hstack([run(*np.ascontiguousarray(part)) for part in parts])
+
+        lowest, low_peak = poor = extremes(fewest)
+        high_trough, highest = poor if most is fewest else extremes(most)
         string_kwh = battery.capacity_kwh * faded * battery.discharge_efficiency * step
         narrowest, widest = low_peak - high_trough, highest - lowest
         return round_up(narrowest / string_kwh) * step, round_up(widest / string_kwh) * step
 
-    @cached_property
-    def _checkpoints(self) -> np.ndarray:
-        shares = _CHECKPOINTS if self.conditions.plant.is_cyclic else _CHECKPOINTS[[0, -1]]
-        return np.unique((shares * len(self.load_kw)).astype(int))
-
     def _run(
-        self, equipment: Equipment, controller: Controller, edges: np.ndarray, further: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
+        self,
+        equipment: Equipment,
+        controller: Controller,
+        further: np.ndarray,
+        edges: np.ndarray,
+        meter: Meter | None,
+    ) -> Run:
+        no_grid = np.zeros(0, np.int32), np.zeros(0, np.int64), np.zeros(0)
+        slot, first_slot, export_kw = (meter.slot, meter.first_slot, meter.export_kw) if meter else no_grid
+        series = Series(
+            loads=self.loads.kw,
+            load_reserve=self.load_reserve,
+            output=self._output(),
+            shares=self._shares,
+            availability=self._availability if meter else export_kw,
+            import_limit_kw=self._import_limit_kw,
+            slot=slot,
+            first_slot=first_slot,
+            export_kw=export_kw,
+            edges=edges.astype(np.int64),
+            is_cyclic=self.is_cyclic,
+        )
+        compiled = partial(kernel.kernel(self._has(controller), self.in_detail), self.plant, series)
+        return Run(compiled, self._lanes(equipment, controller, further), len(edges) - 1, meter)
+
+    def _has(self, controller: Controller) -> Has:
+        return Has(
+            step_hours=self.hours.step_hours,
+            ac_sources=self.has_reserve or self._has_ac_sources,  # which spares a compilation
+            reserve=self.has_reserve,
+            grid=self.meter is not None,
+            backup=controller.battery_use == "backup",
+            gensets=self.has_gensets,
+            load_following=controller.strategy == "load-following",
+            cycle_charging=controller.strategy == "cycle-charging",
+        )
+
+    def _lanes(self, equipment: Equipment, controller: Controller, further: np.ndarray) -> Lanes:
         battery = self.components.battery
-        gives_kwh = battery.capacity_kwh * battery.discharge_efficiency
-        minimum_soc = 1 - battery.depth_of_discharge
-        setpoint_soc = -1 if controller.setpoint_soc is None else controller.setpoint_soc  # never reached
-        bank = Bank(
-            full=equipment.capacity * (gives_kwh * battery.depth_of_discharge),
-            leak=equipment.leak * (gives_kwh * minimum_soc * battery.self_discharge_per_hour),
-            setpoint=equipment.capacity * (gives_kwh * (setpoint_soc - minimum_soc))
-            - NEGLIGIBLE_KW * battery.discharge_efficiency,
-            usable_kwh=equipment.capacity * (gives_kwh * self.initial_share),
+        gives_kwh, minimum_soc = (
+            battery.capacity_kwh * battery.discharge_efficiency,
+            1 - battery.depth_of_discharge,
+        )
+        above_minimum = (controller.setpoint_soc or 0) - minimum_soc
+        energies = (
+            equipment.capacity * (gives_kwh * battery.depth_of_discharge),
+            equipment.leak * (gives_kwh * minimum_soc * (1 - self.plant.kept)),
+            equipment.capacity * (gives_kwh * above_minimum) - NEGLIGIBLE_KW * battery.discharge_efficiency,
         )
         ratings = self._ratings(equipment.rates)
-        twin = equipment.twin and self._where_it_matters(self._ratings(equipment.twin), ratings)
-        plant = self.conditions.plant._replace(strategy=STRATEGIES.index(controller.strategy))
-        lanes = Lanes(equipment.sources, equipment.gensets, bank, ratings, twin)
-        return run(self.conditions._replace(plant=plant), lanes, edges, further)
+        design, twin = np.array([*energies, *ratings, equipment.gensets]), None
+        if equipment.twin:
+            twin = np.array(
+                [*energies, *self._twin_ratings(equipment.twin, ratings, controller), equipment.gensets]
+            )
+        sources = equipment.sources if self.sources else np.zeros((1, len(further)))
+        return Lanes(
+            design,
+            twin,
+            equipment.capacity * (gives_kwh * self.initial_share),
+            sources,
+            equipment.load,
+            further,
+        )
 
-    def _ratings(self, rates: Rates) -> Ratings:
+    def _ratings(self, rates: Rates) -> list[np.ndarray]:
         battery, inverter = self.components.battery, self.components.inverter
         inverter_kw = inverter.rated_kw if self.components.limits_power else None
         unit_kw = battery.charge_kw, battery.discharge_kw, inverter_kw, inverter_kw
         # With no C-rate, even a bank of no batteries has no limit: its capacity is what stops it.
-        return Ratings(*(n * kw if kw else n + UNLIMITED for n, kw in zip(rates, unit_kw, strict=True)))
+        return [n * kw if kw else n + UNLIMITED for n, kw in zip(rates, unit_kw, strict=True)]
 
-    def _where_it_matters(self, twin: Ratings, own: Ratings) -> Ratings:
-        """A twin doubles a run's time. It is not needed for ratings that the hours never reach."""
-        plant = self.conditions.plant
-        rectifies = plant.is_backup or self.conditions.sources["on_ac"].any()
-        reached = UNLIMITED, self.peak_kw * plant.per_eta, self.peak_kw, UNLIMITED if rectifies else 0
-        pairs = zip(twin, own, reached, strict=True)
-        return Ratings(*(np.where(np.minimum(its, ours) >= most, ours, its) for its, ours, most in pairs))
+    def _twin_ratings(self, twin: Rates, own: list[np.ndarray], controller: Controller) -> list[np.ndarray]:
+        """A twin doubles a run's time. It is not needed for ratings that the steps never reach."""
+        rectifies = controller.battery_use == "backup" or self._has_ac_sources
+        reached = UNLIMITED, self.peak_kw * self.plant.per_eta, self.peak_kw, UNLIMITED if rectifies else 0
+        each = zip(self._ratings(twin), own, reached, strict=True)
+        return [np.where(np.minimum(its, ours) >= most, ours, its) for its, ours, most in each]
 
-    def _a_year(self, rows: np.ndarray) -> Totals:
-        totals = Totals(*rows)
-        if self.per_year != 1:
-            totals = Totals(*rows * self.per_year)._replace(peak_inverter_kw=totals.peak_inverter_kw)
-        return self._completed(totals)
+    def _output(self) -> np.ndarray:
+        """A copy for each run costs less than one for each combination of options."""
+        return np.array([source.output for source in self.sources] or [0 * self.load_kw], float)
 
-    def _completed(self, totals: Totals) -> Totals:
-        """Do what the kernel leaves out.
+    @cached_property
+    def _shares(self) -> np.ndarray:
+        """Of each source's output in each field of Supply."""
+        on_buses = [np.array([not source.on_ac, source.on_ac]) * source.unit_kw for source in self.sources]
+        shares = [[*kw, *kw * source.reserve] for kw, source in zip(on_buses, self.sources, strict=True)]
+        return np.array(shares or [[0] * 4], float)
 
-        With no reserve, the capacity that is short is the load that is unmet.
-        """
-        plant = self.conditions.plant
-        shortage = totals.capacity_shortage if plant.has_reserve else totals.unmet
-        return totals._replace(charged=totals.charged * plant.per_round_trip, capacity_shortage=shortage)
+    @property
+    def _has_ac_sources(self) -> bool:
+        return any(source.on_ac for source in self.sources)
 
+    @cached_property
+    def _edges(self) -> np.ndarray:
+        return _stretches(self.hours)
 
-def with_sources(conditions: Conditions, output_kw: np.ndarray, sources: np.ndarray) -> Conditions:
-    """The same conditions with these sources, in the form that kernel/sources.py describes."""
-    hours, reserves = conditions.hours.copy(), bool(sources["reserve"].any())
-    gathers = reserves or bool(sources["on_ac"].any()) or len(sources) > 2
-    hours["first"], hours["second"] = (1, 0) if gathers else (*output_kw.T, 0, 0)[:2]
-    plant = conditions.plant._replace(
-        gathers=gathers, has_reserve=reserves or conditions.plant.load_reserve > 0
-    )
-    return Conditions(hours, output_kw, sources, plant)
+    @property
+    def _availability(self) -> np.ndarray:
+        grid = self.meter and self.hours.grid
+        return np.ascontiguousarray(grid.availability, float) if grid else np.zeros(len(self.load_kw))
 
-
-def _hours(hours: Hours, setup: Setup, parts: frozenset[str]) -> np.ndarray:
-    table = np.zeros(len(hours.time), HOUR)
-    table["load"] = hours.load_kw * setup.load_scale
-    table["demand"] = table["load"] / setup.components.inverter.efficiency
-    if "grid" in parts and hours.grid:
-        limit_kw = _or_unlimited(setup.components.grid.import_limit_kw)
-        table["up"] = is_up = hours.grid.availability >= 1
-        table["import_kw"] = np.where(
-            is_up, limit_kw, np.minimum(hours.grid.availability * table["load"], limit_kw)
-        )
-        table["buy_price"], table["sell_price"] = hours.grid.buy_price, hours.grid.sell_price
-    return table
+    @property
+    def _import_limit_kw(self) -> float:
+        limit_kw = self.components.grid.import_limit_kw
+        return UNLIMITED if limit_kw is None else float(limit_kw)
 
 
-def _plant(setup: Setup, parts: frozenset[str], peak_kw: float) -> Plant:
-    """Every number is made a float, since an int in one place would compile the kernel anew."""
-    c = setup.components
-    genset_name, genset = c.genset_in(parts)
-    round_trip = float(c.battery.charge_efficiency * c.battery.discharge_efficiency)
-    return Plant(
-        kept=1.0 - c.battery.self_discharge_per_hour,
-        round_trip=round_trip,
-        per_round_trip=1 / round_trip,
-        eta=float(c.inverter.efficiency),
-        per_eta=1 / c.inverter.efficiency,
-        genset_kw=float(genset.rated_kw),
-        per_genset_kw=1 / genset.rated_kw,
-        min_output_kw=float(genset.min_load * genset.rated_kw),
-        load_reserve=float(setup.dispatch.reserve.get("load", 0)),
-        export_kw=_or_unlimited(c.grid.export_limit_kw),
-        peak_kw=float(peak_kw),
-        strategy=0,
-        has_storage="battery" in parts,
-        has_c_rates=bool(c.battery.max_charge_rate or c.battery.max_discharge_rate),
-        has_gensets=genset_name in parts,
-        has_reserve=False,
-        is_backup=c.battery.use == "backup" and {"battery", "grid"} <= parts,
-        is_cyclic=c.battery.initial_soc == "cyclic",
-        gathers=False,
-    )
-
-
-def _or_unlimited(limit: float | None) -> float:
-    return UNLIMITED if limit is None else float(limit)
+def _stretches(hours: Hours) -> np.ndarray:
+    a_year = min(len(hours.time), HOURS_A_YEAR / hours.step_hours)
+    return np.union1d(hours.month_edges, (_EARLY_CHECKS * a_year).astype(int))

@@ -3,9 +3,9 @@
 import numpy as np
 
 from hybridsize.errors import InputError
-from hybridsize.model.constraints import TOLERANCE
 from hybridsize.model.design import NO_BOUND, Designs
-from hybridsize.model.figures import Figures
+from hybridsize.model.figures import TOLERANCE, Figures
+from hybridsize.model.meter import Meter
 from hybridsize.model.problem import Problem
 
 _NEARLY_ALL = 0.99  # what is left of an inverter's price still bounds their number
@@ -22,13 +22,13 @@ class PriceBounds:
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
         space, costs, simulation = problem.space, problem.costs, problem.simulation
-        hours = simulation.conditions.hours
         self.unit_tac, self.unit_capex = np.zeros(len(space.axes)), np.zeros(len(space.axes))
         for name, row in space.counted.items():
             self.unit_tac[row], self.unit_capex[row] = costs.per_unit(name), costs.units[name].unit_capex
         self._equipment_tac = self.unit_tac.copy()
         self._equipment_tac[space.genset] = 0
-        self.sells = bool((hours["up"] * hours["sell_price"]).any() and simulation.conditions.plant.export_kw)
+        meter, self._load_rebates, self._battery_rebates = simulation.meter, 0.0, 0.0
+        self.sells = bool(meter and (meter.sell_price * meter.export_kw)[meter.slot[simulation.is_up]].any())
 
         # The TAC is never below fixed_tac + net_tac · counts: the equipment's least cost, with all sold.
         self.net_tac, self.fixed_capex = self.unit_tac.copy(), costs.economics.fixed_capex
@@ -36,36 +36,60 @@ class PriceBounds:
         for name in (name for name in space.counted if name in (*problem.parts, "inverter")):
             self.fixed_tac -= float(costs.saved_by_owning(name))
             self.fixed_capex -= costs.units[name].owned * costs.units[name].unit_capex
-        self._credit_sales()
+        if simulation.meter:
+            self._credit_sales(simulation.meter)
+            self._credit_rebates(simulation.meter)
         self._charge_inverters()
 
         self._levelised_load_kwh = float(problem.lifetime.levelised @ problem.lifetime.load_kwh)
         # The design year's load is the highest, and so has the highest share beyond the grid's limit.
-        unmet_on_grid_alone = np.maximum(simulation.load_kw - hours["import_kw"], 0).sum()
+        unmet_on_grid_alone = np.maximum(simulation.load_kw - simulation.import_kw(), 0).sum()
         self.worst_lpsp = float(unmet_on_grid_alone / simulation.load_kw.sum())
 
-    def _credit_sales(self) -> None:
+    def _credit_sales(self, meter: Meter) -> None:
         """An hour's sales are at most the export limit, the inverters' rating, or all that is generated."""
         problem, simulation = self.problem, self.problem.simulation
-        c, (hours, output_kw, sources, _) = problem.components, simulation.conditions
-        worth_of_a_kw = problem.costs.annualising * simulation.per_year * hours["up"] * hours["sell_price"]
+        c, output_kw = problem.components, simulation.output_kw
+        on_ac = np.array([source.on_ac for source in simulation.sources], bool)
+        sell_price = simulation.is_up * meter.sell_price[meter.slot]
+        worth_of_a_kw = problem.costs.annualising * simulation.per_year * sell_price
         if c.grid.export_limit_kw is not None:
             self.fixed_tac -= c.grid.export_limit_kw * worth_of_a_kw.sum()
             return
-        space, through_inverter = problem.space, np.full(len(hours), c.inverter.efficiency)
+        space, through_inverter = problem.space, np.full(len(sell_price), c.inverter.efficiency)
         if c.limits_power and (most := self._most_inverters()) < NO_BOUND:
             self.fixed_tac -= most * c.inverter.rated_kw * worth_of_a_kw.sum()
             through_inverter[:] = 0
         elif c.inverter.count == "search":
             # Credit the hours of most output to the inverters instead, as far as their price covers that.
-            brightest = np.argsort(-output_kw[:, ~sources["on_ac"]].sum(axis=1), kind="stable")
+            brightest = np.argsort(-output_kw[~on_ac].sum(axis=0), kind="stable")
             earned = c.inverter.rated_kw * worth_of_a_kw[brightest].cumsum()
             is_covered = earned <= _NEARLY_ALL * self.unit_tac[space.converter]
             self.net_tac[space.converter] -= earned[is_covered].max(initial=0)
             through_inverter[brightest[is_covered]] = 0
-        sold_kw = output_kw.T * np.where(sources["on_ac"][:, None], 1, through_inverter)
+        sold_kw = output_kw * np.where(on_ac[:, None], 1, through_inverter)
         after_ageing = problem.lifetime.discounted @ problem.lifetime.output
         self.net_tac[space.sources] -= (sold_kw * worth_of_a_kw).sum(axis=1) * after_ageing
+
+    def _credit_rebates(self, meter: Meter) -> None:
+        """At a negative price, at most the load is bought, and all that a backup battery can take."""
+        problem, simulation, battery = self.problem, self.problem.simulation, self.problem.components.battery
+        earned = simulation.per_year * np.maximum(-meter.buy_price, 0)[meter.slot]
+        self._load_rebates = float((earned * np.minimum(simulation.load_kw, simulation.import_kw())).sum())
+        if any(controller.battery_use != "daily" for controller in problem.space.controllers):
+            taken_kw = battery.capacity_kwh / battery.charge_efficiency / problem.hours.step_hours
+            taken_kw = min(taken_kw, battery.charge_kw or np.inf) / problem.components.inverter.efficiency
+            self._battery_rebates = float(earned.sum() * taken_kw)
+        self.fixed_tac -= problem.costs.annualising * self._load_rebates
+        self.net_tac[problem.space.storage] -= problem.costs.annualising * self._battery_rebates
+
+    @property
+    def earns_rebates(self) -> bool:
+        return bool(self._load_rebates or self._battery_rebates)
+
+    def most_rebates(self, upper: Designs) -> np.ndarray:
+        """That any design up to these counts earns in a year, by buying at negative prices."""
+        return self._load_rebates + self._battery_rebates * upper[self.problem.space.storage]
 
     def _most_inverters(self) -> float:
         problem = self.problem
@@ -113,6 +137,11 @@ class PriceBounds:
 
     def least_tac(self, lower: Designs, upper: Designs) -> np.ndarray:
         return self.fixed_tac + _dot(self.net_tac, np.where(self.net_tac[:, None] < 0, upper, lower))
+
+    def least_operating_cost(self, lower: Designs, upper: Designs) -> np.ndarray:
+        """Of each box: what a design's TAC has beyond its `equipment`."""
+        rest = self.net_tac - self._equipment_tac
+        return self.fixed_tac + _dot(rest, np.where(rest[:, None] < 0, upper, lower))
 
     def affordable(self, tac: np.ndarray, lower: Designs, upper: Designs, operating: np.ndarray) -> Designs:
         """The upper corner, cut to the designs that may cost `tac` or less, and `max_capex` or less to build.

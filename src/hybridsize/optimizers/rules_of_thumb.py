@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from hybridsize.model import round_up
-from hybridsize.model.design import Designs
+from hybridsize.model.design import Designs, distinct
 from hybridsize.model.problem import Problem
 
 # A year's output from the sun and from each other source as shares of the load, and days of load in store.
@@ -16,8 +16,8 @@ _SCALES = [0, 0.5, 0.8, 1.2, 1.8, 3, 6, 20, 200, 10000]
 def typical_counts(problem: Problem) -> np.ndarray:
     """Along each axis: the units that make the load's energy, store a day of it, or carry its peak."""
     c, space, simulation = problem.components, problem.space, problem.simulation
-    demand, outputs = simulation.conditions.hours["demand"], simulation.conditions.output_kw.sum(axis=0)
-    peak_kw = simulation.peak_kw * (1 + simulation.conditions.plant.load_reserve)
+    demand, outputs = simulation.load_kw / c.inverter.efficiency, simulation.output_kw.sum(axis=1)
+    peak_kw = simulation.peak_kw * (1 + simulation.load_reserve)
     counts = np.zeros(len(space.axes))
     counts[space.sources] = [demand.sum() / output if output > 0 else 0 for output in outputs]
     counts[space.storage] = 24 * demand.mean() / (c.battery.capacity_kwh * c.battery.depth_of_discharge)
@@ -29,10 +29,13 @@ def typical_counts(problem: Problem) -> np.ndarray:
 def rules_of_thumb(problem: Problem, most_designs: int = 64) -> Designs:
     space = problem.space
     is_solar = [source.resource == "sun" for source in problem.sources.values()]
-    wanted = np.tile(typical_counts(problem), (len(_SCALES) * len(_MIXES), 1))
-    for counts, (scale, (solar, other, days)) in zip(wanted, product(_SCALES, _MIXES), strict=True):
-        counts[space.sources] *= np.where(is_solar, solar, other) * scale
-        counts[space.storage] *= days * scale
-    designs = np.unique(space.allowed_above(wanted.T), axis=1)
+    scale, solar, other, days = np.array([(scale, *mix) for scale, mix in product(_SCALES, _MIXES)]).T[
+        :, :, None
+    ]
+    wanted = np.tile(typical_counts(problem), (len(scale), 1))
+    wanted[:, space.sources] *= np.where(is_solar, solar, other) * scale
+    wanted[:, [space.storage]] *= days * scale
+    designs = space.allowed_above(wanted.T)
+    designs = designs[:, distinct(designs)[0]]
     # Thinned from the top, since the largest design is the likeliest to be feasible.
     return designs[:, :: -int(round_up(designs.shape[1] / most_designs))]

@@ -127,6 +127,6 @@ def _described(problem: Problem, answer: Answer) -> Baseline:
     if problem.setup.baseline_is_auto and problem.inverters(design)[0] > problem.components.inverter.owned:
         notes = (*notes, Note(Kind.BUYS_INVERTERS))
     row["note"] = AUTHOR.sentences(notes)
-    figures = problem.score(design)
+    figures = problem.score(design, in_detail=True)
     row |= {name: values.tolist()[0] for name, values in as_columns(problem, design, figures).items()}
     return Baseline(row, streams.of_design(problem, design, figures), notes)

@@ -15,9 +15,6 @@ from hybridsize.results.columns import FIGURES, IN_THE_DESIGN_YEAR, of_component
 from hybridsize.study import roster
 from hybridsize.study.control import STRATEGIES, Controller
 
-# Released columns whose figure has another name in the model.
-_FIELDS = {"dumped_kwh": "excess_kwh"}
-
 
 def as_columns(problem: Problem, designs: Designs, figures: Figures) -> dict[str, Any]:
     """All that is reported of each design, under the names in FIGURES and those of its own components."""
@@ -43,10 +40,10 @@ def as_columns(problem: Problem, designs: Designs, figures: Figures) -> dict[str
         "dispatch": pd.array(STRATEGIES, dtype="str")[strategy],
         "setpoint_soc": setpoint,
         **{column: figures.by_run(name)[DESIGN_YEAR] for column, name in IN_THE_DESIGN_YEAR.items()},
-        **problem.costs.returns(figures)._asdict(),
+        **problem.costs.returns(problem.counts(designs), figures)._asdict(),
     }
     names = (*FIGURES, *of_components(members))
-    return {name: found[name] if name in found else figures.named(_FIELDS.get(name, name)) for name in names}
+    return {name: found[name] if name in found else figures.named(name) for name in names}
 
 
 def from_columns(problem: Problem, columns: Mapping[str, Any], count: int) -> Designs:

@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from hybridsize.finance.streams import Lot, lots
-from hybridsize.model.constraints import TOLERANCE
 from hybridsize.model.design import NO_BOUND
-from hybridsize.model.figures import Figures
+from hybridsize.model.figures import TOLERANCE, Figures
 from hybridsize.model.problem import Problem
 from hybridsize.notes import Kind, Note, of_text
 from hybridsize.results.columns import Row
@@ -22,8 +21,8 @@ def on_design(problem: Problem, design: np.ndarray, figures: Figures) -> Iterato
     yield from _on_inverters(problem, design, figures.peak_inverter_kw[0])
     yield from _on_forming_a_grid(problem, design)
     simulation, batteries = problem.simulation, design[problem.space.storage]
-    free_kwh = batteries * problem.components.battery.capacity_kwh * simulation.initial_share
-    if free_kwh > 0.01 * simulation.load_kw.sum():
+    free_kwh = batteries * problem.components.battery.capacity_kwh * simulation.free_share
+    if free_kwh > 0.01 * simulation.loads.kwh[0]:
         yield Note(Kind.FREE_INITIAL_CHARGE)
     if problem.hours.grid and problem.components.grid.outages:
         yield Note(Kind.GRID_DOWN, share=float(1 - problem.hours.grid.availability.mean()))
@@ -104,10 +103,10 @@ def _on_inverters(problem: Problem, design: np.ndarray, peak_kw: float) -> Itera
 
 
 def _on_forming_a_grid(problem: Problem, design: np.ndarray) -> Iterator[Note]:
-    space, (hours, output_kw, *_) = problem.space, problem.simulation.conditions
+    space, simulation = problem.space, problem.simulation
     counts = zip(problem.sources.values(), design[space.sources], strict=True)
     if design[space.storage] or design[space.genset] or any(n and unit.forms_a_grid for unit, n in counts):
         return
-    is_generating = (output_kw[:, design[space.sources] > 0] > 0).any(axis=1)
-    if (is_generating & (hours["up"] == 0) & (hours["load"] > 0)).any():
+    is_generating = (simulation.output_kw[design[space.sources] > 0] > 0).any(axis=0)
+    if (is_generating & ~simulation.is_up & (simulation.load_kw > 0)).any():
         yield Note(Kind.FORMS_NO_GRID)

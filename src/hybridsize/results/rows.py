@@ -99,7 +99,7 @@ def _figures(problems: Offers, found: Sequence[tuple[int, np.ndarray]]) -> list[
     for number in dict.fromkeys(number for number, _ in found):
         own = [k for k, (other, _) in enumerate(found) if other == number]
         problem, designs = problems[number], np.array([found[k][1] for k in own]).T
-        for name, values in as_columns(problem, designs, problem.score(designs)).items():
+        for name, values in as_columns(problem, designs, problem.score(designs, in_detail=True)).items():
             for k, value in zip(own, values.tolist(), strict=True):
                 rows[k][name] = value
     return rows
@@ -188,7 +188,7 @@ def _describe(
 ) -> dict[str, list[Row]]:
     """Adds one design's figures, notes and streams to its sized row. Returns its rows of the other tables."""
     design, row = counts[:, None], sized["summary"]
-    figures = problem.score(design)
+    figures = problem.score(design, in_detail=True)
     row |= {name: values.tolist()[0] for name, values in as_columns(problem, design, figures).items()}
     energy, years = _operation(problem, counts, *problem.hours.years)
     sized["notes"] += notes.on_design(problem, counts, figures)
@@ -205,21 +205,22 @@ def _describe(
         "energy": [energy],
         "years": years,
         "quantities": list(quantities.bill(problem, design, figures)),
-        "lifetime": list(_project_years(problem, design)),
+        "lifetime": list(_project_years(problem, figures)),
     }
 
 
-def _project_years(problem: Problem, design: Designs) -> Iterator[Row]:
+def _project_years(problem: Problem, figures: Figures) -> Iterator[Row]:
     """The rows of lifetime.csv, for a batch of one design. There are none if every year is the same."""
     lifetime = problem.lifetime
     if lifetime.is_steady:
         return
-    blend = lifetime.blended(lifetime.by_year, problem.all_runs(design))
-    figures = vars(problem.operation(design, blend)) | {"load_kwh": np.asarray(blend.load_kwh)}
+    by_year = problem.by_project_year(figures)
     for k in range(len(lifetime.by_year)):
         year = {"year": k + 1, "simulated": int(k + 1 in lifetime.simulated_years)}
         fuel_unit = problem.genset.fuel_unit if problem.has_genset else ""
-        yield year | {name: figures[name][k, 0] for name in BY_PROJECT_YEAR} | {"fuel_unit": fuel_unit}
+        yield (
+            year | {name: getattr(by_year, name)[k, 0] for name in BY_PROJECT_YEAR} | {"fuel_unit": fuel_unit}
+        )
 
 
 def _costs(problem: Problem, design: Designs, figures: Figures) -> list[Row]:
@@ -241,7 +242,7 @@ def _operation(
     kwh = flows.in_the_mean_year(problem, design, edges)
     lpsp = kwh["unmet"] / kwh["load"]
     return {
-        f"{name}_kwh": kwh[name].sum() * problem.simulation.per_year
+        f"{name}_kwh": kwh[name].sum() * problem.simulation.per_year / problem.hours.step_hours
         for name in flows.meanings(problem.components)
     }, [
         {"year": year, "lpsp": lpsp[k], "unmet_kwh": kwh["unmet"][k], "worst": int(k == lpsp.argmax())}

@@ -15,9 +15,14 @@ _ABBREVIATIONS = {"lf": "load-following", "cc": "cycle-charging"}  # HOMER's
 class Controller(NamedTuple):
     strategy: Strategy
     setpoint_soc: float | None = None  # for cycle charging
+    battery_use: str = "daily"  # while there is a grid
 
     def __str__(self) -> str:
         return self.strategy + ("" if self.setpoint_soc is None else f" at {self.setpoint_soc:g}")
+
+    @property
+    def with_no_genset(self) -> "Controller":
+        return Controller("battery-first", None, self.battery_use)
 
 
 BATTERY_FIRST = Controller("battery-first")

@@ -86,6 +86,11 @@ class Battery(Sized):
         return 24 * load.mean_kw / (self.capacity_kwh * self.depth_of_discharge)
 
     @property
+    def uses(self) -> tuple[str, ...]:
+        """Those that the search chooses among."""
+        return (self.use,)
+
+    @property
     def charge_kw(self) -> float | None:
         return self.max_charge_rate and self.max_charge_rate * self.capacity_kwh
 

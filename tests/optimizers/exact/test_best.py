@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from hybridsize.optimizers.exact.best import Best
+from hybridsize.optimizers.exact.progress import Best
 
 DESIGN = np.zeros((5, 1))
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from hybridsize.optimizers.exact import foresight, year_by_year
+from hybridsize.optimizers.exact import foresight
 from hybridsize.optimizers.exact.bounds.any_controller import AnyControllerBound
 from hybridsize.optimizers.exact.progress import Progress
 from hybridsize.optimizers.exact.search import bounds_of
@@ -35,9 +35,7 @@ def check(bound, lower, upper, limit, controllers=None):
         x = designs[:, chosen]
         added = np.minimum(x[space.genset] - lower[space.genset, k], bound.further_gensets)
         at = slices.first[k] + added.astype(int)
-        least = {
-            name: np.ravel(values)[at] for name, values in vars(slices.figures).items() if name != "years"
-        }
+        least = {name: np.ravel(slices.figures.named(name))[at] for name in (*AT_LEAST, *AT_MOST, "tac")}
         assert ((slices.lower[:, at] <= x) & (x <= slices.upper[:, at])).all()
         for name in AT_LEAST:
             assert (least[name] <= figures.named(name)[chosen] + 1e-8).all(), name
@@ -99,7 +97,7 @@ def test_no_design_is_dropped_after_a_few_years_if_it_would_have_been_the_best(s
     least = np.where(feasible, objective, np.inf).min(axis=1)
     progress = Progress(problem, limits, 100, 0)
     progress.best.require_below(least + 1e-9 * abs(least))
-    year_by_year.offer(bound, designs, progress)
+    bound.offer(designs, progress)
     assert progress.best.objective[:, 0] == pytest.approx(least, rel=1e-10)
 
 

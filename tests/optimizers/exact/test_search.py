@@ -3,7 +3,7 @@ import pytest
 from pytest import approx
 
 from hybridsize.optimizers.exact import optimize
-from hybridsize.optimizers.exact.tree import Tree
+from hybridsize.optimizers.exact.tree import SimulatingTree
 from tests.model.made_up import problem_of
 from tests.optimizers.exact.enumeration import limited_case, meets
 
@@ -78,12 +78,12 @@ def test_boxes_that_are_set_aside_keep_the_row_from_being_optimal(monkeypatch):
     problem = problem_of("pv-diesel-battery", dispatch="cycle-charging", diesel={"min_load": 0.3})
     (proven,) = optimize(problem, [0], 10**6)
 
-    def forgetting(tree, step=Tree.step):
+    def forgetting(tree, step=SimulatingTree.step):
         if len(tree.open) > 1:
             tree._set_aside(boxes_kept=1)
         return step(tree)
 
-    monkeypatch.setattr(Tree, "step", forgetting)
+    monkeypatch.setattr(SimulatingTree, "step", forgetting)
     (forgetful,) = optimize(problem, [0], 10**6)
     assert (proven.status, forgetful.status) == ("optimal", "feasible")
     assert forgetful.lower_bound < proven.lower_bound

@@ -6,7 +6,7 @@ from typing import Self
 import numpy as np
 
 from hybridsize.model.design import NO_BOUND, Designs, DesignSpace
-from hybridsize.optimizers.exact.bounds.contract import Bound, Slices
+from hybridsize.optimizers.exact.bounds import Bound, Slices
 
 UNKNOWN = -1e300  # a bound that says nothing. It is finite, so that sums with infinity are defined
 _GENSET = DesignSpace.genset

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from hybridsize.model.constraints import CONSTRAINTS, TOLERANCE
+from hybridsize.model.figures import CONSTRAINTS, TOLERANCE
 from hybridsize.model.offers import Offers
 from hybridsize.model.problem import Problem
 from hybridsize.notes import Kind, Note
@@ -128,7 +128,7 @@ def _physical_cause(problem: Problem) -> Note:
     resources = list(dict.fromkeys(source.resource for source in problem.sources.values()))
     if not resources:
         return Note(Kind.NO_SOURCE, sources=list(c.sources))
-    if not simulation.conditions.output_kw.any():
+    if not simulation.output_kw.any():
         return Note(Kind.NO_RESOURCE, resources=resources)
     if too_small := _source_too_small(problem, if_uneven="battery" in parts):
         return too_small
@@ -169,7 +169,7 @@ def _source_too_small(problem: Problem, if_uneven: bool) -> Note | None:
 
 def _weak_grid(problem: Problem) -> Note:
     limit_kw, faults = problem.components.grid.import_limit_kw, []
-    if not problem.simulation.conditions.hours["up"].all():
+    if not problem.simulation.is_up.all():
         faults.append(Note(Kind.OUTAGES))
     if limit_kw is not None and limit_kw < problem.simulation.peak_kw:
         faults.append(Note(Kind.IMPORT_LIMIT, limit_kw=limit_kw))

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hybridsize.model.design import Designs
-from hybridsize.model.kernel.layout import LANES
+from hybridsize.model.compiling import LANES
+from hybridsize.model.design import Designs, distinct
 from hybridsize.model.problem import Problem
 from hybridsize.optimizers.exact.progress import Progress
 from hybridsize.optimizers.rules_of_thumb import rules_of_thumb, typical_counts
@@ -36,7 +36,7 @@ def find_good_designs(problem: Problem, controllers: Sequence[int], progress: Pr
         nearest = space.allowed_above(wanted - space.step[:, None] / 2)
         nearest[space.controller] = wanted[space.controller]
         known = tried.shape[1]
-        _, first_seen = np.unique(np.hstack([tried, nearest]), axis=1, return_index=True)
+        first_seen, _ = distinct(np.hstack([tried, nearest]))
         if (new := nearest[:, np.sort(first_seen[first_seen >= known]) - known]).size:
             more, their_merit = _simulated(problem, new, progress)
             tried, designs, merit = (

@@ -1,6 +1,6 @@
 """The whole search: a tree for each combination of options and strategy, all held to one best design."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +9,13 @@ from hybridsize.model.design import DesignSpace
 from hybridsize.model.offers import Offers
 from hybridsize.model.problem import Problem
 from hybridsize.optimizers.answer import Contender
+from hybridsize.optimizers.exact.bounds import Bound
 from hybridsize.optimizers.exact.bounds.battery_first import BatteryFirstBound
-from hybridsize.optimizers.exact.bounds.contract import Bound
-from hybridsize.optimizers.exact.bounds.strategies import CycleChargingBound, LoadFollowingBound
+from hybridsize.optimizers.exact.bounds.strategies import StrategyBound
 from hybridsize.optimizers.exact.coarse_to_fine import find_good_designs
 from hybridsize.optimizers.exact.progress import Progress
-from hybridsize.optimizers.exact.tree import Tree
-from hybridsize.study.control import BATTERY_FIRST, Controller
+from hybridsize.optimizers.exact.tree import OwnBoundTree, SimulatingTree, Tree
+from hybridsize.study.control import Controller
 
 
 class Outcome(NamedTuple):
@@ -49,7 +49,10 @@ def search(problems: Offers, progress: Progress) -> list[Outcome]:
         each.progress.keep_runners_up(each.controllers if is_contest else ())
         each.find_good_designs(has_rivals=len(combinations) > 1)
     for each in combinations:
-        each.trees = [Tree(bound, each.progress) for bound in each.bounds]
+        each.trees = [
+            (SimulatingTree if bound.controllers else OwnBoundTree)(bound, each.progress)
+            for bound in each.bounds
+        ]
     left = grow([tree for each in combinations for tree in each.trees])
 
     outcomes, best = [], progress.best
@@ -97,8 +100,10 @@ class _Combination:
         if inexact:
             controllers = [k for bound in inexact for k in bound.controllers]
             find_good_designs(inexact[0].problem, controllers, self.progress)
-        if has_rivals and not self.bounds[0].controllers:
-            find_good_designs(self.bounds[0].problem, [0], self.progress)
+        for bound in self.bounds if has_rivals else ():
+            if not bound.controllers:
+                space = bound.problem.space
+                find_good_designs(bound.problem, [int(space.least[space.controller])], self.progress)
 
     def contenders(self, number: int, limit: int, objective: float) -> Iterator[Contender]:
         """A box is closed only if none of its designs beats the best, whose `objective` so bounds them."""
@@ -110,28 +115,35 @@ class _Combination:
 
 
 def _covered_by(bound: Bound) -> list[Controller]:
-    return [bound.problem.space.controllers[k] for k in bound.controllers] or [BATTERY_FIRST]
+    return [bound.problem.space.controllers[k] for k in bound.controllers] or [bound.controller]
 
 
 def bounds_of(problem: Problem) -> Iterator[Bound]:
     """Bounds that between them cover every design under every controller."""
     space = problem.space
-    gensets, first = space.axes[space.genset], _held_at(space, 0)
-    if not gensets.most:
+    on_offer = dict(enumerate(space.controllers[: int(space.most[space.controller]) + 1]))
+    for use in dict.fromkeys(controller.battery_use for controller in on_offer.values()):
+        own = {k: controller.strategy for k, controller in on_offer.items() if controller.battery_use == use}
+        if use in ("daily", "backup"):
+            yield from _richest_bank_bounds(problem, own)
+        else:
+            yield Bound(problem.variant(space=_held_at(space, min(own))), tuple(own))
+
+
+def _richest_bank_bounds(problem: Problem, strategies: Mapping[int, str]) -> Iterator[Bound]:
+    """`strategies` has those of some controllers, by their place on the axis."""
+    space = problem.space
+    gensets, first = space.axes[space.genset], _held_at(space, min(strategies))
+    if not gensets.most or strategies[min(strategies)] == "battery-first":
         yield BatteryFirstBound(problem.variant(space=first))
-        return
-    if space.controllers[0] == BATTERY_FIRST:
-        yield BatteryFirstBound(problem.variant(space=first))
-        if _strategy_is_moot(problem):
+        if not gensets.most or _strategy_is_moot(problem):
             return
     elif not gensets.least:
         yield BatteryFirstBound(problem.variant(space=first.bounded(space.genset, most=0)))
     with_genset = space.bounded(space.genset, least=gensets.least or gensets.step)
-    for strategy, kind in (("load-following", LoadFollowingBound), ("cycle-charging", CycleChargingBound)):
-        if own := tuple(
-            k for k, controller in enumerate(space.controllers) if controller.strategy == strategy
-        ):
-            yield kind(problem.variant(space=_held_at(with_genset, own[0])), own)
+    for strategy in ("load-following", "cycle-charging"):
+        if own := tuple(k for k, named in strategies.items() if named == strategy):
+            yield StrategyBound(problem.variant(space=_held_at(with_genset, own[0])), own)
 
 
 def _held_at(space: DesignSpace, controller: int) -> DesignSpace:
@@ -140,6 +152,6 @@ def _held_at(space: DesignSpace, controller: int) -> DesignSpace:
 
 def _strategy_is_moot(problem: Problem) -> bool:
     """Whether no strategy can beat battery-first: the gensets never start, or have nothing to displace."""
-    hours, plant = problem.simulation.conditions.hours, problem.simulation.conditions.plant
-    never_start = (hours["load"] * (1 + plant.load_reserve) <= hours["import_kw"]).all()
+    simulation = problem.simulation
+    never_start = (simulation.load_kw * (1 + simulation.load_reserve) <= simulation.import_kw()).all()
     return bool(never_start) or not problem.parts & {"battery", "grid"}

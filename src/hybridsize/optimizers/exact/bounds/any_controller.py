@@ -5,150 +5,142 @@ least that any controller must cover. With all of them at full power in every ho
 unmet.
 """
 
-from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, partial
-from itertools import starmap
+from functools import cache
 
 import numpy as np
 
-from hybridsize.model.constraints import TOLERANCE
+from hybridsize.durations import HOURS_A_YEAR
 from hybridsize.model.design import Designs
-from hybridsize.model.figures import Operation
-from hybridsize.model.kernel.layout import NEGLIGIBLE_KW, SOURCE, Totals
+from hybridsize.model.figures import TOLERANCE
 from hybridsize.model.lifetime import DESIGN_YEAR, Batch, Lifetime
 from hybridsize.model.problem import Problem
-from hybridsize.model.simulation import Simulation, with_sources
-from hybridsize.optimizers.exact.bounds.contract import MARGIN, Bound, Slices
+from hybridsize.model.simulation import Simulation, Source
+from hybridsize.model.step import NEGLIGIBLE_KW
+from hybridsize.model.totals import Totals, weighted_sum
+from hybridsize.optimizers.exact.bounds import MARGIN, RichestBankBound, Slices
 from hybridsize.optimizers.exact.bounds.mixed import Corners
 
+Runs = slice | np.ndarray  # some of a lifetime's
+
+ON_RELIABILITY = ("min_availability", "max_capacity_shortage")  # the constraints on it, besides the LPSP
+_RELIABILITY = ("unmet", "unmet_hours", "capacity_shortage")
 # Shares of the battery's discharge that gensets might take over. Between two, each cost is taken at its
 # least.
 _SPARED = np.append(0, 1.3 ** np.arange(-17, 1))[:, None, None]
 
 
-class AnyControllerBound(Bound):
+class AnyControllerBound(RichestBankBound):
     """What a controller could do even with perfect foresight. Its least value gives `controller_gap`."""
 
     most_simulations = 3
 
-    def __init__(self, problem: Problem) -> None:
-        super().__init__(problem)
-        self._without_gensets = cache(partial(_without_gensets, problem))
-        self._at_full_power = cache(_at_full_power)
-        self._uncovered = cache(_uncovered_kw)
+    def __init__(self, problem: Problem, controllers: tuple[int, ...] = ()) -> None:
+        super().__init__(problem, controllers)
+        self._without_gensets, self._at_full_power = (
+            _without_gensets(problem),
+            _at_full_power(problem.simulation),
+        )
+        self._uncovered = cache(self._uncovered_in_each_run)
+        self._on_reliability = problem.variant(
+            constraints={key: limit for key, limit in problem.constraints.items() if key in ON_RELIABILITY}
+        )
 
     def slices(self, lower: Designs, upper: Designs, closed: np.ndarray, max_lpsp: np.ndarray) -> Slices:
         problem, lifetime = self.problem, self.problem.lifetime
         lower, upper = self.with_swing(lower, upper)
         each, gensets = np.arange(lower.shape[1]), lower[problem.space.genset]
-        reliability, may_fail = self._best_reliability(lower, upper, max_lpsp)
+        reliable, may_fail = self._best_reliability(lower, upper, max_lpsp)
 
-        def least(run: int, alone: Totals) -> tuple[Totals, np.ndarray]:
-            return self._least(lifetime.simulation(run), alone, gensets, max_lpsp)
-
-        simulate = partial(self._alone, lower, upper)
-        runs, reliabilities = [_nothing(gensets)], [reliability]
-        if lifetime.mean[DESIGN_YEAR] or problem.constraints.keys() & {
-            "max_fuel_cost",
-            "min_renewable_fraction",
-        }:
-            runs = [simulate(lifetime.batch([DESIGN_YEAR], each))]
+        alone = Totals.zeros(1, len(each))
+        limits_fuel = problem.constraints.keys() & {"max_fuel_cost", "min_renewable_fraction"}
+        if lifetime.mean[DESIGN_YEAR] or limits_fuel:
+            alone = self.alone(lower, upper, lifetime.batch([DESIGN_YEAR], np.ones(len(each), bool)))
         if not lifetime.is_steady:
-            design_year = problem.operation(
-                upper, lifetime.one_run(DESIGN_YEAR, least(DESIGN_YEAR, runs[0])[0])
-            )
-            _take_reliability(
-                design_year, problem.operation(upper, lifetime.one_run(DESIGN_YEAR, reliability))
-            )
-            goes_on = np.logical_or.reduce(problem.meets_constraints(design_year, max_lpsp, 2 * MARGIN))
-            runs = lifetime.all_runs(runs[0], simulate, goes_on, self.spans_the_years(lower, upper))
-            reliabilities += [_nothing(gensets)] * (len(runs) - 1)  # the design year's bounds the worst
+            least = self.least(slice(1), alone, gensets, upper, max_lpsp)[0]
+            design_year = problem.operation(upper, _with_reliability(least, reliable), slice(1))
+            design_year.take_served(problem.operation(upper, least, slice(1)).served_kwh)
+            goes_on = np.logical_or.reduce(
+                problem.meets_constraints(design_year, max_lpsp[:, None], 2 * MARGIN)
+            )[0]
+            later = nothing = Totals.zeros(len(lifetime.runs) - 1, len(each))
+            if goes_on.any():
+                later = self.alone(lower, upper, self.later_years(lower, upper, goes_on)).where(goes_on)
+            # The design year's reliability bounds that of the worst run.
+            alone, reliable = Totals.of_runs([alone, later]), Totals.of_runs([reliable, nothing])
 
-        totals, given_kwh = zip(*starmap(least, enumerate(runs)), strict=True)
-        figures, best = problem.priced(lower, upper, totals), problem.years(upper, reliabilities)
-        for own, reliable in zip((figures, *figures.years), (best.mean, *best), strict=True):
-            if own and reliable:
-                _take_reliability(own, reliable)
+        least, given_kwh = self.least(slice(None), alone, gensets, upper, max_lpsp)
+        figures = problem.priced(lower, upper, _with_reliability(least, reliable))
+        if "min_renewable_fraction" in problem.constraints:
+            figures.years.runs.take_served(problem.operation(upper, least).served_kwh)
         if "grid" not in problem.parts:
             figures.tac = figures.tac + self._wear_or_fuel(lower, upper, given_kwh)
-        figures.lcoe = self.prices.to_objective(figures.tac, self.prices.unserved(figures), max_lpsp)
+        if problem.objective == "lcoe":
+            figures.lcoe = self.prices.to_objective(figures.tac, self.prices.unserved(figures), max_lpsp)
         return Slices(each, each, lower, upper, figures, 1 + self.prices.sells + may_fail)
 
-    def least_costly(self, runs: Sequence[int], designs: Designs, max_lpsp: np.ndarray) -> dict[int, Totals]:
-        """For single designs, totals that bound the costs of these runs. They leave nothing unmet."""
-        lifetime, gensets = self.problem.lifetime, designs[self.problem.space.genset]
-        costly = [run for run in runs if lifetime.mean[run]]
-        alone = lifetime.spanned(costly, partial(self._alone, designs, designs), np.arange(len(gensets)))
-        least = {
-            run: self._least(lifetime.simulation(run), own, gensets, max_lpsp)[0]
-            for run, own in alone.items()
-        }
-        return {run: least.get(run, _nothing(gensets))._replace(unmet=0 * gensets) for run in runs}
-
-    def most_unmet(self, simulation: Simulation, allowed_kwh: np.ndarray, gensets: np.ndarray) -> np.ndarray:
-        """The most that a feasible design leaves unmet in a year.
-
-        A controller may shed all that is allowed.
-        """
+    def most_unmet(self, runs: Runs, allowed_kwh: np.ndarray, gensets: np.ndarray) -> np.ndarray:
+        """The most that a feasible design leaves unmet in a year. A controller may shed all that it may."""
         return allowed_kwh
 
-    def least_running(self, simulation: Simulation, covered_kwh: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def least_running(self, runs: Runs, covered_kwh: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The running hours and the kWh of the cheapest way to cover so much of the shortfall: at full
         load."""
         return covered_kwh / self.problem.genset.rated_kw, covered_kwh
 
-    def _alone(self, lower: Designs, upper: Designs, batch: Batch) -> Totals:
-        """The richest bank's year with the gensets taken away, and the most that can be sold."""
-        corners = Corners.of_boxes(self.problem, lower[:, batch.designs], upper[:, batch.designs], batch)
-        simulation = self._without_gensets(batch.simulation)
-        alone = simulation.yearly(corners.richest(0 * corners.low.gensets))
-        return (
-            alone._replace(sales=simulation.yearly(corners.always_full()).sales)
-            if self.prices.sells
-            else alone
-        )
+    def alone(self, lower: Designs, upper: Designs, batch: Batch) -> Totals:
+        """The richest bank's years with the gensets taken away, and the most that can be sold."""
+        corners, simulation = Corners.of_boxes(self.problem, lower, upper, batch), self._without_gensets
+        alone = simulation.yearly(corners.richest(0 * corners.low.gensets), self.controller)
+        if self.prices.sells:
+            alone = alone.replace(sales=simulation.yearly(corners.always_full(), self.controller).sales)
+        return alone[batch.lane]
 
-    def _least(
-        self, simulation: Simulation, alone: Totals, gensets: np.ndarray, max_lpsp: np.ndarray
+    def least(
+        self, runs: Runs, alone: Totals, gensets: np.ndarray, upper: Designs, max_lpsp: np.ndarray
     ) -> tuple[Totals, np.ndarray]:
-        """The totals that bound a year's costs, and the kWh that the battery must then give."""
-        allowed_kwh = (max_lpsp + TOLERANCE + MARGIN) * simulation.load_kwh
-        most_unmet = self.most_unmet(simulation, allowed_kwh, gensets)
+        """The totals that bound these runs' costs, and the kWh that the battery must then give.
+
+        Both are [limit, run, box].
+        """
+        problem = self.problem
+        allowed_kwh = (max_lpsp[:, None] + TOLERANCE + MARGIN) * problem.lifetime.load_kwh[runs, None]
+        most_unmet = self.most_unmet(runs, allowed_kwh, gensets)
         covered = np.maximum(alone.unmet - most_unmet, 0)
-        hours, made = self.least_running(simulation, covered)
-        totals = _nothing(gensets)._replace(
+        hours, made = self.least_running(runs, covered)
+        totals = Totals.zeros(
+            *alone.unmet.shape,
             genset=covered,
             genset_excess=made - covered,
             genset_hours=hours,
             unmet=alone.unmet - covered,
-            # Through the battery, gensets may displace purchases. If renewable, they raise that fraction.
-            bought=alone.bought * (not self.problem.genset.renewable),
-            purchases=alone.purchases,
-            sales=alone.sales,
         )
-        may_shed_kwh = np.maximum(most_unmet - alone.unmet, 0) * simulation.conditions.plant.per_eta
+        if "grid" in problem.parts:
+            totals = totals.replace(
+                # Through the battery, gensets may displace purchases. If renewable, they raise that fraction.
+                bought=alone.bought * (not problem.genset.renewable),
+                purchases=alone.purchases,
+                rebates=np.broadcast_to(self.prices.most_rebates(upper), alone.unmet.shape),
+                sales=alone.sales,
+            )
+        may_shed_kwh = np.maximum(most_unmet - alone.unmet, 0) * problem.simulation.plant.per_eta
         return totals, np.maximum(alone.discharged - may_shed_kwh, 0)
 
-    def _wear_or_fuel(
-        self, lower: Designs, upper: Designs, given_by_run: Sequence[np.ndarray]
-    ) -> np.ndarray | float:
+    def _wear_or_fuel(self, lower: Designs, upper: Designs, given_by_run: np.ndarray) -> np.ndarray | float:
         """The least TAC of the battery's cycles, and of the fuel that would spare it some of them."""
         problem, battery, storage = self.problem, self.problem.components.battery, self.problem.space.storage
         capacity_kwh = np.maximum(upper[storage], 1) * battery.capacity_kwh
-        initial_share = self._without_gensets(problem.simulation).initial_share
-        free_kwh = capacity_kwh * initial_share * problem.simulation.per_year
+        free_kwh = capacity_kwh * self._without_gensets.free_share
 
         def wear(given: np.ndarray) -> np.ndarray:
             return battery.wear((given + battery.least_charged(given, free_kwh)) / (2 * capacity_kwh))
 
-        shares_kwh = [share * given for share, given in zip(problem.lifetime.mean, given_by_run, strict=True)]
-        given_kwh = np.sum(shares_kwh, axis=0)
+        given_kwh = weighted_sum(problem.lifetime.mean, given_by_run)
         if not (wear(given_kwh) > battery.calendar_wear).any():
             return 0.0
         spared_kwh = _SPARED * given_kwh
         costs, eta = problem.costs, problem.components.inverter.efficiency
-        paid_kwh = _least_discounted(problem.lifetime, shares_kwh, spared_kwh[:-1])
+        paid_kwh = _least_discounted(problem.lifetime, given_by_run, spared_kwh[:-1])
         fuel = costs.annualising * problem.genset.least_cost_per_kwh * eta * paid_kwh
 
         def bank_tac(worn: np.ndarray | float) -> np.ndarray:
@@ -160,44 +152,44 @@ class AnyControllerBound(Bound):
         self, lower: Designs, upper: Designs, max_lpsp: np.ndarray
     ) -> tuple[Totals, np.ndarray]:
         """The least that is short in the design year, and which boxes took a simulation for that."""
-        problem, lifetime, gensets = self.problem, self.problem.lifetime, upper[self.problem.space.genset]
+        problem, gensets = self.problem, upper[self.problem.space.genset]
         # Gensets that meet the constraints by themselves need no run.
-        alone = lifetime.one_run(DESIGN_YEAR, self.on_gensets_alone(problem.simulation, gensets))
-        on_reliability = problem.variant(constraints=_on_reliability(problem))
-        may_fail = ~on_reliability.meets_constraints(problem.operation(upper, alone), max_lpsp.min())
+        on_their_own = problem.operation(upper, self.on_gensets_alone(slice(1), gensets), slice(1))
+        may_fail = ~self._on_reliability.meets_constraints(on_their_own, max_lpsp.min())[0]
         may_fail |= problem.objective == "lpsp"
-        totals = np.zeros((len(Totals._fields), len(gensets)))
-        if may_fail.any():
-            batch = lifetime.batch([DESIGN_YEAR], np.flatnonzero(may_fail))
-            corners = Corners.of_boxes(problem, lower[:, may_fail], upper[:, may_fail], batch)
-            richest = corners.richest(0 * gensets[may_fail])
-            with_gensets = richest._replace(sources=np.vstack([richest.sources, gensets[may_fail]]))
-            totals[:, may_fail] = self._at_full_power(problem.simulation).yearly(with_gensets)
-        return Totals(*totals), may_fail
+        if not may_fail.any():
+            return Totals.zeros(1, len(gensets)), may_fail
+        batch = problem.lifetime.batch([DESIGN_YEAR], may_fail)
+        richest = Corners.of_boxes(problem, lower, upper, batch).richest(0 * gensets[may_fail])
+        with_gensets = richest._replace(sources=np.vstack([richest.sources, gensets[may_fail]]))
+        return self._at_full_power.yearly(with_gensets, self.controller)[batch.lane].where(may_fail), may_fail
 
-    def on_gensets_alone(self, simulation: Simulation, gensets: np.ndarray) -> Totals:
-        """What is short with no source and no battery."""
-        numbers, each = np.unique(gensets, return_inverse=True)
-        unmet, hours, shortage = np.array([self._uncovered(simulation, n) for n in numbers.tolist()])[each].T
-        return _nothing(gensets)._replace(unmet=unmet, unmet_hours=hours, capacity_shortage=shortage)
+    def on_gensets_alone(self, runs: Runs, gensets: np.ndarray) -> Totals:
+        """What is short with no source and no battery, as [run, design]."""
+        numbers = np.unique(gensets)
+        by_number = np.array([self._uncovered(number) for number in numbers.tolist()]).T[:, runs]
+        short = by_number.take(numbers.searchsorted(gensets), axis=-1)
+        return Totals.zeros(*short.shape[1:], **dict(zip(_RELIABILITY, short, strict=True)))
 
-
-def _nothing(like: np.ndarray) -> Totals:
-    return Totals(*[0 * like] * len(Totals._fields))
-
-
-def _uncovered_kw(simulation: Simulation, gensets: float) -> np.ndarray:
-    hours, plant = simulation.conditions.hours, simulation.conditions.plant
-    short = hours["load"] - hours["import_kw"] - gensets * plant.genset_kw
-    lacking = short + hours["load"] * plant.load_reserve
-    by_hour = np.maximum(short, 0), short > NEGLIGIBLE_KW, np.maximum(lacking, 0)
-    return np.sum(by_hour, axis=1) * simulation.per_year
+    def _uncovered_in_each_run(self, gensets: float) -> np.ndarray:
+        simulation, found = self.problem.simulation, []
+        for load, load_kw in enumerate(simulation.loads.kw):
+            short = load_kw - simulation.import_kw(load) - gensets * simulation.plant.genset_kw
+            lacking = short + load_kw * simulation.load_reserve
+            found.append(
+                [np.maximum(short, 0).mean(), np.mean(short > NEGLIGIBLE_KW), np.maximum(lacking, 0).mean()]
+            )
+        return np.array(found)[self.problem.lifetime.load] * HOURS_A_YEAR
 
 
-def _least_discounted(lifetime: Lifetime, shares: Sequence[np.ndarray], amount: np.ndarray) -> np.ndarray:
+def _with_reliability(totals: Totals, reliable: Totals) -> Totals:
+    return Totals(lambda name: getattr(reliable if name in _RELIABILITY else totals, name))
+
+
+def _least_discounted(lifetime: Lifetime, by_run: np.ndarray, amount: np.ndarray) -> np.ndarray:
     """The least that so much of the mean year weighs in money: it may fall in the most discounted years.
 
-    `shares` has the most that each run can hold of it.
+    `by_run` has the most that each run can hold of it, as [limit, run, box].
     """
     if lifetime.is_steady:
         return amount
@@ -206,40 +198,28 @@ def _least_discounted(lifetime: Lifetime, shares: Sequence[np.ndarray], amount: 
         run: lifetime.discounted[run] / lifetime.mean[run] for run in np.flatnonzero(lifetime.mean).tolist()
     }
     for run in sorted(worth, key=worth.__getitem__):
-        taken = np.minimum(amount, shares[run])
+        taken = np.minimum(amount, lifetime.mean[run] * by_run[:, run])
         weighed, amount = weighed + worth[run] * taken, amount - taken
     return weighed
 
 
-def _without_gensets(problem: Problem, simulation: Simulation) -> Simulation:
+def _without_gensets(problem: Problem) -> Simulation:
     """Also with no reserve, no price above the gensets', and for a cyclic start the full bank that they may
     leave."""
-    c = problem.components
-    hours, output_kw, sources, plant = simulation.conditions
-    hours, sources = hours.copy(), sources.copy()
-    hours["buy_price"] = np.minimum(hours["buy_price"], problem.genset.least_cost_per_kwh)
-    sources["reserve"] = 0
-    plain = plant._replace(has_gensets=False, load_reserve=0.0, is_cyclic=False)
-    conditions = with_sources(simulation.conditions._replace(hours=hours, plant=plain), output_kw, sources)
-    initial_share = c.battery.depth_of_discharge if plant.is_cyclic else simulation.initial_share
-    return replace(simulation, conditions=conditions, initial_share=initial_share)
+    simulation, full = problem.simulation, problem.components.battery.depth_of_discharge
+    return replace(
+        simulation,
+        has_gensets=False,
+        load_reserve=0.0,
+        sources=tuple(source._replace(reserve=0) for source in simulation.sources),
+        meter=simulation.meter and simulation.meter.with_no_price_above(problem.genset.least_cost_per_kwh),
+        is_cyclic=False,
+        initial_share=full if simulation.is_cyclic else simulation.initial_share,
+        in_detail=False,
+    )
 
 
 def _at_full_power(simulation: Simulation) -> Simulation:
     """The gensets are one more source, on the AC bus."""
-    hours, output_kw, sources, plant = simulation.conditions
-    output_kw = np.column_stack([output_kw, np.full(len(hours), plant.genset_kw)])
-    sources = np.append(sources, np.array([(True, 0)], SOURCE))
-    conditions = simulation.conditions._replace(plant=plant._replace(has_gensets=False))
-    return replace(simulation, conditions=with_sources(conditions, output_kw, sources))
-
-
-def _on_reliability(problem: Problem) -> dict[str, float]:
-    return {
-        k: v for k, v in problem.constraints.items() if k in ("min_availability", "max_capacity_shortage")
-    }
-
-
-def _take_reliability(year: Operation, other: Operation) -> None:
-    year.lpsp, year.availability = other.lpsp, other.availability
-    year.capacity_shortage = other.capacity_shortage
+    always = Source(np.broadcast_to(1.0, len(simulation.load_kw)), simulation.plant.genset_kw, on_ac=True)
+    return replace(simulation, has_gensets=False, sources=(*simulation.sources, always))

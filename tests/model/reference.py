@@ -1,7 +1,6 @@
-"""The hourly step in plain Python, one design and one hour at a time, as docs/model.md gives it.
+"""The hourly step once more, in the equations' own terms, as an oracle for hybridsize/model/step.py.
 
-Nothing runs on it: it is for reading, and the tests hold the compiled kernel equal to it. Power is in kW and
-energy in kWh. Whatever has no limit is `math.inf`.
+Power is in kW and energy in kWh. Whatever has no limit is `math.inf`.
 """
 
 import math

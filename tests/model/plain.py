@@ -198,6 +198,7 @@ def figures(case, design):
         "co2_kg": year["fuel"] * c.diesel.co2_kg_per_litre + year["bought"] * c.grid.co2_kg_per_kwh,
         "diesel_hours": year["running"],
         "diesel_starts": year["starts"],
+        "gensets_off_hours": sum(not row.end.running for row in rows) * 8760 / len(rows),
         "availability": 1 - year["unmet_hours"] / 8760,
         "capacity_shortage": year["capacity_shortage"] / load,
         "peak_inverter_kw": max(max(row.inverted, row.rectified) for row in rows),

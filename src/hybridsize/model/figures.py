@@ -66,6 +66,7 @@ OPERATION: dict[str, Callable[[Operation], np.ndarray]] = {
     "grid_co2_kg": lambda year: year.import_kwh * year.components.grid.co2_kg_per_kwh,
     "genset_hours": lambda year: year.totals.genset_hours,
     "genset_starts": lambda year: year.totals.genset_starts,
+    "gensets_off_hours": lambda year: np.maximum(HOURS_A_YEAR - year.totals.any_genset_hours, 0),
     "import_kwh": lambda year: year.totals.bought + year.totals.recharged,
     "export_kwh": lambda year: year.totals.sold,
     "purchases": lambda year: year.totals.purchases + year.totals.recharge_cost - year.totals.rebates,

@@ -92,6 +92,7 @@ class Flows(NamedTuple):
     genset_excess: float
     genset_hours: float
     genset_starts: float
+    any_genset_hours: float
     unmet_hours: float
     capacity_shortage: float  # load and reserve that lack capacity
     inverted: float  # on the AC bus
@@ -176,6 +177,7 @@ def step(
         genset_excess=genset_excess,
         genset_hours=running,
         genset_starts=starts,
+        any_genset_hours=min(running, 1.0),
         unmet_hours=np.float64(short > NEGLIGIBLE_KW),
         capacity_shortage=shortage,
         inverted=inverted + sold_dc,

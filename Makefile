@@ -40,7 +40,7 @@ docs: $(TOOLS)
 hooks: $(TOOLS)
 	$(BIN)/pre-commit install
 
-# Some benchmarks only: make bench ONLY="kernel proofs"
+# Some benchmarks only: make bench ONLY="release proofs"
 bench: $(READY)
 	$(BIN)/python -m pip install --quiet --no-deps -r envs/benchmarks.lock
 	$(BIN)/python -m benchmarks $(ONLY)

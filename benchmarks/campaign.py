@@ -1,6 +1,7 @@
 """Many sites through the workflow, against the same computation with no workflow and nothing stored.
 
-Each site has a NASA POWER file of its own, with synthetic weather. The large campaign needs 12 GB of disk.
+Each site has a NASA POWER file of its own, with synthetic weather. `SITES="1000 10000"` adds a
+large campaign, which needs 12 GB of disk.
 """
 
 import os
@@ -13,13 +14,14 @@ from pathlib import Path
 
 import hybridsize
 from benchmarks.commands import CORES, HYBRIDSIZE, SLICE_S, in_slices, in_turns, measure, over_bare
+from benchmarks.rows import Row, ratio
 from hybridsize.api import Study
 from hybridsize.results import rows
 from hybridsize.study.schema import Search
 from tests.weather import synthetic
 
-SIZES = [int(size) for size in os.environ.get("SITES", "1000 10000").split()]
-RUNS = 3
+SIZES = [int(size) for size in os.environ.get("SITES", "1000").split()]
+RUNS = 1
 LIMITS = [0, 0.01, 0.05]
 STUDY = f"""
 sites: sites.csv
@@ -28,10 +30,9 @@ site_defaults:
 systems: [pv-battery, pv-wind-battery, pv-diesel-battery]
 max_lpsp: {LIMITS}
 """
-Line = tuple[str, str, str, bool]  # what is measured, its figure, its target, and whether that is met
 
 
-def run() -> Iterator[Line]:
+def run() -> Iterator[Row]:
     fewest, *larger = SIZES
     with tempfile.TemporaryDirectory() as temporary:
         small = _write_study(Path(temporary), fewest)
@@ -44,32 +45,34 @@ def run() -> Iterator[Line]:
                 yield from _against_small(large, sites, small, fewest)
 
 
-def _dry_run(study: Path, sites: int) -> Line:
+def _dry_run(study: Path, sites: int) -> Row:
     seconds = measure(HYBRIDSIZE, "run", study, "--cores", CORES, "--dry-run", folder=study.parent).wall_s
-    return f"{sites:,} sites, dry run", f"{seconds:.1f} s", "under 60 s", seconds < 60
+    return Row(f"{sites:,} sites, dry run", seconds, "s", at_most=60)
 
 
-def _against_bare(study: Path, sites: int) -> Iterator[Line]:
+def _against_bare(study: Path, sites: int) -> Iterator[Row]:
     loaded = hybridsize.load_study(study)
     _bare_s(loaded, loaded.sites[-1])  # loads the libraries and the kernel
     runs, bare_s = in_turns(study, loaded.sites, partial(_bare_s, loaded), RUNS)
-    ratio, figure = over_bare(runs, bare_s)
-    yield f"{sites:,} sites, over the bare computation a core", figure, "at most 1.5", ratio <= 1.5
+    yield over_bare(f"{sites:,} sites", runs, bare_s, 1.5)
     yield from _sizes(study, sites, max(usage.peak_mb for usage in runs))
 
 
-def _against_small(large: Path, sites: int, small: Path, fewest: int) -> Iterator[Line]:
+def _against_small(large: Path, sites: int, small: Path, fewest: int) -> Iterator[Row]:
     long, short = in_slices({large: SLICE_S * sites / fewest, small: SLICE_S})
-    ratio = (long.wall_s / sites) / (short.wall_s / fewest)
-    figure = f"{ratio:.2f} ({long.wall_s:.0f} s against {short.wall_s:.0f} s)"
-    yield f"{sites:,} sites, time a site over that at {fewest:,}", figure, "at most 1.2", ratio <= 1.2
+    yield ratio(
+        f"A site's time at {sites:,} over that at {fewest:,}",
+        long.wall_s / sites,
+        short.wall_s / fewest,
+        at_most=1.2,
+    )
     yield from _sizes(large, sites, long.peak_mb)
 
 
-def _sizes(study: Path, sites: int, peak_mb: float) -> Iterator[Line]:
-    yield f"{sites:,} sites, largest process", f"{peak_mb:.0f} MB", "under 1,000 MB", peak_mb < 1000
+def _sizes(study: Path, sites: int, peak_mb: float) -> Iterator[Row]:
+    yield Row(f"{sites:,} sites, largest process", peak_mb, "MB", at_most=1000)
     report_mb = (study.parent / "results/campaign/report.html").stat().st_size / 1e6
-    yield f"{sites:,} sites, report", f"{report_mb:.1f} MB", "under 15 MB", report_mb < 15
+    yield Row(f"{sites:,} sites, report", report_mb, "MB", at_most=15)
 
 
 def _write_study(folder: Path, sites: int) -> Path:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import psutil
 
+from benchmarks.rows import Row, ratio
 from hybridsize.files import remove
 
 CORES = os.cpu_count() or 1
@@ -129,8 +130,11 @@ def in_turns(
     return usages, seconds
 
 
-def over_bare(runs: list[Usage], bare_s: float) -> tuple[float, str]:
-    """The mean run over the bare computation a core, as a number and as text."""
-    ratio = fmean(usage.wall_s for usage in runs) / (bare_s / CORES)
-    each = ", ".join(f"{usage.wall_s:.0f}" for usage in runs)
-    return ratio, f"{ratio:.2f} ({each} s on {CORES} cores; bare, {bare_s:.0f} s on one)"
+def over_bare(what: str, runs: list[Usage], bare_s: float, aim: float) -> Row:
+    """The mean run over the bare computation a core."""
+    return ratio(
+        f"{what}, over the bare computation a core",
+        fmean(run.wall_s for run in runs),
+        bare_s / CORES,
+        at_most=aim,
+    )

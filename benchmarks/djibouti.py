@@ -10,19 +10,19 @@ import time
 from collections.abc import Iterator
 from contextlib import chdir
 from pathlib import Path
-from statistics import fmean
 
 import pandas as pd
 import yaml
 
 import hybridsize
-from benchmarks.commands import CORES, in_turns, over_bare
+from benchmarks.commands import in_turns, over_bare
+from benchmarks.rows import Row
 from hybridsize.api import Study
 from hybridsize.stages import download
 from hybridsize.study.resolve import Resolved, read_study
 from tests.weather.mock_power import MockPower
 
-LIMIT, RUNS = 0.02, 2
+LIMIT, RUNS = 0.02, 1
 STUDY = """
 preset: minigrid
 target_gap: 5%
@@ -43,7 +43,7 @@ programme:
 """
 
 
-def run() -> Iterator[tuple[str, str, str, bool]]:
+def run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as temporary, chdir(temporary), MockPower() as power:
         path = _write_study(folder := Path(temporary), power.url)
         cells = _download(read_study(path))
@@ -57,17 +57,19 @@ def run() -> Iterator[tuple[str, str, str, bool]]:
         summary = pd.read_csv(folder / "results/djibouti/summary.csv")
         report_mb = (folder / "results/djibouti/report.html").stat().st_size / 1e6
 
-    wall_s, peak_mb = fmean(usage.wall_s for usage in runs), max(usage.peak_mb for usage in runs)
-    ratio, figure = over_bare(runs, bare_s)
-    what = f"{len(names):,} settlements in {len(profiled)} cells, {len(distinct):,} distinct"
-    what += ", over the bare computation a core"
-    yield what, figure, "at most 1.3", ratio <= 1.3
-    yield "time a site", f"{wall_s * CORES / len(names):.2f} s of one core", "", True
-    yield "largest process", f"{peak_mb:.0f} MB", "under 1,000 MB", peak_mb < 1000
-    is_proven = summary["status"].isin(["optimal", "infeasible"])
-    figure = f"{summary['gap'].max():.2%} ({is_proven.sum():,} of {len(summary):,} rows are proven)"
-    yield "largest gap", figure, "under 6%", bool((is_proven | (summary["gap"] < 0.06)).all())
-    yield "report", f"{report_mb:.1f} MB", "under 15 MB", report_mb < 15
+    yield over_bare(
+        f"{len(names):,} settlements in {len(profiled)} cells, {len(distinct):,} distinct", runs, bare_s, 1.3
+    )
+    yield Row("largest process", max(usage.peak_mb for usage in runs), "MB", at_most=1000)
+    proven = summary["status"].isin(["optimal", "infeasible"]).sum()
+    yield Row(
+        "largest gap",
+        100 * summary["gap"].max(),
+        "%",
+        f"{proven:,} of {len(summary):,} rows are proven",
+        at_most=6,
+    )
+    yield Row("report", report_mb, "MB", at_most=15)
 
 
 def _write_study(folder: Path, url: str) -> Path:

@@ -7,6 +7,7 @@ from time import process_time
 import numpy as np
 
 import hybridsize
+from benchmarks.rows import Row, ratio
 from hybridsize.optimizers.metaheuristics.lockstep import run_all
 from hybridsize.optimizers.metaheuristics.registry import SETTINGS
 from hybridsize.optimizers.metaheuristics.search_space import search_box
@@ -17,7 +18,7 @@ MAX_LPSP = 0.01
 BATCH = 8192  # designs in one call of the kernel alone
 
 
-def run() -> Iterator[tuple[str, str, str, bool]]:
+def run() -> Iterator[Row]:
     study = hybridsize.load_study(STUDY)
     for system in study.systems:
         problem = study.problem(system=system)._problems[0]
@@ -38,14 +39,9 @@ def run() -> Iterator[tuple[str, str, str, bool]]:
             problem.totals(counts[:, first : first + BATCH])
         kernel = process_time() - start
 
-        yield (
-            f"Nine metaheuristics, 10 runs each, on {system} ({designs:,} designs)",
-            f"{searching:.1f} s, {searching / kernel:.2f} times the kernel alone",
-            "at most 3 times",
-            searching <= 3 * kernel,
+        yield ratio(
+            f"Nine metaheuristics on {system} ({designs:,} designs) over the kernel alone",
+            searching,
+            kernel,
+            at_most=3,
         )
-
-
-if __name__ == "__main__":
-    for row in run():
-        print(*row, sep=" | ")

@@ -6,10 +6,12 @@ from time import process_time
 
 import microgrids
 import numpy as np
+import pandas as pd
 from samapy.ems.EMS import EMS
 
 from benchmarks import milp
-from benchmarks.problems import Row, around, as_table, case, seconds
+from benchmarks.problems import around, case
+from benchmarks.rows import Row, ratio, seconds
 from hybridsize.model.problem import Problem
 from hybridsize.optimizers.exact import optimize
 from hybridsize.study.schema import Search
@@ -26,7 +28,10 @@ def _design_years() -> Iterator[Row]:
     """Ouessant with rate limits and one diesel set, which is too small for some hours."""
     public = case("ouessant", "pv-wind-diesel-battery", "rate-limited")
     problem = public._problems[0]
-    designs = as_table(public, around(problem.space.least, DESIGNS)).assign(n_diesel=1.0)
+    counts = around(problem.space.least, DESIGNS)
+    designs = pd.DataFrame({f"n_{name}": counts[row] for name, row in problem.space.counted.items()}).assign(
+        n_diesel=1.0
+    )
     few = designs.to_numpy()[:FOR_A_PEER]
     expected = public.evaluate(designs[:FOR_A_PEER])[["fuel_litres", "unmet_kwh"]].to_numpy()
     for name, peer, least in (("Microgrids.py", _microgrids, 1500), ("SAMA", _sama, None)):
@@ -35,22 +40,25 @@ def _design_years() -> Iterator[Row]:
         same, apart = np.allclose(found, expected, 1e-9, 1e-6), abs(found.sum(0) / expected.sum(0) - 1)
         ours, theirs = seconds(partial(public.evaluate, designs), simulate)
         ours, theirs = ours / DESIGNS, theirs / FOR_A_PEER
-        agreement = f"fuel {apart[0]:.2%} and unmet energy {apart[1]:.2%} apart"
-        yield (
-            f"A design-year with diesel, against {name}",
-            f"{ours * 1e6:.2f} µs against {theirs * 1e3:.1f} ms: {theirs / ours:,.0f} times as fast, with "
-            f"{'the same fuel and unmet energy' if same else agreement}",
-            f"at least {least:,} times" if least else "",
-            not least or (same and theirs / ours >= least),
+        detail = (
+            f"{theirs * 1e3:.1f} ms over {ours * 1e6:.2f} µs; fuel and unmet energy within {apart.max():.2%}"
+        )
+        yield Row(
+            f"A design-year in {name} over ours",
+            theirs / ours,
+            "times",
+            detail,
+            at_least=least,
+            is_right=same or not least,
         )
 
 
 def _microgrids(problem: Problem, design: np.ndarray) -> tuple[float, float]:
     """Fuel and unmet energy. Prices do not steer its dispatch, and only the operation is run."""
-    battery, diesel, steps = (
+    battery, diesel, (pv_kw, wind_kw) = (
         problem.components.battery,
         problem.components.diesel,
-        problem.simulation.conditions.hours,
+        problem.simulation.output_kw,
     )
     storage = microgrids.Battery(
         design[2] * battery.capacity_kwh,
@@ -65,8 +73,8 @@ def _microgrids(problem: Problem, design: np.ndarray) -> tuple[float, float]:
         diesel.rated_kw, diesel.fuel_intercept, diesel.fuel_slope, diesel.fuel_price, 0, 0, diesel.life_hours
     )
     sources = {
-        "pv": microgrids.Photovoltaic(design[0], steps["first"], 0, 0, 25, derating_factor=1),
-        "wind": microgrids.WindPower(design[1], steps["second"], 0, 0, 25),
+        "pv": microgrids.Photovoltaic(design[0], pv_kw, 0, 0, 25, derating_factor=1),
+        "wind": microgrids.WindPower(design[1], wind_kw, 0, 0, 25),
     }
     grid = microgrids.Microgrid(microgrids.Project(), problem.simulation.load_kw, generator, storage, sources)
     year = microgrids.sim_operation(grid)
@@ -78,10 +86,10 @@ def _sama(problem: Problem, design: np.ndarray) -> tuple[float, float]:
 
     It orders sources by price, so the battery's wear is free here and the absent grid is dear.
     """
-    battery, diesel, steps = (
+    battery, diesel, (pv_kw, wind_kw) = (
         problem.components.battery,
         problem.components.diesel,
-        problem.simulation.conditions.hours,
+        problem.simulation.output_kw,
     )
     round_trip, kwh = battery.charge_efficiency * battery.discharge_efficiency, battery.capacity_kwh
     assert battery.max_charge_rate and battery.max_discharge_rate
@@ -99,11 +107,11 @@ def _sama(problem: Problem, design: np.ndarray) -> tuple[float, float]:
         Lead_acid=0,
         Li_ion=1,
         Grid=0,
-        NT=len(steps),
-        Ppv=design[0] * steps["first"],
-        Pwt=design[1] * steps["second"],
+        NT=len(pv_kw),
+        Ppv=design[0] * pv_kw,
+        Pwt=design[1] * wind_kw,
         Eload=problem.simulation.load_kw,
-        Cbuy=np.full(len(steps), 1e6),
+        Cbuy=np.full(len(pv_kw), 1e6),
         n_I=1.0,
         Pinv_max=1e9,
         Nbat=design[2],
@@ -139,10 +147,4 @@ def _proof() -> Row:
     (after,) = seconds(lambda: optimize(problem, [0.01], budget), repeats=20)
     ours = (before + after) / 2  # a shared machine's speed drifts
     same = answer.design is not None and list(counts) == list(answer.design[:3])
-    return (
-        "The proof of malta-standalone at 1%, against HiGHS",
-        f"{ours * 1e3:.0f} ms against {theirs:.0f} s: {theirs / ours:,.0f} times as fast, with "
-        f"{'the same' if same else 'ANOTHER'} optimum",
-        "at least 1,000 times",
-        same and theirs / ours >= 1000,
-    )
+    return ratio("Malta's proof as a MILP in HiGHS over ours", theirs, ours, at_least=1000, is_right=same)

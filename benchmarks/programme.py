@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.rows import Row
 from hybridsize.results import columns
 from hybridsize.stages import programme
 from hybridsize.stages.batch import Job
@@ -18,7 +19,7 @@ SITES = 100_000
 PRICES_PER_KM = (15_000, 100)
 
 
-def run() -> Iterator[tuple[str, str, str, bool]]:
+def run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as temporary:
         job = _job(folder := Path(temporary))
         for price in PRICES_PER_KM:
@@ -29,8 +30,13 @@ def run() -> Iterator[tuple[str, str, str, bool]]:
             )
             seconds = time.perf_counter() - start
             shared = pd.read_csv(folder / "programme.csv")["line_from"].count()
-            figure = f"{seconds:.0f} s ({shared:,} shared lines)"
-            yield f"{SITES:,} settlements, lines at {price:,} a km", figure, "under 60 s", seconds < 60
+            yield Row(
+                f"{SITES:,} settlements, lines at {price:,} a km",
+                seconds,
+                "s",
+                f"{shared:,} shared lines",
+                at_most=60,
+            )
 
 
 def _job(folder: Path) -> Job:

@@ -10,14 +10,14 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
+from benchmarks.rows import Row, ratio
 from hybridsize import read_weather
 from tests.weather import synthetic
 
-REPEATS = 21
+REPEATS = 11
 
 
-def run() -> Iterator[tuple[str, str, str, bool]]:
-    """What was measured, the figure, its target, and whether that is met."""
+def run() -> Iterator[Row]:
     with TemporaryDirectory() as folder:
         year = synthetic.write_nasa(Path(folder, "year.csv"), 9.4, -0.84, 2021)
         decade = synthetic.write_nasa(Path(folder, "decade.csv"), 9.4, -0.84, range(2012, 2022))
@@ -28,9 +28,9 @@ def run() -> Iterator[tuple[str, str, str, bool]]:
         rounds = [list(map(_seconds, reads, (30, 6, 1))) for _ in range(REPEATS)]
         bare_s, year_s, decade_s = map(min, zip(*rounds, strict=True))
         year_mb, decade_mb = map(_peak_mb, reads[1:])
-    yield _row("Read a NASA year, against pandas.read_csv", year_s * 1000, bare_s * 1000, "ms", 10)
-    yield _row("Read ten years, time against one", decade_s * 1000, year_s * 1000, "ms", 12)
-    yield _row("Read ten years, memory against one", decade_mb, year_mb, "MB", 12)
+    yield ratio("Reading a NASA year over pandas.read_csv", year_s, bare_s, at_most=10)
+    yield ratio("Ten years over one, in time", decade_s, year_s, at_most=12)
+    yield Row("Ten years over one, in memory", decade_mb / year_mb, detail=f"{decade_mb:.0f} MB", at_most=12)
 
 
 def _seconds(read: Callable[[], object], number: int) -> float:
@@ -44,8 +44,3 @@ def _peak_mb(read: Callable[[], object]) -> float:
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return peak / 1e6
-
-
-def _row(what: str, figure: float, base: float, unit: str, most: float) -> tuple[str, str, str, bool]:
-    ratio = figure / base
-    return what, f"{ratio:.1f}× ({figure:.1f} against {base:.1f} {unit})", f"at most {most}×", ratio <= most

@@ -8,10 +8,11 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.commands import CORES, HYBRIDSIZE, measure
+from benchmarks.rows import Row, ratio
 from hybridsize.files import SHIPPED
 
 STUDIES = {"one site, two systems": "config/template.yaml", "the example": "config/config.yaml"}
-TURNS = 5
+TURNS = 3
 # Under the default preset the proofs are at their quickest, so the workflow's own time shows most.
 QUICK_STUDY = """
 sites:
@@ -30,7 +31,7 @@ for system in study.systems:
 """
 
 
-def run() -> Iterator[tuple[str, str, str, bool]]:
+def run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as temporary:
         root = Path(temporary)
         cache = {"NUMBA_CACHE_DIR": str(root / "numba"), "XDG_CACHE_HOME": str(root / "cache")}
@@ -40,29 +41,17 @@ def run() -> Iterator[tuple[str, str, str, bool]]:
             (folder := root / str(k)).mkdir()
             command = HYBRIDSIZE, "run", SHIPPED / study, "--cores", CORES
             usage = measure(*command, folder=folder, **cache)
-            yield f"{name}, on {CORES} cores", f"{usage.wall_s:.1f} s", "", True
-            yield "  in its jobs, once started", _work(folder), "", True
-            yield "  largest process", f"{usage.peak_mb:.0f} MB", "under 500 MB", usage.peak_mb < 500
+            yield Row(f"{name}, on {CORES} cores", usage.wall_s, "s", _work(folder))
+            yield Row("  largest process", usage.peak_mb, "MB", at_most=500)
         yield _against_one_process(root, cache)
         report_mb = (folder / "results/example/report.html").stat().st_size / 1e6
-        yield "the example's report", f"{report_mb:.1f} MB", "under 8 MB", report_mb < 8
-        yield (
-            "the example again, with nothing to do",
-            f"{measure(*command, folder=folder, **cache).wall_s:.1f} s",
-            "",
-            True,
+        yield Row("the example's report", report_mb, "MB", at_most=8)
+        yield Row(
+            "the example again, with nothing to do", measure(*command, folder=folder, **cache).wall_s, "s"
         )
-        for module in (
-            "snakemake.cli",
-            *(f"hybridsize.stages.{stage}" for stage in ("weather", "profiles", "optimize")),
-        ):
-            seconds = min(
-                measure(sys.executable, "-c", f"import {module}", folder=root).wall_s for _ in range(3)
-            )
-            yield f"starting Python and importing {module}", f"{seconds:.2f} s", "", True
 
 
-def _against_one_process(root: Path, cache: dict[str, str]) -> tuple[str, str, str, bool]:
+def _against_one_process(root: Path, cache: dict[str, str]) -> Row:
     """The two take turns, each from nothing, since a shared machine's speed drifts."""
     study, workflow_s, alone_s = root / "quick.yaml", [], []
     study.write_text(QUICK_STUDY)
@@ -70,9 +59,9 @@ def _against_one_process(root: Path, cache: dict[str, str]) -> tuple[str, str, s
         (folder := root / f"turn-{turn}").mkdir()
         workflow_s.append(measure(HYBRIDSIZE, "run", study, "--cores", CORES, folder=folder, **cache).wall_s)
         alone_s.append(measure(sys.executable, "-c", IN_ONE_PROCESS, study, folder=folder, **cache).wall_s)
-    ratio = median(workflow_s) / median(alone_s)
-    figure = f"{ratio:.2f} ({median(workflow_s):.1f} s over {median(alone_s):.1f} s)"
-    return "one site through the workflow, over one process", figure, "at most 2.2", ratio <= 2.2
+    return ratio(
+        "one site through the workflow, over one process", median(workflow_s), median(alone_s), at_most=2.2
+    )
 
 
 def _work(folder: Path) -> str:

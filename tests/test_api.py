@@ -31,6 +31,27 @@ def test_the_best_design_is_the_cheapest_that_evaluate_finds(write_study):
     assert problem.size(0.01, optimizer="jlbo").tac >= best.tac
 
 
+def test_the_steps_of_a_design_add_up_to_its_figures(write_study):
+    options = {"small": {"capacity_kwh": 2, "capex": 900}, "large": {"capacity_kwh": 6, "capex": 1800}}
+    study = write_study(components={"battery": {"options": options}}, dispatch="best")
+    problem = problem_of(study, system="pv-diesel-battery")
+    best = problem.size(max_lpsp=0.05)
+    steps = problem.dispatch(best)
+    assert float(steps["unmet"].sum() / steps["load"].sum()) == pytest.approx(best.lpsp, abs=1e-12)
+    assert float((steps["diesel"] + steps["diesel_dumped"] == 0).sum()) == best.gensets_off_hours
+    assert steps["stored"].attrs["units"] == "kW h" and 0 < steps["stored"].max() <= best.battery_kwh + 1e-9
+    unlit = problem.dispatch({"n_battery": 3, "choices": "battery=large"})
+    assert (unlit["unmet"] == unlit["load"]).all()
+
+
+def test_dispatch_needs_one_design(write_study):
+    problem = problem_of(write_study(), system="pv")
+    with pytest.raises(InputError, match="no design to run"):
+        problem.dispatch(problem.size(max_lpsp=0))
+    with pytest.raises(InputError, match="takes one design"):
+        problem.dispatch({"n_pv": [1, 2]})
+
+
 def test_evaluate_keeps_the_index_and_takes_no_designs(write_study):
     problem = problem_of(write_study())
     assert list(problem.evaluate(pd.DataFrame({"n_pv": [1, 2]}, ["x", "y"])).index) == ["x", "y"]

@@ -1,6 +1,6 @@
 """The Python interface: the same steps as the workflow, in one process and with nothing stored."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -14,9 +14,9 @@ import xarray as xr
 
 from hybridsize.errors import InputError, about, suggest
 from hybridsize.keys import validate
-from hybridsize.model import offers
+from hybridsize.model import flows, offers
 from hybridsize.model import problem as model
-from hybridsize.model.design import NO_BOUND
+from hybridsize.model.design import NO_BOUND, Designs
 from hybridsize.model.offers import Offers
 from hybridsize.optimizers.metaheuristics import registry
 from hybridsize.results import columns, rows
@@ -124,31 +124,49 @@ class Problem:
         table = pd.DataFrame(
             [designs] if isinstance(designs, dict) and not any(map(np.ndim, designs.values())) else designs
         )
-        if len(self._problems) == 1 and not self._problems[0].choices:
-            return self._evaluated(self._problems[0], table)
-        if "choices" not in table and len(self._problems) > 1:
-            raise InputError(
-                f"with options, each design needs `choices`, such as '{self._problems[0].choices}'."
-            )
-        rows = table.reset_index(drop=True)
-        asked = rows["choices"].fillna("").astype(str) if "choices" in rows else pd.Series("", rows.index)
-        numbers = asked.map(
-            {choices: offers.number_of(self._problems, choices) for choices in asked.unique()}
-        )
         parts = [
-            self._evaluated(self._problems[k], rows[numbers == k]) for k in numbers.unique().tolist() or [0]
+            pd.DataFrame(as_columns(problem, chosen, problem.score(chosen, in_detail=True)), rows, copy=False)
+            for problem, rows, chosen in self._designs(table)
         ]
-        figures = pd.concat(parts).sort_index().set_axis(table.index)
+        figures = pd.concat(parts).sort_index()
         fuels = [column for member in self._members.values() for column in member["fuel_columns"]]
-        return figures.fillna(dict.fromkeys(fuels, 0))
+        return figures.fillna(dict.fromkeys(fuels, 0)).set_axis(table.index)
 
-    def _evaluated(self, problem: model.Problem, table: pd.DataFrame) -> pd.DataFrame:
-        chosen = from_columns(problem, self._design_columns(problem, table), len(table))
-        if "n_battery" not in table:
-            chosen = problem.completed(chosen)
-        return pd.DataFrame(
-            as_columns(problem, chosen, problem.score(chosen, in_detail=True)), table.index, copy=False
+    def dispatch(self, design: SimpleNamespace | Mapping[str, Any]) -> xr.Dataset:
+        """One design's steps, with the variables of dispatch.nc. Where the load grows or the equipment ages,
+        they are the design year's.
+
+        `design` is what `size` returned, or a mapping such as one row for `evaluate`.
+        """
+        row = dict(vars(design) if isinstance(design, SimpleNamespace) else design)
+        if "status" in row and pd.isna(row.get("n_inverter")):
+            raise InputError(
+                f"there is no design to run, since the answer is '{row['status']}'. See its note."
+            )
+        if any(map(np.ndim, row.values())):
+            raise InputError("dispatch takes one design. Give one number for each count, as in {'n_pv': 20}.")
+        ((problem, _, chosen),) = self._designs(pd.DataFrame([row]))
+        kw, attributes = flows.by_hour(problem, chosen[:, 0]), flows.attributes(problem.components)
+        return xr.Dataset(
+            {name: ("time", kw[name], own) for name, own in attributes.items()},
+            {"time": ("time", problem.hours.time, {"long_name": "start of the step, UTC"})},
+            self._key | {"utc_offset": problem.hours.utc_offset},
         )
+
+    def _designs(self, table: pd.DataFrame) -> Iterator[tuple[model.Problem, np.ndarray, Designs]]:
+        """For each combination of options in the table: its problem, its rows' numbers and its designs."""
+        first, numbers = self._problems[0], np.zeros(len(table), int)
+        if "choices" not in table and len(self._problems) > 1:
+            raise InputError(f"with options, each design needs `choices`, such as '{first.choices}'.")
+        if "choices" in table and first.choices:
+            asked = table["choices"].fillna("").astype(str)
+            numbers = asked.map(
+                {each: offers.number_of(self._problems, each) for each in asked.unique()}
+            ).to_numpy()
+        for number in pd.unique(numbers).tolist() or [0]:
+            problem, rows = self._problems[number], np.flatnonzero(numbers == number)
+            chosen = from_columns(problem, self._design_columns(problem, table.iloc[rows]), len(rows))
+            yield problem, rows, chosen if "n_battery" in table else problem.completed(chosen)
 
     def size(self, max_lpsp: float | str | None = None, optimizer: str = "exact") -> SimpleNamespace:
         """The best design, with the summary's columns as attributes. Those that are empty there are NaN.

@@ -69,5 +69,14 @@ def in_the_mean_year(problem: Problem, design: np.ndarray, edges: np.ndarray) ->
 
 
 def by_hour(problem: Problem, design: np.ndarray) -> dict[str, np.ndarray]:
-    """In the design year."""
-    return by_period(problem, design, np.arange(len(problem.hours.time) + 1))
+    """Each step's kW in the design year, and the kWh `stored` at its end."""
+    kwh = by_period(problem, design, np.arange(len(problem.hours.time) + 1))
+    return {
+        name: values / (1 if name == "stored" else problem.hours.step_hours) for name, values in kwh.items()
+    }
+
+
+def attributes(components: Components) -> dict[str, dict[str, str]]:
+    """Of each variable of `by_hour`, as NetCDF has them."""
+    flows = {name: {"units": "kW", "long_name": meaning} for name, meaning in meanings(components).items()}
+    return flows | {"stored": {"units": "kW h", "long_name": "energy in the battery at the end of the hour"}}

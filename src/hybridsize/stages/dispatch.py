@@ -9,13 +9,11 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.model import offers
-from hybridsize.model.flows import by_hour, meanings
+from hybridsize.model.flows import attributes, by_hour
 from hybridsize.results.designs import from_columns
 from hybridsize.stages import netcdf, problems
 from hybridsize.stages.batch import Facts, Job, dataset_of, facts_in, outcomes_of, record
 from hybridsize.study.schema import Goal
-
-_STORED = {"stored": ("kW h", "energy in the battery at the end of the hour")}
 
 
 def run(job: Job, out: Path) -> None:
@@ -38,7 +36,7 @@ def run(job: Job, out: Path) -> None:
             )
             file.comment = "Where the load grows or the equipment ages, this is the design year."
             _add_time(file, load.indexes["time"])
-            flows = {k: v for setup in setups.values() for k, v in meanings(setup.components).items()}
+            flows = {k: v for setup in setups.values() for k, v in attributes(setup.components).items()}
             _add_designs(file, designs, flows)
             # One design at a time: a comparison of optimizers over many years would not fit in memory whole.
             for k, design in enumerate(designs):
@@ -46,7 +44,7 @@ def run(job: Job, out: Path) -> None:
                 posed = problems.pose(load, profiles, setups[system, design["scenario"]], system, Goal())
                 problem = posed[offers.number_of(posed, design["choices"])]
                 by_name = by_hour(problem, from_columns(problem, design, 1)[:, 0])
-                for name in (*flows, *_STORED):
+                for name in flows:
                     file[name][k] = by_name.get(name, 0)
         return {}
 
@@ -60,7 +58,9 @@ def _add_time(file: netCDF4.Dataset, time: pd.DatetimeIndex) -> None:
     variable[:] = np.arange(len(time))
 
 
-def _add_designs(file: netCDF4.Dataset, designs: list[dict[str, Any]], flows: dict[str, str]) -> None:
+def _add_designs(
+    file: netCDF4.Dataset, designs: list[dict[str, Any]], flows: dict[str, dict[str, str]]
+) -> None:
     file.createDimension("design", len(designs))
     for name in designs[0]:
         values = np.array([design[name] for design in designs], float if name == "max_lpsp" else None)
@@ -70,12 +70,10 @@ def _add_designs(file: netCDF4.Dataset, designs: list[dict[str, Any]], flows: di
         variable.long_name = f"the design's {name}, as in summary.csv"
         if not is_text:
             variable.units = "1"
-    for name, (units, meaning) in (
-        {name: ("kW", meaning) for name, meaning in flows.items()} | _STORED
-    ).items():
+    for name, own in flows.items():
         chunk = 1, len(file["time"])
         variable = file.createVariable(
             name, "f8", ("design", "time"), zlib=True, complevel=1, chunksizes=chunk
         )
         variable.set_var_chunk_cache(size=1 << 20)
-        variable.setncatts({"units": units, "long_name": meaning, "coordinates": " ".join(designs[0])})
+        variable.setncatts(own | {"coordinates": " ".join(designs[0])})

@@ -132,3 +132,20 @@ def test_the_run_says_how_long_the_grid_is_down(sized):
 def test_projected_positions_are_named_once(shared):
     with pytest.raises(InputError, match=r"^[^\n]*projected[^\n]*$"):
         load_study(shared("faults/utm-settlements/study.yaml"))
+
+
+def test_a_replacement_on_day_0_counts_against_the_budget(sized):
+    row, said = sized("year-0-escapes-the-budget")
+    assert row.status == "infeasible" and "max_capex" in said
+
+
+def test_an_old_array_gives_less(sized):
+    assert sized("old-array-as-new")[0].n_battery == 12
+
+
+def test_a_standby_gensets_hours_spare_it(shared):
+    path = shared("faults/standby-genset-scrapped/study.yaml")
+    assumed = load_study(path).problem().size()
+    assert assumed.status == "infeasible" and "existing.hours" in assumed.note
+    metered = load_study(path, {"components.diesel.existing.hours": 900}).problem().size()
+    assert (metered.status, metered.capex) == ("optimal", 0)

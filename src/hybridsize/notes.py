@@ -194,6 +194,11 @@ class Kind(Enum):
         WARNING,
         "The existing {part:part} equipment is past its life, so it is replaced on day 0, for {cost:,.0f}.",
     )
+    OWNED_AGED = (
+        INFO,
+        "At {age_years:g} years old, the existing {part:part} equipment is taken to give {share:.0%} of what "
+        "it gave when new.",
+    )
     GRID_DOWN = INFO, "The grid is taken to be down {share:.1%} of the time."
     WORST_YEAR = INFO, "The worst of {years} years is {year}, at {percent:.3g}% unmet."
     WORST_YEAR_OVER_LIMIT = WARNING, WORST_YEAR[1]

@@ -74,6 +74,30 @@ def ageing(case, seed):
     return case._replace(setup=Setup(**keys))
 
 
+def with_negative_prices(case, seed):
+    """The same case on a grid, each of whose prices is negative in a fifth of the hours."""
+    rng, grid = np.random.default_rng([seed, 3]), case.hours.grid
+    buy, sell = (np.where(rng.random(len(price)) < 0.2, -price - 0.01, price) for price in grid[1:])
+    hours = replace(case.hours, grid=grid._replace(buy_price=buy, sell_price=sell))
+    return case._replace(hours=hours, system=case.system + "-grid" * ("grid" not in case.system))
+
+
+def owning(case, seed):
+    """The same case with some of its units already owned, of any age and use."""
+    rng, keys = np.random.default_rng([seed, 4]), case.setup.model_dump()
+    for name, used in {"pv": {}, "battery": {"cycles": 3000}, "diesel": {"hours": 25000}}.items():
+        unit = keys["components"][name]
+        if rng.random() < 0.7 and unit.get("sizing") != "swing":
+            past = {key: most * rng.random() for key, most in used.items() if rng.random() < 0.6}
+            unit["existing"] = {
+                "count": unit["step"],
+                "age_years": float(rng.choice([1, 4, 9.5, 50])),
+                **past,
+            }
+            unit["max_count"] += unit["step"]
+    return case._replace(setup=Setup(**keys))
+
+
 def random_case(seed, designs=6000):
     """A problem with about so many designs at most, a load of about 5 kW, and no constraint but the LPSP.
 

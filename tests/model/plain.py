@@ -39,7 +39,12 @@ def hours_of(case, design):
     given = (load, output(case, design, "dc"), output(case, design, "ac"))
     firm = (firm_load, output(case, design, "dc", True), output(case, design, "ac", True))
     return list(
-        map(reference.Hour, *(values.tolist() for values in (*given, *firm, share_up == 1)), import_limit)
+        map(
+            reference.Hour,
+            *(values.tolist() for values in (*given, *firm, share_up == 1)),
+            import_limit,
+            case.hours.grid.sell_price >= 0,
+        )
     )
 
 

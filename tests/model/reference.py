@@ -40,6 +40,7 @@ class Hour:
     firm_ac: float
     is_up: bool  # the grid, for the whole hour
     import_limit: float  # g, the most that the grid gives in this hour
+    may_export: bool  # not at a negative price
 
 
 @dataclass(frozen=True)
@@ -127,7 +128,7 @@ def step(plant: Plant, hour: Hour, start: State) -> Flows:
     if is_standing_by:
         recharge = min(hour.import_limit - bought, limit - rectified, (room - from_dc) / eta - rectified)
     sold_ac = sold_dc = 0.0
-    if hour.is_up and not running:
+    if hour.is_up and hour.may_export and not running:
         sold_ac = min(ac_surplus, plant.export_limit)
         sold_dc = min(eta * dc_surplus, limit - inverted, plant.export_limit - sold_ac)
 

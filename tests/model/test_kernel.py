@@ -3,14 +3,24 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 
 from hybridsize.model import flows
 from hybridsize.model.blocks import like_together
+from hybridsize.model.hours import GridHours, Hours
 from hybridsize.results.designs import as_columns
 from tests.model import plain
-from tests.model.made_up import by_name, case_of, problem_of, random_case, random_designs, some_hours
+from tests.model.made_up import (
+    by_name,
+    case_of,
+    problem_of,
+    random_case,
+    random_designs,
+    some_hours,
+    with_negative_prices,
+)
 
 
 def reported(problem, designs):
@@ -99,6 +109,41 @@ def test_the_swing_rule_equals_the_plain_model(seed):
     designs = problem.space.designs({"pv": rng.integers(0, 90, 70), "wind": rng.integers(0, 6, 70)})
     expected = [plain.swing(case, by_name(problem, design)) for design in designs.T]
     assert list(problem.completed(designs)[problem.space.storage]) == expected
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_negative_prices_are_billed_and_nothing_is_sold_at_one(seed):
+    case = with_negative_prices(random_case(seed), seed)
+    designs = random_designs(case.problem, np.random.default_rng(seed), 1)
+    expected, figures = (
+        plain.figures(case, by_name(case.problem, designs[:, 0])),
+        reported(case.problem, designs),
+    )
+    assert {name: figures[name][0] for name in expected} == approx(expected, 1e-9, 1e-7, nan_ok=True)
+
+
+@pytest.mark.parametrize("system", ["pv-wind-battery", "pv-battery-grid"])
+def test_quarter_hours_that_are_alike_give_the_hourly_year(system):
+    keys = {
+        "battery": {"self_discharge_per_hour": 0},
+        "grid": {"buy_price": 0.2, "sell_price": 0.05, "outages": [19]},
+    }
+    hourly = case_of(system, **keys)
+    hours = hourly.hours
+    quarters = Hours(
+        pd.date_range(hours.time[0], periods=4 * len(hours.time), freq="15min"),
+        0,
+        hours.load_kw.repeat(4),
+        {name: kw.repeat(4) for name, kw in hours.output.items()},
+        GridHours(*(values.repeat(4) for values in hours.grid)),
+    )
+    designs = hourly.problem.space.designs({"pv": [20, 60, 90], "battery": [1, 8, 30]})
+    coarse, fine = (
+        reported(hourly.problem, designs),
+        reported(hourly._replace(hours=quarters).problem, designs),
+    )
+    for name in ("tac", "lpsp", "battery_cycles", "dumped_kwh", "import_kwh", "export_kwh"):
+        assert fine[name] == approx(coarse[name], abs=1e-9), name
 
 
 def test_a_first_charge_with_no_batteries_gives_nothing():

@@ -66,5 +66,5 @@ def test_the_past_of_owned_panels_and_batteries_is_said(note_of):
     pv = {"degradation": 0.01, "existing": {"count": 5, "age_years": 15}}
     battery = {"existing": {"count": 1, "age_years": 2}}
     note = note_of("pv-battery", max_lpsp=0.5, components={"pv": pv, "battery": battery})
-    assert "components.battery.existing.cycles" in note
+    assert f"{0.99**15:.0%} of what it gave when new" in note and "components.battery.existing.cycles" in note
     assert "day 0" not in note

@@ -89,5 +89,5 @@ def lots(problem: Problem, design: Designs, figures: Figures) -> Iterator[Lot]:
         if bought := count - unit.owned:
             yield Lot(name, unit, bought, None, wear, replacement_times(unit, costs.economics, wear))
         if unit.existing and unit.owned:
-            times = replacement_times(unit, costs.economics, wear, unit.existing.age_years)
+            times = replacement_times(unit, costs.economics, wear, is_owned=True)
             yield Lot(name, unit, unit.owned, unit.existing, wear, times)

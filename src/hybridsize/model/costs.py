@@ -62,27 +62,46 @@ def renewals(unit: Priced, economics: Economics, wear: Amount = 0.0) -> Renewals
     return Renewals(replacement, salvage if economics.salvage else 0.0)
 
 
-def renewals_of_existing(unit: Priced, economics: Economics, wear: Amount = 0.0) -> Renewals:
-    """The same for a unit that is already owned. It is replaced at L − age, or at once if that is past, and
-    every L from then on. Only a replacement has a salvage value."""
+def years_left(unit: Priced, wear: Amount = 0.0) -> Amount:
+    """Of an existing unit's life. With no hours or cycles given, it was always used as it will be."""
     assert unit.existing
+    age_years, wear = unit.existing.age_years, np.maximum(wear, _LEAST_WEAR)
+    past_wear = wear * age_years if unit.past_wear is None else unit.past_wear
+    return np.maximum(np.minimum((1 - past_wear) / wear, (unit.life_years or np.inf) - age_years), 0)
+
+
+def spent_at_once(unit: Priced, wear: Amount = 0.0) -> Amount:
+    """On replacing one existing unit that has no life left. Like all of day 0, that is capital."""
+    return unit.unit_replacement * (round_up(years_left(unit, wear)) == 0)
+
+
+def renewals_of_existing(unit: Priced, economics: Economics, wear: Amount = 0.0) -> Renewals:
+    """The same for a unit that is already owned. It is replaced when its life ends, and every L from then on.
+
+    Only a replacement has a salvage value. One on day 0 is left to `spent_at_once`.
+    """
     i, years, price = economics.discount_rate, economics.years, unit.unit_replacement
-    life_years = 1 / np.maximum(np.maximum(wear, unit.calendar_wear), _LEAST_WEAR)
-    age_years = np.minimum(unit.existing.age_years, life_years)
-    lives = (age_years + years) / life_years
-    replacements = np.maximum(round_up(lives) - 1, 0)
-    salvage = price * (replacements > 0) * np.maximum(replacements + 1 - lives, 0) / (1 + i) ** years
-    replacement = price * (1 + i) ** age_years * present_worth_of_series(i, life_years, replacements)
-    return Renewals(replacement, salvage if economics.salvage else 0.0)
+    life_years, first = (
+        1 / np.maximum(np.maximum(wear, unit.calendar_wear), _LEAST_WEAR),
+        years_left(unit, wear),
+    )
+    lives = (years - first) / life_years
+    replacements = np.maximum(round_up(lives), 0)
+    salvage = price * (replacements > 0) * np.maximum(replacements - lives, 0) / (1 + i) ** years
+    from_first = 1 + present_worth_of_series(
+        i, np.minimum(life_years, years), np.maximum(replacements - 1, 0)
+    )
+    replacement = price * (replacements > 0) * from_first / (1 + i) ** np.minimum(first, years)
+    return Renewals(replacement - spent_at_once(unit, wear), salvage if economics.salvage else 0.0)
 
 
 def replacement_times(
-    unit: Priced, economics: Economics, wear: float = 0.0, age_years: float = 0
+    unit: Priced, economics: Economics, wear: float = 0.0, is_owned: bool = False
 ) -> np.ndarray:
-    """When one unit of this age is replaced, in years from the start."""
+    """When one unit is replaced, in years from the start."""
     life_years = 1 / max(wear, unit.calendar_wear, _LEAST_WEAR)
-    age_years = min(age_years, life_years)
-    return life_years * np.arange(1, int(round_up((age_years + economics.years) / life_years))) - age_years
+    first = years_left(unit, wear) if is_owned else life_years
+    return first + life_years * np.arange(round_up((economics.years - first) / life_years))
 
 
 class Costs:
@@ -126,7 +145,7 @@ class Costs:
             return 0.0
         new, old = renewals(unit, self.economics, wear), renewals_of_existing(unit, self.economics, wear)
         difference = unit.unit_capex + new.replacement - new.salvage - old.replacement + old.salvage
-        return self.crf * unit.owned * difference
+        return self.crf * unit.owned * (difference - spent_at_once(unit, wear))
 
     def priced(self, counts: ByComponent, years: Years, wear: ByComponent) -> Figures:
         """The figures of these years with their costs. NPC = capital + replacements − salvage + operating
@@ -168,6 +187,7 @@ class Costs:
             later[name, "salvage"] = new * -own.salvage
             if unit.owned:
                 old = renewals_of_existing(unit, self.economics, wear.get(name, 0.0))
+                capital[name, "capital"] += unit.owned * spent_at_once(unit, wear.get(name, 0.0))
                 later[name, "replacement"] += unit.owned * old.replacement
                 later[name, "salvage"] -= unit.owned * old.salvage
         return capital, later

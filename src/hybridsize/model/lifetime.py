@@ -8,6 +8,7 @@ import numpy as np
 
 from hybridsize.model.hours import Hours
 from hybridsize.study.setups import Setup
+from hybridsize.technologies.units import Source
 
 DESIGN_YEAR = 0  # its place among the runs
 SIMULATED_EVERY = 5  # years between two that are simulated
@@ -17,7 +18,7 @@ class Factors(NamedTuple):
     """What sets one run apart, as multiples of the load and the equipment that the study gives."""
 
     load: float
-    output: tuple[float, ...]  # of each source
+    output: tuple[float, ...]  # of each source's new units, and then of each one's existing units
     capacity: float  # of the battery
 
 
@@ -27,7 +28,7 @@ class Batch(NamedTuple):
     design: np.ndarray  # of each lane, as an index
     load: np.ndarray  # as a row of the loads
     capacity: np.ndarray
-    least_output: np.ndarray  # [source, lane]. The two differ where a lane bounds several runs
+    least_output: np.ndarray  # as in Factors. The two differ where a lane bounds several runs
     most_output: np.ndarray
     lane: np.ndarray  # of each [run, design]
 
@@ -55,7 +56,8 @@ class Lifetime:
         self.loads = hours.loads(load_factors, setup.load_scale)
         self.load = np.array([load_factors.index(run.load) for run in self.runs])  # each run's row of those
         self.load_kwh = self.loads.kwh[self.load]
-        self.output = np.array([run.output for run in self.runs])  # [run, source]
+        self.output = np.array([run.output for run in self.runs])  # a row for each run
+        self.owned = np.array([[unit.owned] for unit in _sources(setup, parts)]).reshape(-1, 1)
         self.capacity = np.array([run.capacity for run in self.runs], float)
 
         is_run = [[float(factors == run) for factors in simulated] for run in self.runs]
@@ -81,6 +83,13 @@ class Lifetime:
         lane = np.where(is_spanned, number[kinds.lane], number[: len(runs)])
         return kinds.only(kind)._replace(design=design, lane=lane)
 
+    def as_new(self, sources: np.ndarray, output: np.ndarray) -> np.ndarray:
+        """The number of new units that give as much as these counts do, at the `output` of some Factors."""
+        new, existing = output[: len(sources)], output[len(sources) :]
+        if not self.owned.any():
+            return sources * new
+        return sources * new + np.minimum(sources, self.owned) * (existing - new)
+
     def _kinds_of_lane(self, runs: tuple[int, ...]) -> Batch:
         """A lane for each run, and then for each span of them. `lane` has each run's span."""
         if runs not in self._spans:
@@ -100,7 +109,7 @@ class Lifetime:
     @cached_property
     def ageing(self) -> np.ndarray:
         """How much each source's output varies between the runs, as a share."""
-        return np.ptp(self.output, axis=0)
+        return np.ptp(self.output, axis=0)[: len(self.owned)]
 
     def _weights_of_runs(self, by_year: np.ndarray) -> np.ndarray:
         """Each run's share in a mean of the years that has these weights."""
@@ -115,12 +124,21 @@ def simulated_years(setup: Setup) -> list[int]:
     return sorted({1, last, *growth_ends, *range(SIMULATED_EVERY, last, SIMULATED_EVERY)})
 
 
+def _sources(setup: Setup, parts: frozenset[str]) -> list[Source]:
+    return [unit for name, unit in setup.components.sources.items() if name in parts]
+
+
 def _by_year(setup: Setup, parts: frozenset[str]) -> list[Factors]:
     """Batteries are replaced as they wear out, so over the project they are halfway through their fade."""
-    sources = [unit for name, unit in setup.components.sources.items() if name in parts]
-    capacity = (1 + _end_of_life_capacity(setup, parts)) / 2
+    sources, capacity = _sources(setup, parts), (1 + _end_of_life_capacity(setup, parts)) / 2
+    ages = [(unit, 0.0) for unit in sources]
+    ages += [(unit, unit.existing.age_years if unit.existing and unit.owned else 0) for unit in sources]
     return [
-        Factors(setup.load_growth.factor(year), tuple(unit.output_factor(year) for unit in sources), capacity)
+        Factors(
+            setup.load_growth.factor(year),
+            tuple(unit.output_factor(year, age) for unit, age in ages),
+            capacity,
+        )
         for year in range(1, setup.economics.years + 1)
     ]
 

@@ -75,9 +75,9 @@ class Problem:
 
         The counts are [source, design]. The rule sizes the batteries for the design year.
         """
-        _, output, faded = self.lifetime.runs[DESIGN_YEAR]
-        aged = fewest * np.reshape(output, (-1, 1))
-        most = aged if most is fewest else most * np.reshape(output, (-1, 1))
+        output, faded = self.lifetime.output[DESIGN_YEAR, :, None], self.lifetime.capacity[DESIGN_YEAR]
+        aged = self.lifetime.as_new(fewest, output)
+        most = aged if most is fewest else self.lifetime.as_new(most, output)
         return self.simulation.swing(aged, most, self.space.axes[self.space.storage].step, faded)
 
     def inverters(self, designs: Designs) -> np.ndarray:
@@ -107,7 +107,9 @@ class Problem:
         inverters = (
             self.inverters(designs)[batch.design] if self.components.limits_power else own[space.converter]
         )
-        sources = own[space.sources] * (batch.least_output if at_least_output else batch.most_output)
+        sources = self.lifetime.as_new(
+            own[space.sources], batch.least_output if at_least_output else batch.most_output
+        )
         return Equipment.real(
             batch.load, sources, own[space.storage] * batch.capacity, own[space.genset], inverters
         )

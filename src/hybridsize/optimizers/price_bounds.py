@@ -3,6 +3,7 @@
 import numpy as np
 
 from hybridsize.errors import InputError
+from hybridsize.model.costs import spent_at_once
 from hybridsize.model.design import NO_BOUND, Designs
 from hybridsize.model.figures import TOLERANCE, Figures
 from hybridsize.model.meter import Meter
@@ -35,7 +36,8 @@ class PriceBounds:
         self.fixed_tac = costs.crf * self.fixed_capex + costs.annualising * costs.economics.fixed_om_per_year
         for name in (name for name in space.counted if name in (*problem.parts, "inverter")):
             self.fixed_tac -= float(costs.saved_by_owning(name))
-            self.fixed_capex -= costs.units[name].owned * costs.units[name].unit_capex
+            if (unit := costs.units[name]).owned:
+                self.fixed_capex -= unit.owned * (unit.unit_capex - float(spent_at_once(unit)))
         if simulation.meter:
             self._credit_sales(simulation.meter)
             self._credit_rebates(simulation.meter)
@@ -68,8 +70,10 @@ class PriceBounds:
             self.net_tac[space.converter] -= earned[is_covered].max(initial=0)
             through_inverter[brightest[is_covered]] = 0
         sold_kw = output_kw * np.where(on_ac[:, None], 1, through_inverter)
-        after_ageing = problem.lifetime.discounted @ problem.lifetime.output
-        self.net_tac[space.sources] -= (sold_kw * worth_of_a_kw).sum(axis=1) * after_ageing
+        lifetime, earned = problem.lifetime, (sold_kw * worth_of_a_kw).sum(axis=1)
+        new, existing = (lifetime.discounted @ lifetime.output).reshape(2, -1)
+        self.net_tac[space.sources] -= earned * new
+        self.fixed_tac -= (earned * (existing - new) * lifetime.owned[:, 0]).sum()
 
     def _credit_rebates(self, meter: Meter) -> None:
         """At a negative price, at most the load is bought, and all that a backup battery can take."""

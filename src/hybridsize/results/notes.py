@@ -10,6 +10,7 @@ from hybridsize.model.figures import TOLERANCE, Figures
 from hybridsize.model.problem import Problem
 from hybridsize.notes import Kind, Note, of_text
 from hybridsize.results.columns import Row
+from hybridsize.technologies.units import Source
 
 
 def on_design(problem: Problem, design: np.ndarray, figures: Figures) -> Iterator[Note]:
@@ -71,6 +72,8 @@ def _on_its_past(lot: Lot) -> Iterator[Note]:
         yield Note(
             Kind.OWNED_USE_ASSUMED, part=lot.name, used=used, worn_by=unit.worn_by, age_years=age_years
         )
+    if isinstance(unit, Source) and (share := unit.output_factor(1, age_years)) < 1:
+        yield Note(Kind.OWNED_AGED, part=lot.name, share=share, age_years=age_years)
 
 
 def _on_steps(problem: Problem) -> Iterator[Note]:

@@ -32,13 +32,13 @@ def meets(figures, goal, max_lpsp):
     return ok
 
 
-def limited_case(seed, designs=6000, ages=False):
+def limited_case(seed, designs=6000, ages=False, changed=lambda case, seed: case):
     """A random case, its LPSP limits, and its designs with their figures.
 
     Limits are drawn from the designs' own figures, so that they bind, and some design lies right on each.
     """
     case, rng = random_case(seed, designs), np.random.default_rng([seed, 1])
-    case = ageing(case, seed) if ages else case
+    case = changed(ageing(case, seed) if ages else case, seed)
     designs = every_design(case.problem)
     figures = case.problem.score(designs)
 

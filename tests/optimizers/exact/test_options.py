@@ -56,6 +56,9 @@ def random_offers(seed):
             | {size: unit[size] * factor, "capex": unit["capex"] * factor * rng.uniform(0.7, 1.3)}
             for option, factor in zip("abc", rng.choice([0.5, 1, 1, 1.7], rng.integers(2, 4)), strict=False)
         }
+        for option in list(unit["options"].values())[1:]:  # what is owned is one product
+            option["existing"] = None
+        unit["existing"] = None
     case = case._replace(
         hours=replace(case.hours, output=output), setup=Setup(**keys), system="-".join(parts)
     )

@@ -2,15 +2,20 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from hybridsize.optimizers.exact import optimize
+from hybridsize.optimizers.exact import optimize, search
+from hybridsize.optimizers.exact.bounds import Bound
 from hybridsize.optimizers.exact.tree import SimulatingTree
-from tests.model.made_up import problem_of
+from hybridsize.technologies.battery import Battery
+from tests.model.made_up import owning, problem_of, with_negative_prices
 from tests.optimizers.exact.enumeration import limited_case, meets
 
 
 @pytest.mark.parametrize("seed", range(600))
-def test_the_search_equals_enumeration(seed, designs=6000, ages=False):
-    case, limits, designs, figures = limited_case(seed, designs, ages)
+def test_the_search_equals_enumeration(seed):
+    equals_enumeration(*limited_case(seed))
+
+
+def equals_enumeration(case, limits, designs, figures):
     objective, lpsp = figures.named(case.goal.objective), figures.worst("lpsp")
     for limit, answer in zip(limits, optimize(case.problem, limits, 10**6), strict=True):
         feasible = meets(figures, case.goal, limit)
@@ -31,7 +36,46 @@ def test_the_search_equals_enumeration(seed, designs=6000, ages=False):
 
 @pytest.mark.parametrize("seed", range(2000, 2060))
 def test_the_search_equals_enumeration_with_growth_and_ageing(seed):
-    test_the_search_equals_enumeration(seed, 1500, ages=True)
+    equals_enumeration(*limited_case(seed, 1500, ages=True))
+
+
+@pytest.mark.parametrize("seed", range(3000, 3060))
+@pytest.mark.parametrize("changed", [with_negative_prices, owning])
+def test_the_search_equals_enumeration_with_negative_prices_or_owned_plant(changed, seed):
+    equals_enumeration(*limited_case(seed, 1000, ages=seed % 3 == 0, changed=changed))
+
+
+@pytest.mark.parametrize("seed", range(3100, 3140))
+def test_the_batterys_use_is_an_axis_with_or_without_a_genset(seed, monkeypatch):
+    monkeypatch.setattr(Battery, "uses", ("daily", "backup"))
+
+    def on_a_grid(case, _):
+        return case._replace(system="pv-battery-grid" + "-diesel" * (seed % 2))
+
+    case, *rest = limited_case(seed, 300, changed=on_a_grid)
+    assert case.problem.space.searched[-1]
+    equals_enumeration(case, *rest)
+
+
+def by_prices_alone(problem):
+    space = problem.space
+    controllers = tuple(range(int(space.most[-1]) + 1))
+    yield Bound(problem.variant(space=space.bounded(space.controller, 0, 0)), controllers)
+
+
+@pytest.mark.parametrize("seed", range(3200, 3240))
+def test_a_plant_with_no_bound_of_its_own_is_proven_by_simulating_what_prices_leave(seed, monkeypatch):
+    monkeypatch.setattr(search, "bounds_of", by_prices_alone)
+    equals_enumeration(*limited_case(seed, 600, ages=seed % 4 == 0))
+
+
+def test_and_is_only_feasible_while_designs_are_left(monkeypatch):
+    problem = problem_of("pv-diesel-battery")
+    (proven,) = optimize(problem, [0], 10**6)
+    monkeypatch.setattr(search, "bounds_of", by_prices_alone)
+    (short,) = optimize(problem, [0], 1000)
+    assert short.status == "feasible" and short.lower_bound < proven.lower_bound
+    assert problem.score(short.design[:, None]).tac == approx(proven.lower_bound, rel=0.02)
 
 
 @pytest.mark.parametrize("seed", range(600, 750))

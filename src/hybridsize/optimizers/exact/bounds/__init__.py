@@ -97,9 +97,14 @@ class RichestBankBound(Bound):
         if not axis.most:
             return 0
         running = np.maximum(np.ceil(simulation.load_kw * (1 + simulation.load_reserve) / genset.rated_kw), 1)
-        age_years = genset.existing.age_years if genset.existing else 0
-        years = min(genset.life_years or np.inf, age_years + problem.costs.economics.years)
-        enough = max(running.max(), np.ceil(genset.wear(running.sum() * simulation.per_year * years)))
+        wear, years = genset.wear(running.sum() * simulation.per_year), problem.costs.economics.years
+        age_years, past_wear = genset.existing.age_years if genset.existing else 0, genset.past_wear or 0
+        lives = (
+            wear
+            * min(genset.life_years or np.inf, age_years + years)
+            / (1 - past_wear if past_wear < 1 else 1)
+        )
+        enough = max(running.max(), np.ceil(lives))
         return float(
             np.clip(
                 axis.least + round_up((enough - axis.least) / axis.step) * axis.step, axis.least, axis.most

@@ -32,7 +32,10 @@ def test_the_best_design_is_the_cheapest_that_evaluate_finds(write_study):
 
 
 def test_the_steps_of_a_design_add_up_to_its_figures(write_study):
-    options = {"small": {"capacity_kwh": 2, "capex": 900}, "large": {"capacity_kwh": 6, "capex": 1800}}
+    options = {
+        "small": {"capacity_kwh": 2, "capex": 900, "om_per_year": 9},
+        "large": {"capacity_kwh": 6, "capex": 1800, "om_per_year": 18},
+    }
     study = write_study(components={"battery": {"options": options}}, dispatch="best")
     problem = problem_of(study, system="pv-diesel-battery")
     best = problem.size(max_lpsp=0.05)
@@ -41,7 +44,7 @@ def test_the_steps_of_a_design_add_up_to_its_figures(write_study):
     assert float((steps["diesel"] + steps["diesel_dumped"] == 0).sum()) == best.gensets_off_hours
     assert steps["stored"].attrs["units"] == "kW h" and 0 < steps["stored"].max() <= best.battery_kwh + 1e-9
     unlit = problem.dispatch({"n_battery": 3, "choices": "battery=large"})
-    assert (unlit["unmet"] == unlit["load"]).all()
+    assert np.allclose(unlit["unmet"], unlit["load"]) and not unlit["inverted"].any()
 
 
 def test_dispatch_needs_one_design(write_study):

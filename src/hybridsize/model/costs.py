@@ -101,7 +101,7 @@ def replacement_times(
     """When one unit is replaced, in years from the start."""
     life_years = 1 / max(wear, unit.calendar_wear, _LEAST_WEAR)
     first = years_left(unit, wear) if is_owned else life_years
-    return first + life_years * np.arange(round_up((economics.years - first) / life_years))
+    return first + life_years * np.arange(int(round_up((economics.years - first) / life_years)))
 
 
 class Costs:
@@ -187,7 +187,9 @@ class Costs:
             later[name, "salvage"] = new * -own.salvage
             if unit.owned:
                 old = renewals_of_existing(unit, self.economics, wear.get(name, 0.0))
-                capital[name, "capital"] += unit.owned * spent_at_once(unit, wear.get(name, 0.0))
+                capital[name, "capital"] = new * unit.unit_capex + unit.owned * spent_at_once(
+                    unit, wear.get(name, 0.0)
+                )
                 later[name, "replacement"] += unit.owned * old.replacement
                 later[name, "salvage"] -= unit.owned * old.salvage
         return capital, later

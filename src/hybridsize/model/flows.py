@@ -6,6 +6,7 @@ from hybridsize.model.lifetime import DESIGN_YEAR
 from hybridsize.model.problem import Problem
 from hybridsize.technologies.components import Components
 
+_ROUNDING = 1e-13  # of the load: a smaller flow is none
 _OF_ANY_PLANT = {
     "load": "the load",
     "charged": "into the battery, from the DC bus",
@@ -54,8 +55,8 @@ def by_period(
         "rectified": totals.rectified,
         "ac_dumped": totals.ac_excess,
     }
-    kwh = {name: np.maximum(flows.get(name, 0 * load), 0) for name in meanings(problem.components)}
-    return kwh | {"stored": stored}
+    kwh = {name: flows.get(name, 0 * load) for name in meanings(problem.components)}
+    return {name: np.where(own > _ROUNDING * load, own, 0) for name, own in kwh.items()} | {"stored": stored}
 
 
 def in_the_mean_year(problem: Problem, design: np.ndarray, edges: np.ndarray) -> dict[str, np.ndarray]:

@@ -33,6 +33,14 @@ def on_design(problem: Problem, design: np.ndarray, figures: Figures) -> Iterato
         yield from (note for lot in lots(problem, design[:, None], figures) for note in _on_its_past(lot))
 
 
+def on_a_missed_budget(problem: Problem) -> Iterator[Note]:
+    """With no design to show, what the existing units would take of the budget by themselves."""
+    if problem.setup.owned and "max_capex" in problem.constraints:
+        least = problem.completed(problem.space.least[:, None])
+        for lot in lots(problem, least, problem.score(least)):
+            yield from _on_its_past(lot) if lot.is_replaced_at_once else ()
+
+
 def on_weather_years(years: list[Row], max_lpsp: float) -> Iterator[Note]:
     """From a design's rows of years.csv."""
     worst = next(year for year in years if year["worst"])

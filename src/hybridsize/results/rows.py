@@ -86,6 +86,8 @@ def designed(
                 sized, problems[answer.combination], answer.design, baseline
             ).items():
                 tables[table] += [row_key | more for more in rows]
+        else:
+            sized["notes"] += notes.on_a_missed_budget(problems[answer.combination])
         tables["sized"].append(sized)
     _say_what_could_be_saved(problems, search, tables["sized"])
     for sized in tables["sized"]:

@@ -15,7 +15,8 @@ from pathlib import Path
 
 import pytest
 
-from hybridsize.archives import FORMAT, columns_of
+from hybridsize.archives import FORMAT
+from hybridsize.archives.verify import columns_of
 from tests import commands
 
 HOW_IT_SEARCHED = ("evaluations", "note")

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from hybridsize import InputError, launch
-from hybridsize.archives import FORMAT, columns_of, pack, verify
+from hybridsize.archives import FORMAT, pack, verify
 from hybridsize.storage.manifest import MANIFEST, Manifest
 from tests.commands import call
 from tests.weather.mock_power import MockPower
@@ -128,7 +128,7 @@ def rewrite(path, change):
 
 
 def as_format(number, folder):
-    for table, names in columns_of(number).items():
+    for table, names in verify.columns_of(number).items():
         if (path := folder / f"{table}.csv").exists():
             rewrite(path, lambda rows, names=names: rows.filter([*names, "district"]))
 

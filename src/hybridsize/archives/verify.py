@@ -14,7 +14,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from hybridsize.archives import FORMAT, MANIFEST, OTHER_FILES, SITES, STUDY, UNREADABLE, columns_of
+from hybridsize.archives import FORMAT, MANIFEST, SITES, STUDY, UNREADABLE
 from hybridsize.errors import InputError
 from hybridsize.files import sha256, stays_inside
 from hybridsize.programme import columns as programme
@@ -33,6 +33,8 @@ _OWN_KEYS |= {
     "baseline": (),
     "quantities": ("item", "existing"),
 }
+# Every format has these too, besides its tables.
+_OTHER_FILES = ("sites.csv", "comparison.csv", "ranking.csv", "significance.csv", "provenance.json")
 # How the search got there is not the result, and a later release may do it in fewer steps or other words.
 _NOT_COMPARED = ("evaluations", "note", "worst")
 _TEXT = columns.TEXT.union(programme.TEXT)
@@ -106,6 +108,10 @@ class Comparison:
     unchecked: list[str] = field(default_factory=list)
 
 
+def columns_of(earlier_format: int) -> dict[str, tuple[str, ...]]:
+    return columns.of_format(earlier_format) | (programme.OF_FORMAT_2 if earlier_format >= 2 else {})
+
+
 def compare(stored: Path, fresh: Path, archive_format: int) -> Comparison:
     """An archive is held to the tables and columns that its own format had."""
     found, today = Comparison(), {**columns.TABLES, **programme.TABLES}
@@ -126,7 +132,7 @@ def compare(stored: Path, fresh: Path, archive_format: int) -> Comparison:
 
     uncompared = [f"{table}.csv" for table in columns.TABLES if table in had and table not in _OWN_KEYS]
     found.losses += [
-        f"{name} is missing." for name in (*uncompared, *OTHER_FILES) if not (stored / name).exists()
+        f"{name} is missing." for name in (*uncompared, *_OTHER_FILES) if not (stored / name).exists()
     ]
     others = sorted(path.name for path in stored.glob("*") if path.name not in compared)
     found.unchecked = [

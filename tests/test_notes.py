@@ -3,6 +3,7 @@ import re
 from string import Formatter
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from hybridsize.notes import AUTHOR, Kind, Note
@@ -94,7 +95,7 @@ def test_a_row_s_notes_come_back_from_the_folder(tmp_path):
     stored, row = files.StoredNotes(tmp_path), files.read(tmp_path / "rows.csv").iloc[0]
 
     _, missed, warned = stored.of(row)
-    assert stored.is_given(row) and warned == Note(Kind.TEXT, text='A "gap".')
+    assert stored.is_given(pd.DataFrame([row])).item() and warned == Note(Kind.TEXT, text='A "gap".')
     assert [missed.values[name] for name in ("key", "value", "limit")] == ["max_capex", 5000, 4000]
     assert stored.of(row, "baseline") == (Note(Kind.TEXT, text=row["note"]),)  # it has only the sentences
 
@@ -103,4 +104,4 @@ def test_a_release_s_results_have_their_sentences_as_notes(tmp_path):
     stored, key = files.StoredNotes(tmp_path), dict.fromkeys(KEY, "")
     sized, failed = (key | {"status": status, "note": "Look out."} for status in ("optimal", "failed"))
     assert [for_reader.warning(stored.of(row)) for row in (sized, failed)] == ["Look out."] * 2
-    assert stored.of(sized | {"note": ""}) == () and not stored.is_given(sized)
+    assert stored.of(sized | {"note": ""}) == () and not stored.is_given(pd.DataFrame([sized])).item()

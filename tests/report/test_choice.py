@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from hybridsize.report import choice
+from hybridsize.results import answers
 
 NAN = float("nan")
 
@@ -10,8 +10,8 @@ def judge(*rows, given=()):
     table = pd.DataFrame(rows, columns=["system", "optimizer", "status", "tac", "gap"]).assign(
         site="a", lpsp=0.0
     )
-    chosen = choice.cheapest(table, "site", "tac", table["system"].isin(given))
-    return chosen["system"].item(), choice.verdicts(chosen).item()
+    chosen = answers.cheapest(table, "site", "tac", table["system"].isin(given))
+    return chosen["system"].item(), answers.verdicts(chosen).item()
 
 
 @pytest.mark.parametrize(

@@ -2,10 +2,11 @@
 
 import pandas as pd
 
-from hybridsize.report import choice, notes, wording
+from hybridsize.report import notes, wording
 from hybridsize.report.blocks import Column, words
 from hybridsize.report.glossary import Glossary
 from hybridsize.report.stored import Results
+from hybridsize.results import answers
 
 
 def system(rows: pd.DataFrame) -> Column:
@@ -19,7 +20,7 @@ def result(verdicts: pd.Series) -> Column:
 
 
 def status(results: Results, rows: pd.DataFrame) -> Column:
-    return result(choice.of_each_system(rows, results.is_given(rows)))
+    return result(answers.of_each_system(rows, results.notes.is_given(rows)))
 
 
 def design(rows: pd.DataFrame, glossary: Glossary) -> list[Column]:

@@ -9,9 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from hybridsize.notes import Kind, Note
 from hybridsize.programme import columns as programme_columns
-from hybridsize.report import choice
 from hybridsize.report.blocks import MOST_CARDS
 from hybridsize.report.charts import style
 from hybridsize.report.glossary import Glossary
@@ -52,7 +50,7 @@ class Results:
         # Each site's answer and baseline, in the base scenario and at the report's limit.
         self.limit = answers.report_limit(self.summary, self.study["report"]["max_lpsp"])
         self.answers = self.cheapest(answers.at_limit(self.summary, self.limit), "site")
-        self.verdicts = choice.verdicts(self.answers)
+        self.verdicts = answers.verdicts(self.answers)
         self.sized = self.answers[self.answers["status"].isin(answers.MEETS)]
         self.baselines = answers.at_limit(files.read(folder / "baseline.csv"), self.limit)
 
@@ -62,10 +60,7 @@ class Results:
         }
 
     def cheapest(self, rows: pd.DataFrame, by: str) -> pd.DataFrame:
-        return choice.cheapest(rows, by, self.objective, self.is_given(rows))
-
-    def is_given(self, rows: pd.DataFrame) -> pd.Series:
-        return self.notes.of_each(rows).map(lambda notes: Note(Kind.GIVEN) in notes).astype(bool)
+        return answers.cheapest(rows, by, self.objective, self.notes.is_given(rows))
 
     @cached_property
     def tariffs(self) -> pd.Series:

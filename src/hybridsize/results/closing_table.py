@@ -1,14 +1,15 @@
 """What a run ends with: the answer, a table if there are more rows, and what to check."""
 
-import textwrap
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from textwrap import TextWrapper
 from typing import Any
 
 import pandas as pd
 from tabulate import tabulate
 
-from hybridsize.notes import FAILURE, INFO, WARNING, Kind, Note, Severity, Voice
+from hybridsize.errors import first_few
+from hybridsize.notes import FAILURE, INFO, WARNING, Severity, Voice
 from hybridsize.optimizers.comparison import unequal_budgets
 from hybridsize.results import answers, files
 from hybridsize.results.answers import MEETS
@@ -20,13 +21,15 @@ from hybridsize.technologies.units import Look
 MOST_ROWS, MOST_NOTES, MOST_NAMES = 15, 4, 3  # the notes are of each severity
 _AUTHOR = Voice(count=str)  # a count is under its component's name here, and not under n_pv
 _PENNY = 0.005  # a smaller loss is rounding
+_wrapped = TextWrapper(110, subsequent_indent="    ", break_on_hyphens=False, break_long_words=False).fill
 
 
 def text(tables: Path, provenance: dict[str, Any]) -> str:
     study, members = provenance["study"], provenance["components"]
     summary, money = _summary(tables), study["economics"]["currency"]
     limit = answers.report_limit(summary, study["report"]["max_lpsp"])
-    chosen = answers.cheapest(answers.at_limit(summary, limit), "site", study["objective"])
+    at_limit = answers.at_limit(summary, limit)
+    chosen = answers.cheapest(at_limit, "site", study["objective"], at_limit["verdict"] == "given")
     if len(chosen) > 1:
         # A system's optimum is not the site's while another system's search is unfinished.
         is_unproven = (chosen["verdict"] == "optimal") & ~chosen["answer.proven"]
@@ -67,10 +70,9 @@ def _summary(tables: Path) -> pd.DataFrame:
     unmet = baselines["lpsp"].map(", which leaves {:.2%} of the load unmet".format).astype(str)
     described = baselines["system"] + unmet.where(baselines["status"] == "as-is", "")
     systems = dict(zip(baselines[case].itertuples(index=False), described, strict=True))
-    notes = stored.of_each(summary)
-    is_given = answers.is_given(summary, "site", notes.map(lambda own: Note(Kind.GIVEN) in own))
+    is_given = answers.is_given(summary, "site", stored.is_given(summary))
     return summary.assign(
-        notes=notes,
+        notes=stored.of_each(summary),
         verdict=summary["status"].mask(summary["status"].isin(MEETS) & is_given, "given"),
         tariff=[tariffs.get(key, float("nan")) for key in summary[list(KEY)].itertuples(index=False)],
         baseline=[systems.get(key, "") for key in summary[case].itertuples(index=False)],
@@ -79,9 +81,8 @@ def _summary(tables: Path) -> pd.DataFrame:
 
 def _answer(row: pd.Series, members: Roster, money: str) -> Iterator[str]:
     """One site's answer in sentences."""
-    yield _wrapped(
-        f"{row['site']}, with at most {_percent(row['max_lpsp'])} of the load unmet: {_verdict(row)}"
-    )
+    limit = _percent(row["max_lpsp"])
+    yield _wrapped(f"{row['site']}, with at most {limit} of the load unmet: {_verdict(row)}")
     if pd.isna(row["tac"]):
         return
     looks = roster.looks(members)
@@ -100,7 +101,7 @@ def _answer(row: pd.Series, members: Roster, money: str) -> Iterator[str]:
     ]
     if row["status"] in MEETS:  # what a design that fails would earn is no argument for it
         lines += [*_saving(row, money), *_returns(row, money)]
-    yield from (_wrapped(line, "  ") for line in lines)
+    yield from (_wrapped(f"  {line}") for line in lines)
 
 
 def _verdict(row: pd.Series) -> str:
@@ -108,10 +109,8 @@ def _verdict(row: pd.Series) -> str:
     if row["verdict"] == "given":
         return f"the given {system} design meets the constraints."
     if row["status"] in MEETS:
-        sureness = (
-            "is proven to cost least" if is_proven else "is the best found, but not proven to cost least"
-        )
-        return f"this {system} design {sureness}."
+        sureness = "proven" if is_proven else "the best found, but not proven"
+        return f"this {system} design is {sureness} to cost least."
     if pd.notna(row["tac"]):
         return f"the given {system} design does NOT meet the constraints."
     if row["status"] == "failed":
@@ -211,26 +210,22 @@ def _optimizers(runs: pd.DataFrame) -> list[str]:
         "mean gap": _figures(means["gap"], ".3%"),
         "evaluations": _figures(means["evaluations"], ",.0f"),
     }
-    lines = [
-        "The metaheuristics, over all problems. comparison.csv has each problem's table:",
-        _aligned(cells, 1),
-    ]
+    title = "The metaheuristics, over all problems. comparison.csv has each problem's table:"
+    lines = [title, _aligned(cells, 1)]
     caution = unequal_budgets(runs)
     return [*lines, _wrapped(f"{caution} Set `budget` to make them equal.")] if caution else lines
 
 
 def _sizes(members: Roster) -> list[tuple[str, str, str]]:
     """Each component's name, and the column and unit of its size."""
-    sources, gensets = (
-        [(name, f"{name}_kw", "kW") for name in of(members)] for of in (roster.sources, roster.gensets)
-    )
+    sources = [(name, f"{name}_kw", "kW") for name in roster.sources(members)]
+    gensets = [(name, f"{name}_kw", "kW") for name in roster.gensets(members)]
     return [*sources, ("battery", "battery_kwh", "kWh"), *gensets]
 
 
 def _controller(row: pd.Series, members: Roster) -> str:
-    if row["dispatch"] == "battery-first" or not any(
-        row[f"n_{name}"] > 0 for name in roster.gensets(members)
-    ):
+    has_genset = any(row[f"n_{name}"] > 0 for name in roster.gensets(members))
+    if row["dispatch"] == "battery-first" or not has_genset:
         return ""
     return row["dispatch"] + (f" to {_percent(row['setpoint_soc'])}" if row["setpoint_soc"] > 0 else "")
 
@@ -252,16 +247,4 @@ def _figures(values: pd.Series, form: str) -> list[str]:
 
 
 def _some(names: list[str]) -> str:
-    more = f" and {len(names) - MOST_NAMES:,} more" if len(names) > MOST_NAMES else ""
-    return "; ".join(names[:MOST_NAMES]) + more
-
-
-def _wrapped(line: str, indent: str = "") -> str:
-    return textwrap.fill(
-        line,
-        110,
-        initial_indent=indent,
-        subsequent_indent="    ",
-        break_on_hyphens=False,
-        break_long_words=False,
-    )
+    return first_few(names, MOST_NAMES, "; ")

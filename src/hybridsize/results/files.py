@@ -108,6 +108,6 @@ class StoredNotes:
         records = rows[[*KEY, "status", "note"]].to_dict("records")
         return pd.Series([self.of(row, table) for row in records], rows.index, object)
 
-    def is_given(self, row: Mapping[Any, Any] | pd.Series) -> bool:
-        """Whether the study left no count to choose, so that `optimal` says only that the limits hold."""
-        return Note(Kind.GIVEN) in self.of(row)
+    def is_given(self, rows: pd.DataFrame) -> pd.Series:
+        """Where the study left no count to choose, so that `optimal` says only that the limits hold."""
+        return self.of_each(rows).map(lambda notes: Note(Kind.GIVEN) in notes).astype(bool)

@@ -222,6 +222,6 @@ def _other_scenario(site: Site) -> Iterator[str]:
     rows = site.designs[
         (site.designs["max_lpsp"] == site.results.limit) & (site.designs["scenario"] != "base")
     ]
-    for row, cost in _best(site, rows[~site.results.is_given(rows)]):
+    for row, cost in _best(site, rows[~site.results.notes.is_given(rows)]):
         design = wording.design(row, site.results.looks) or wording.system(row["system"])
         yield f"In the scenario “{row['scenario']}”, {design} would do, at {cost}."

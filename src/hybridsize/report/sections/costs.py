@@ -5,10 +5,11 @@ from typing import Any
 
 import pandas as pd
 
-from hybridsize.report import choice, columns, wording
+from hybridsize.report import columns, wording
 from hybridsize.report.blocks import Figure, Section, Spec, Table, words
 from hybridsize.report.charts import parts
 from hybridsize.report.site import Site
+from hybridsize.results import answers
 from hybridsize.results.answers import MEETS
 from hybridsize.results.columns import COST_KINDS
 
@@ -30,7 +31,7 @@ def section(site: Site) -> Section:
 def points(site: Site, rows: pd.DataFrame, cases: pd.Series) -> pd.DataFrame:
     """The `system`, `cost` and `tip` of each design that meets the constraints. `cases` go into the tips."""
     rows = rows[rows["status"].isin(MEETS)]
-    verdicts = choice.of_each_system(rows, site.results.is_given(rows)).map(wording.VERDICTS)
+    verdicts = answers.of_each_system(rows, site.results.notes.is_given(rows)).map(wording.VERDICTS)
     table = pd.DataFrame({"system": rows["system"].map(wording.system), "cost": rows[site.objective]})
     figures = [
         wording.lines(*(site.glossary.text(name, row[name]) for name in ("tac", "lcoe")))
@@ -74,7 +75,7 @@ def _by_component(site: Site) -> Iterator[Figure]:
     if costs.empty:
         return
     standing = designs["status"].isin(MEETS).map({True: "", False: " (misses the constraints)"})
-    standing = standing.mask(choice.is_baseline(designs), " (the baseline)")
+    standing = standing.mask(answers.is_baseline(designs), " (the baseline)")
     names = wording.as_built(designs) + ": " + designs["tac"].map(wording.money) + standing
     # Two systems that come to the same design are one bar.
     names = names.set_axis(designs["system"]).drop_duplicates()

@@ -7,9 +7,9 @@ import pandas as pd
 from hybridsize.programme.columns import MINI_GRID
 from hybridsize.report import notes, wording
 from hybridsize.report.blocks import NO_SECTION, Group, KeyFigure, Section, Table, words
-from hybridsize.report.choice import NO_SAVING, SAVED, is_baseline
 from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
+from hybridsize.results.answers import NO_SAVING, SAVED, is_baseline
 
 _COMPARED = ("capex", "npc", "tac", "lcoe", "fuel_litres", "import_kwh", "co2_kg", "unmet_hours", "unmet_kwh")
 _IDLE_SHARE = 0.1  # of a genset's rating

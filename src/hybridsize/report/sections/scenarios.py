@@ -8,12 +8,13 @@ import pandas as pd
 
 from hybridsize.errors import capitalised
 from hybridsize.files import slug
-from hybridsize.report import choice, columns, settings, wording
+from hybridsize.report import columns, settings, wording
 from hybridsize.report.blocks import NO_SECTION, Figure, Section, Spec, Table, numbers, words
 from hybridsize.report.charts import parts, style
 from hybridsize.report.sections import costs
 from hybridsize.report.settings import Key
 from hybridsize.report.site import Site
+from hybridsize.results import answers
 from hybridsize.results.answers import MEETS
 
 _OF_A_TORNADO = (
@@ -122,7 +123,7 @@ def _table(site: Site, rows: pd.DataFrame) -> Table:
         [
             words("Scenario", rows["scenario"]),
             words("System", wording.as_built(rows), menu=True),
-            columns.result(choice.verdicts(rows)),
+            columns.result(answers.verdicts(rows)),
             *change,
             *columns.design(rows, site.glossary),
         ],

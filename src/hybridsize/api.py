@@ -47,7 +47,7 @@ class Study:
     """A study file's sites, systems and scenarios."""
 
     def __init__(self, resolved: Resolved) -> None:
-        registry.check(resolved.settings.optimizers)
+        registry.check_study(resolved.settings)
         registry.check_size(resolved.settings)
         self._resolved = resolved
         self._last: tuple[str, xr.Dataset, xr.Dataset] | None = None
@@ -180,7 +180,7 @@ class Problem:
             "optimizers": {optimizer: settings.optimizers.get(optimizer)},
         }
         asked = validate(StudyFile, keys)
-        registry.check(asked.optimizers)
+        registry.check_study(asked)
         search = settings.model_copy(update={"optimizers": asked.optimizers})
         with about(f"site '{self._key['site']}'"):
             (row,) = rows.size(

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 from hybridsize import InputError
-from hybridsize.optimizers.metaheuristics.registry import SETTINGS, check
+from hybridsize.optimizers.metaheuristics.registry import SETTINGS, check_study
 from hybridsize.study.schema import Search
 
 PUBLISHED = {
@@ -44,7 +44,7 @@ def test_the_defaults_are_the_papers(name):
 )
 def test_a_mistake_is_named(optimizers, message):
     with pytest.raises(InputError, match=message):
-        check(Search(optimizers=optimizers).optimizers)
+        check_study(Search(optimizers=optimizers))
 
 
 def test_the_check_is_light_and_does_not_run_a_plug_in(tmp_path):
@@ -54,7 +54,7 @@ import sys
 from hybridsize.optimizers.metaheuristics import registry
 from hybridsize.study.schema import Search
 search = Search(optimizers=["exact", *registry.SETTINGS, {"mine": {"file": "mine.py", "a": 1}}])
-registry.check(search.optimizers)
+registry.check_study(search)
 print(sorted(sys.modules.keys() & {"numba", "pandas", "scipy"}))
 """
     done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)

@@ -1,6 +1,7 @@
 """Runs a study's metaheuristics on one problem, in lockstep, so that the kernel gets large batches."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -56,9 +57,6 @@ def _in_lockstep(searches: dict[Trial, Steps], score: Callable[[np.ndarray], Sco
         for run, x in answered.items():
             scores = run.record(x, scored.rows(slice(start, start + len(x))))
             start += len(x)
-            if run.spent:
-                continue
-            try:
-                asked[run] = run.admit(searches[run].send(scores))
-            except StopIteration:
-                continue
+            if not run.spent:
+                with suppress(StopIteration):
+                    asked[run] = run.admit(searches[run].send(scores))

@@ -87,9 +87,8 @@ def _own_modules(file: Path) -> Iterator[None]:
 def _forget(names: set[str], files: set[Path]) -> None:
     """Unload those of these modules that came from these files, and the packages that they are in."""
     sources = {name: getattr(sys.modules[name], "__file__", None) for name in names}
-    packages = {
-        name.split(".")[0] for name, path in sources.items() if path and Path(path).resolve() in files
-    }
+    own = [name for name, path in sources.items() if path and Path(path).resolve() in files]
+    packages = {name.split(".")[0] for name in own}
     for name in names:
         if name.split(".")[0] in packages:
             del sys.modules[name]
@@ -117,9 +116,8 @@ def _explained(error: BaseException, file: Path) -> str:
     if isinstance(error, SyntaxError) and error.filename == str(file):
         lines, cause = [error.lineno], error.msg
     where = f"{file.name}, line {lines[-1]}" if lines else file.name
-    return (
-        f"{where}: {cause}" if isinstance(error, InputError) else f"{where}: {type(error).__name__}: {cause}"
-    )
+    kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+    return f"{where}: {kind}{cause}"
 
 
 def modules_of(file: Path) -> dict[str, Path]:

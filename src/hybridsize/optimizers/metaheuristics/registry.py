@@ -18,14 +18,9 @@ MOST_MEMBERS, MOST_ITERATIONS = 5_000_000, 10_000_000
 
 
 def check_study(search: Search) -> None:
-    """For `read_study`, which lists these mistakes among the study's others."""
-    check(search.optimizers)
-
-
-def check(optimizers: dict[str, Optimizer]) -> None:
     """Refuse every unknown name and wrong setting, a line for each. A user's own file is not read or run."""
     mistakes = []
-    for name, entry in optimizers.items():
+    for name, entry in search.optimizers.items():
         if name != "exact":
             try:
                 settings_of(name, entry)
@@ -87,6 +82,5 @@ def settings_of(name: str, entry: Optimizer) -> Penalty:
     try:
         return validate(model, given)
     except InputError as error:
-        raise InputError(
-            "\n".join(f"optimizers.{name}: {line}" for line in str(error).splitlines())
-        ) from None
+        lines = (f"optimizers.{name}: {line}" for line in str(error).splitlines())
+        raise InputError("\n".join(lines)) from None

@@ -6,7 +6,7 @@ The box comes from the study and from prices, never from the optimum.
 import numpy as np
 
 from hybridsize.keys import listed
-from hybridsize.model.design import NO_BOUND, Designs
+from hybridsize.model.design import NO_BOUND, Designs, distinct
 from hybridsize.model.offers import Offers
 from hybridsize.model.problem import Problem
 from hybridsize.optimizers.metaheuristics.trial import Scored
@@ -21,10 +21,8 @@ def search_box(problems: Problem | Offers, max_lpsp: float) -> tuple[np.ndarray,
     """The bounds along each searched axis, in its steps. With options, the combination is last."""
     problems = listed(problems)
     searched = _searched_axes(problems)
-    lower = np.min([(problem.space.least // problem.space.step)[searched] for problem in problems], axis=0)
-    upper = np.max(
-        [(_most(problem, max_lpsp) // problem.space.step)[searched] for problem in problems], axis=0
-    )
+    lower = np.min([(each.space.least // each.space.step)[searched] for each in problems], axis=0)
+    upper = np.max([(_most(each, max_lpsp) // each.space.step)[searched] for each in problems], axis=0)
     return (np.append(lower, 0), np.append(upper, len(problems) - 1)) if len(problems) > 1 else (lower, upper)
 
 
@@ -33,9 +31,8 @@ def _most(problem: Problem, max_lpsp: float) -> np.ndarray:
     space = problem.space
     if (space.most[space.searched] < NO_BOUND).all():
         return space.most
-    return np.where(
-        space.most < NO_BOUND, space.most, np.maximum(_affordable(problem, max_lpsp), space.least)
-    )
+    affordable = np.maximum(_affordable(problem, max_lpsp), space.least)
+    return np.where(space.most < NO_BOUND, space.most, affordable)
 
 
 def _affordable(problem: Problem, max_lpsp: float) -> np.ndarray:
@@ -65,13 +62,15 @@ def simulate(problems: Offers, max_lpsp: float, x: np.ndarray) -> Scored:
 
     With options, the last number of a position, and of its design, is the combination.
     """
-    distinct, copies = _distinct(np.rint(x))
-    searched = _searched_axes(problems)
+    positions, searched = np.rint(x), _searched_axes(problems)
+    # The combination comes first, to be sorted by. It is also a key for when nothing is searched.
+    numbers = positions[:, -1] if len(problems) > 1 else np.zeros(len(x))
+    firsts, copies = distinct(np.vstack([numbers, positions.T]))
     if len(problems) == 1:
-        return _judge(problems[0], max_lpsp, _designs(problems[0], searched, distinct)).rows(copies)
+        return _judge(problems[0], max_lpsp, _designs(problems[0], searched, positions[firsts])).rows(copies)
     parts = []
-    for number in np.unique(distinct[:, -1]):  # by which `distinct` is sorted first
-        problem, steps = problems[int(number)], distinct[distinct[:, -1] == number, :-1]
+    for number in np.unique(numbers):
+        problem, steps = problems[int(number)], positions[firsts[numbers[firsts] == number], :-1]
         scored = _judge(problem, max_lpsp, _designs(problem, searched, steps))
         parts.append(scored._replace(designs=np.column_stack([scored.designs, np.full(len(steps), number)])))
     return Scored(*map(np.concatenate, zip(*parts, strict=True))).rows(copies)
@@ -92,15 +91,5 @@ def _judge(problem: Problem, max_lpsp: float, designs: Designs) -> Scored:
     excesses = np.array(list(problem.excesses(designs, figures, max_lpsp).values()))
     broken = (excesses > 0).sum(axis=0)
     objective = np.nan_to_num(figures.named(problem.objective), nan=_INFEASIBLE)  # nothing served has no LCOE
-    return Scored(
-        designs.T, objective, broken, np.where(broken, _INFEASIBLE * excesses.sum(axis=0), objective)
-    )
-
-
-def _distinct(x: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """As `np.unique(x, axis=0, return_inverse=True)`, whose sort of whole rows is much slower."""
-    order = np.lexsort([np.zeros(len(x)), *x.T])  # the zeros are a key for when nothing is searched
-    new = np.append(True, np.diff(x[order], axis=0).any(axis=1))
-    copies = np.empty(len(x), dtype=int)
-    copies[order] = new.cumsum() - 1
-    return x[order[new]], copies
+    merit = np.where(broken, _INFEASIBLE * excesses.sum(axis=0), objective)
+    return Scored(designs.T, objective, broken, merit)

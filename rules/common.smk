@@ -61,7 +61,7 @@ def made_by(stage):
 
 def users_files(wildcards):
     """They are `ancient`, since their content is in the job's hash, and their times do not matter."""
-    return [local(ancient(path)) for path in RUN.files(wildcards.job)]
+    return [local(ancient(path)) for path in RUN.users_files(wildcards.job)]
 
 
 def published(target):

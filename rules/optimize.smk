@@ -1,28 +1,8 @@
-rule compile_kernel:
-    """Fill numba's cache before the optimizers start."""
-    output:
-        local(directory(f"{RUN.cache}/compile_kernel/{{job}}")),
-    log:
-        local(f"{RUN.logs}/compile_kernel/{{job}}.log"),
-    priority: earliest_and_largest_first
-    conda:
-        environment
-    resources:
-        mem_mb=1000,
-        runtime=10,
-    params:
-        script=python("compile_kernel.py"),
-        settings=job_settings,
-    shell:
-        "{params.script:q} {params.settings:q} {output:q} --log {log:q}"
-
-
 rule optimize_batch:
     """Size the systems at each site of a batch."""
     input:
         load=made_by("read_load"),
         profiles=made_by("make_profiles"),
-        kernel=made_by("compile_kernel"),
         files=users_files,
     output:
         local(directory(f"{RUN.cache}/optimize/{{job}}")),

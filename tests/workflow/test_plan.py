@@ -150,8 +150,8 @@ print(*run.Run(run.from_command_line([{str(write_study(systems=SYSTEMS))!r}], {{
 @pytest.mark.parametrize(
     ("edited", "reruns"),
     [
-        ("resources/load-shapes.yaml", EVERYTHING | {"compile_kernel": 1}),
-        ("src/hybridsize/model/costs.py", SIZING | {"make_profiles": 1, "compile_kernel": 1}),
+        ("resources/load-shapes.yaml", EVERYTHING),
+        ("src/hybridsize/model/costs.py", SIZING | {"make_profiles": 1}),
         ("src/hybridsize/results/figures.csv", SIZING),
         ("src/hybridsize/report/assets/page.css", {"draw_report": 1, "write_workbook": 1}),
         ("src/hybridsize/cli.py", {}),

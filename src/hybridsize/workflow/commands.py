@@ -13,7 +13,7 @@ from packaging.requirements import Requirement
 
 from hybridsize.files import SHIPPED, atomic
 from hybridsize.stages.batch import Job
-from hybridsize.workflow import fingerprints, handover
+from hybridsize.workflow import console, fingerprints, handover
 
 _SCRATCH = Path(".snakemake")
 _MOST_INDENTED = 50  # sites; indenting is slow
@@ -38,7 +38,7 @@ class Commands:
                 text = json.dumps(job, ensure_ascii=False, default=str, indent=2)
             else:
                 text = json.dumps(job, ensure_ascii=False, default=str, separators=(",\n", ": "))
-            with atomic(path) as draft:
+            with console.mistakes_exit(), atomic(path) as draft:
                 draft.write_text(text, "utf-8", "surrogatepass")
             self._written.add(path)
         return path.as_posix()
@@ -59,10 +59,7 @@ class Commands:
         libraries = {Requirement(each).name for each in needed} - {"snakemake"}
         python = ".".join(platform.python_version_tuple()[:2])
         pins = [f"{name}=={version(name)}" for name in sorted(libraries)]
-        environment = {
-            "channels": ["conda-forge"],
-            "dependencies": [f"python={python}", "pip", {"pip": pins}],
-        }
+        dependencies = [f"python={python}", "pip", {"pip": pins}]
         with atomic(path := _SCRATCH.absolute() / "hybridsize-environment.yaml") as draft:
-            draft.write_text(yaml.safe_dump(environment))
+            draft.write_text(yaml.safe_dump({"channels": ["conda-forge"], "dependencies": dependencies}))
         return str(path)

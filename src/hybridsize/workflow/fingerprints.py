@@ -25,7 +25,7 @@ _AFTER_SIZING = {"programme", *_AFTER_TABLES}
 _AFTER_READING = {"optimizers", "finance", "results", *_AFTER_SIZING}
 _UNUSED = {
     **dict.fromkeys(["read_weather", "read_load"], _AFTER_READING | {"model"}),
-    **dict.fromkeys(["make_profiles", "compile_kernel"], _AFTER_READING),
+    "make_profiles": _AFTER_READING,
     **dict.fromkeys(["optimize", "finance", "dispatch"], _AFTER_SIZING),
     **dict.fromkeys(["summarize", "plan_programme"], _AFTER_TABLES),
 }

@@ -21,7 +21,7 @@ from hybridsize.stages import download
 from hybridsize.stages.batch import dataset_of, place_of
 from hybridsize.study import views
 from hybridsize.study.resolve import Resolved
-from hybridsize.study.schema import Goal, Search, Site
+from hybridsize.study.schema import Goal, Search
 from hybridsize.study.setups import Setup
 from hybridsize.workflow import fingerprints, settlements
 
@@ -30,7 +30,7 @@ TARGETS = {
     "weather": ["read_weather"],
     "load": ["read_load"],
     "profiles": ["make_profiles"],
-    "optimize": ["compile_kernel", "optimize", "finance", "dispatch", "summarize", "plan_programme"],
+    "optimize": ["optimize", "finance", "dispatch", "summarize", "plan_programme"],
     "report": ["draw_report", "write_workbook"],
 }
 _DATASETS = {
@@ -52,14 +52,11 @@ class Plan:
     def __init__(self, study: Resolved, cache: Path, refused: dict[str, str]) -> None:
         """`refused` has the reason for each site whose weather could not be downloaded."""
         self.study, self.settings, self.cache = study, study.settings, cache
-        self.failures = {
-            name: entry.failure for name, entry in study.sites.items() if not entry.site
-        } | refused
-        self.sites = {
-            name: download.with_files(entry.site)
-            for name, entry in study.sites.items()
-            if entry.site and name not in refused
-        }
+        wrong = {name: entry.failure for name, entry in study.sites.items() if not entry.site}
+        self.failures = wrong | refused
+        good = {name: entry.site for name, entry in study.sites.items() if entry.site and name not in refused}
+        self.sites = {name: download.with_files(site) for name, site in good.items()}
+        self._setups = {name: study.sites[name].setups for name in self.sites}
         self.resolved = study.as_study_file(self.sites)
         plug_ins = [optimizer.file for optimizer in self.settings.optimizers.values() if optimizer.file]
         self.modules = {file: modules_of(file) for file in plug_ins}
@@ -69,9 +66,6 @@ class Plan:
 
         first = list(self.sites)[: None if len(self.sites) <= ALL_IN_DETAIL else FIRST_IN_DETAIL]
         self.detailed = first if self.settings.report.sites is None else self.settings.report.sites
-        self.kernel = self._add(
-            "compile_kernel", {"swing": self.settings.components.battery.sizing == "swing"}
-        )
         sharing = self.sites.items() if self.settings.share_weather else ()
         kinds = {
             name: (cell, [load.model_dump(exclude_none=True, exclude=_LOAD_FILES) for load in site.loads])
@@ -116,15 +110,11 @@ class Plan:
         return len({self._likeness[name] for name in self.jobs[folder].get("sites", ())})
 
     def _batch(self, names: list[str]) -> dict[str, Any]:
-        sites: dict[str, Site] = {name: self.sites[name] for name in names}
+        sites = {name: self.sites[name] for name in names}
         as_read = {name: download.as_read(site, self.settings.share_weather) for name, site in sites.items()}
         weather = self._add("read_weather", {"sites": {n: views.weather(s) for n, s in as_read.items()}})
-        loads = {
-            name: views.load(site, self.study.sites[name].setups.values()) for name, site in sites.items()
-        }
-        units = {
-            name: views.profiles(site, self.study.sites[name].setups.values()) for name, site in sites.items()
-        }
+        loads = {name: views.load(site, self._setups[name].values()) for name, site in sites.items()}
+        units = {name: views.profiles(site, self._setups[name].values()) for name, site in sites.items()}
         hours = {
             "load": self._add("read_load", {"sites": loads, "weather": weather}, [weather]),
             "profiles": self._add("make_profiles", {"sites": units, "weather": weather}, [weather]),
@@ -147,15 +137,13 @@ class Plan:
             "search": self.settings.model_dump(include=Search.model_fields.keys() - unused),
             "modules": list(self.modules.values()),
         }
-        return self._add("optimize", view | hours, [*hours.values(), self.kernel])
+        return self._add("optimize", view | hours, list(hours.values()))
 
     def _dispatch(self, names: list[str]) -> str:
         """The few sites that a campaign shows in detail share a job, whichever batches they are in."""
         stages = "load", "profiles", "optimize"
         earlier = {name: {stage: self._batch_of[name][stage] for stage in stages} for name in names}
-        after = {
-            folder for own in earlier.values() for folder in (own["load"], own["profiles"], *own["optimize"])
-        }
+        after = {job for own in earlier.values() for job in (own["load"], own["profiles"], *own["optimize"])}
         view = self._cases(names, self.settings.systems) | {"earlier": earlier}
         return self._add("dispatch", view, sorted(after))
 
@@ -164,7 +152,7 @@ class Plan:
 
     def _distinct(self, names: list[str], view_of: Callable[[dict[str, Setup]], Any]) -> views.View:
         """Each distinct view of the sites' setups once, as `cases`, and the number of each site's."""
-        setups = {name: self.study.sites[name].setups for name in names}
+        setups = {name: self._setups[name] for name in names}
         cases: dict[str, tuple[int, Any]] = {}
         number: dict[int, int] = {}
         for key, own in {id(own): own for own in setups.values()}.items():  # like sites share one object
@@ -191,16 +179,9 @@ class Plan:
             "cautions": self.study.cautions,
             "study": views.map_files(self.resolved, written.get),
         }
-        view = {
-            "provenance": provenance,
-            "failures": self.failures,
-            "units": {
-                name: views.first_estimates(self.study.sites[name].setups["base"]) for name in self.sites
-            },
-            "batches": self.batches,
-        }
-        unread = {self.kernel, *self.dispatches}
-        return self._add("summarize", view, [folder for folder in self.jobs if folder not in unread])
+        units = {name: views.first_estimates(setups["base"]) for name, setups in self._setups.items()}
+        view = {"provenance": provenance, "failures": self.failures, "units": units, "batches": self.batches}
+        return self._add("summarize", view, [folder for folder in self.jobs if folder not in self.dispatches])
 
     def _programme(self) -> str:
         loads = [batch["load"] for batch in self.batches]

@@ -12,17 +12,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from hybridsize import files
 from hybridsize.archives import pack
 from hybridsize.errors import InputError, about
-from hybridsize.files import (
-    SHIPPED,
-    atomic,
-    remove,
-    require_nameable,
-    require_room_for_paths,
-    require_writable,
-    slug,
-)
 from hybridsize.optimizers.metaheuristics import registry
 from hybridsize.programme.columns import FILES as PROGRAMME_FILES
 from hybridsize.results.columns import FILES
@@ -38,7 +30,7 @@ _EXAMPLE = "config/config.yaml"
 _LEAST_SITES_A_CORE = 40  # fewer would not repay the start of another process
 _MOST_FILES_SHOWN = 50  # Snakemake examines each input, which would slow a campaign
 _LONG_AGO = 1e9  # seconds since 1970
-_LAST_TO_FIRST = ("optimize", "make_profiles", "read_load", "read_weather", "compile_kernel")
+_LAST_TO_FIRST = ("optimize", "make_profiles", "read_load", "read_weather")
 
 
 class Chosen(NamedTuple):
@@ -47,7 +39,7 @@ class Chosen(NamedTuple):
 
 
 def from_command_line(
-    configfiles: Sequence[Path], overrides: dict[str, Any], clone: Path = SHIPPED
+    configfiles: Sequence[Path], overrides: dict[str, Any], clone: Path = files.SHIPPED
 ) -> Chosen:
     """The study that `hybridsize run` names, or else `--configfile`, or else the example.
 
@@ -55,7 +47,7 @@ def from_command_line(
     """
     if len(configfiles) > 1:
         raise InputError("give one study with --configfile, not several.")
-    example = (clone if (clone / _EXAMPLE).is_file() else SHIPPED) / _EXAMPLE
+    example = (clone if (clone / _EXAMPLE).is_file() else files.SHIPPED) / _EXAMPLE
     path = Path(os.environ.get(console.STUDY_VARIABLE) or next(iter(configfiles), example))
     return Chosen(path.absolute(), read_study(path, overrides, registry.check_study))
 
@@ -70,11 +62,10 @@ def from_module(name: str, config: dict[str, Any], snakefile: str) -> Chosen:
 class Run:
     def __init__(self, chosen: Chosen, root: str = "results", uses_conda: bool = False) -> None:
         self.file, self.study = chosen
-        self._site_folders = set(map(slug, self.study.sites))
+        self._site_folders = set(map(files.slug, self.study.sites))
         with about(self.file.name):
-            registry.check(self.study.settings.optimizers)
             registry.check_size(self.study.settings)
-            require_nameable([self.study.settings.name, *self._site_folders])
+            files.require_nameable([self.study.settings.name, *self._site_folders])
         self.results = f"{root}/{self.study.settings.name}"
         self.commands = Commands(self.results, uses_conda)
         self.cache, self.logs = f"{self.results}/.cache", f"{self.results}/logs"
@@ -106,9 +97,8 @@ class Run:
         except (FileNotFoundError, ValueError):
             reasons = {}
         lacking = download.wanted(self.study) if self.download["sites"] else {}
-        refused = {
-            site: reasons.get(site, "its weather is not downloaded. Run the study again.") for site in lacking
-        }
+        unknown = "its weather is not downloaded. Run the study again."
+        refused = {site: reasons.get(site, unknown) for site in lacking}
         with console.mistakes_exit():
             return Plan(self.study, Path(self.cache), refused)
 
@@ -121,11 +111,11 @@ class Run:
         """The folders of an earlier stage that a job reads."""
         return [folder for folder in self.plan.inputs[self._folders[job]] if stage_of(folder) == stage]
 
-    def files(self, job: str) -> list[str]:
+    def users_files(self, job: str) -> list[str]:
         """The user's files that a job reads. If they are many, only its settings list them."""
-        files = self.plan.jobs[self._folders[job]]["files"]
-        nameable = [name for name in files if "{" not in name]  # Snakemake would take a brace for a wildcard
-        return nameable if len(files) <= _MOST_FILES_SHOWN else []
+        names = self.plan.jobs[self._folders[job]]["files"]
+        nameable = [name for name in names if "{" not in name]  # Snakemake would take a brace for a wildcard
+        return nameable if len(names) <= _MOST_FILES_SHOWN else []
 
     def priority(self, job: str) -> int:
         """Earlier stages first, so that bad input shows before any site is sized. Then larger batches first,
@@ -146,13 +136,11 @@ class Run:
 
     def settings(self, job: str) -> str:
         folder = self._folders[job]
-        with console.mistakes_exit():
-            return self.commands.settings(f"{stage_of(folder)}-{job}", self.plan.jobs[folder])
+        return self.commands.settings(f"{stage_of(folder)}-{job}", self.plan.jobs[folder])
 
     def own_settings(self, rule: str, job: Job) -> str:
         """For a rule that has no hash. Its file gets one, so that a dry run cannot change a running job's."""
-        with console.mistakes_exit():
-            return self.commands.settings(f"{rule}-{fingerprints.of_data(job)}", job)
+        return self.commands.settings(f"{rule}-{fingerprints.of_data(job)}", job)
 
     def publication(self, plan: Plan) -> Job:
         """It takes the plan from the rules, which wait for the download before they ask for it."""
@@ -180,7 +168,7 @@ class Run:
         path = self.commands.folder / f"news-of-{target}"
         if path not in self._news:
             self._news.add(path)
-            with console.mistakes_exit(), atomic(path) as draft:
+            with console.mistakes_exit(), files.atomic(path) as draft:
                 draft.write_text(str(time.time_ns()))
                 if self._is_done(target):
                     os.utime(draft, (_LONG_AGO, _LONG_AGO))
@@ -224,13 +212,13 @@ class Run:
 
     def _try_folders(self) -> None:
         """Now, and not after the sizing."""
-        require_writable(Path(self.results))
-        job = f"compile_kernel/{'0' * fingerprints.DIGITS}"
+        files.require_writable(Path(self.results))
+        job = f"write_workbook/{'0' * fingerprints.DIGITS}"  # no stage has a longer name
         longest_site = max(map(len, self._site_folders), default=0)
-        require_room_for_paths(Path(self.cache), len(f"{job}.draft-000000-/.nc") + longest_site)
+        files.require_room_for_paths(Path(self.cache), len(f"{job}.draft-000000-/.nc") + longest_site)
         # Snakemake names its records after each output, in base 64.
         record = b"incomplete/" + b64encode(os.fsencode(f"{self.cache}/{job}"))
-        require_room_for_paths(Path(".snakemake"), len(record))
+        files.require_room_for_paths(Path(".snakemake"), len(record))
 
     def _show_progress(self) -> None:
         status, shown = progress.StatusLine(Path(self.logs)), None
@@ -274,5 +262,5 @@ def _discard_damaged_jobs(results: Path) -> bool:
     if damaged:
         with suppress(cache.Busy), cache.locked(results, "lock", wait_s=0):  # or else a run is at work in it
             for folder in damaged:
-                remove(folder)
+                files.remove(folder)
     return bool(damaged)

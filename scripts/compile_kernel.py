@@ -1,4 +1,0 @@
-from hybridsize.stages import kernel
-from hybridsize.workflow.jobs import into_folder
-
-into_folder(kernel.run)

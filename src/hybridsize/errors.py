@@ -14,6 +14,7 @@ _SYNONYMS = {
     **dict.fromkeys(["storage", "bess"], ("battery",)),
     **dict.fromkeys(["houses", "households", "quantity"], ("count",)),
     "file": ("output", "flow"),
+    "dod": ("depth_of_discharge",),
     "head": ("head_m",),
     "lat": ("latitude",),
     "lon": ("longitude",),
@@ -42,6 +43,8 @@ _FALSE_FRIENDS = {
         "end_of_life_capacity",
         "Give end_of_life_capacity, the share that is left at its replacement.",
     ),
+    "^cycle": ("life_cycles", "Its life is life_cycles, and the cycles that it has had go under existing."),
+    "^hours$": ("life_hours", "Its life is life_hours, and the hours that it has run go under existing."),
     "^bus$": ("use", "A battery is always on the DC bus."),
     "loss|soil|shad|snow": (
         "derate",

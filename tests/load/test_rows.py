@@ -117,7 +117,7 @@ def test_ramps_yearly_files_are_in_watts(file):
     [
         ("", "grid_availability.csv", 0.6, "1 is read as the grid being up"),
         ("Uptime by feeder\n", "series.csv", 0.6, "1 is read as the grid being up"),
-        ("", "series.csv", 0.4, "down 40.0% of the time, since 1 is read as down"),
+        ("", "series.csv", 0.4, ""),
         ("", "outages.csv", 0.4, ""),
         ("Data available on request\n", "outages.csv", 0.4, ""),
         ("Uptime by feeder\n", "outages.csv", 0.4, "since 1 is read as down"),
@@ -161,6 +161,25 @@ def test_a_log_of_outages(file, header, row):
         expected[STARTS + pd.Timedelta(hours=hour)] = share
     assert shares.index.equals(TIME) and shares.to_numpy() == approx(expected.to_numpy())
     assert not remarks.warnings and "down 2.1% of the time" in remarks.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("header", "row"), [("Start,End", "44928.75,44928.875"), ("Date,From,To", "44928,0.75,0.875")]
+)
+def test_a_log_in_a_spreadsheets_own_numbers(file, header, row):
+    shares, _ = down(file(header, [row, row.replace("44928", "44990")]))
+    assert shares.sum() == approx(6) and shares["2023-01-02 18:00":"2023-01-02 20:00"].all()
+
+
+@pytest.mark.parametrize("states", [("off", "on"), (0, 1), ("Power lost", "Power restored")])
+def test_a_list_of_switchings_is_refused_as_such(file, states):
+    rows = [f"{start},{states[0]}\n{end},{states[1]}" for start, end in zip(STARTS, ENDS, strict=True)]
+    with pytest.raises(InputError, match="list of switchings"):
+        down(file("time,event", rows))
+
+
+def test_a_first_column_that_counts_each_days_hours_is_an_index(file):
+    assert set(read_load(file("", [f"{time.hour},7" for time in TIME]))) == {7}
 
 
 def test_a_series_with_starts_and_ends_is_no_log(file):

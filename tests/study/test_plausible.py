@@ -39,6 +39,8 @@ def cautions(write_study):
         ("diesel.fuel_slope", 0.025),
         ("diesel.fuel_slope", 210),  # grams
         ("diesel.co2_kg_per_litre", 2680),
+        ("diesel.fuel_price", 130),  # cents
+        ("grid.buy_price", 12),
         ("battery.life_cycles", 6.000),
         ("battery.depth_of_discharge", 0.2),
         ("battery.self_discharge_per_hour", "2%"),
@@ -169,3 +171,9 @@ def test_a_key_is_suggested_only_for_a_misspelling(write_study, key, hint):
 def test_a_list_that_is_too_long_is_refused(write_study, key, value):
     with pytest.raises(InputError, match=r"(Give|Offer) fewer"):
         read_study(write_study(), {key: value})
+
+
+@pytest.mark.parametrize(("part", "key", "life"), [("battery", "cycles", 3000), ("diesel", "hours", 20_000)])
+def test_a_data_sheets_life_is_not_sent_to_the_existing_units(cautions, part, key, life):
+    with pytest.raises(InputError, match=f"Its life is life_{key}"):
+        cautions({part: {key: life}})

@@ -139,9 +139,7 @@ def _from_table(table: Table, unit: str | None, remarks: Remarks) -> pd.Series:
 
 def value_columns(table: Table) -> list[int]:
     clocks, _ = _from_midnight(table)
-    if not (columns := [at for at in range(table.width) if at not in clocks and table.is_numeric(at)]):
-        raise InputError(f"it has no column of values among {table.listing()}. Add one.")
-    return columns
+    return table.some_of([at for at in range(table.width) if at not in clocks and table.is_numeric(at)])
 
 
 def from_columns(table: Table, columns: dict[int, Floats]) -> pd.Series:

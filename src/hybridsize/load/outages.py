@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from hybridsize.durations import HOURS_A_YEAR
 from hybridsize.errors import InputError
 from hybridsize.load import formats, timeline
 from hybridsize.load.grid_series import GridSeries, series_in
@@ -50,7 +51,8 @@ def read_availability(keys: SeriesFile, utc_offset: float | None, remarks: Remar
     shares = series.year([_shares(series, column) for column in series.columns], utc_offset, remarks)
     table, column = rows.table, series.columns[0]
     by_key, by_header = _by_key(table, column), _names_up(table.labels[column])
-    by_title = _by_titles([*statements.titles(table), keys.file.stem])
+    titles = _by_titles([*statements.titles(table), keys.file.stem])
+    by_title = titles == {True} or None
     # The words `up` and `on` are read as 1, and need no header to explain them. But an outage may be on.
     words = {cell.lower() for cell in table.sample(column)}
     in_states = bool(words & {"up", "down"} or (words & {"on", "off"} and by_header is not False))
@@ -64,12 +66,10 @@ def read_availability(keys: SeriesFile, utc_offset: float | None, remarks: Remar
         )
     one, other = ("up", "outage") if one_is_up else ("down", "available")
     down = f"the grid is down {1 - available.mean():.1%} of the time"
-    # Where nothing says what 1 stands for, either reading is plausible unless it is nearly always down.
-    unsaid = 1 - NEARLY_ALWAYS if one_is_up is None else OFTEN
-    doubtful = unsaid if by_key is None and by_header is None and not one_is_up else NEARLY_ALWAYS
+    is_unsaid = by_key is None and by_header is None and not one_is_up
     if in_states:
         remarks.notes.append(f"by {series.name}, {down}.")
-    elif 1 - available.mean() >= doubtful:
+    elif 1 - available.mean() >= (OFTEN if is_unsaid else NEARLY_ALWAYS) or (is_unsaid and len(titles) > 1):
         remarks.warnings.append(
             f"{down}, since 1 is read as {one}. If 1 means the opposite, head the column `{other}`."
         )
@@ -116,21 +116,26 @@ def _names_up(text: str) -> bool | None:
     return None
 
 
-def _by_titles(titles: list[str]) -> bool | None:
-    """Whether 1 is up, by the titles that name availability or outages, if they agree."""
-    said = {_names_up(title) for title in titles if re.search(f"{_DOWN}|{_AVAILABILITY}", _words(title))}
-    return said.pop() if len(said) == 1 else None
+def _by_titles(titles: list[str]) -> set[bool | None]:
+    """Whether 1 is up, by each title that names availability or outages."""
+    return {_names_up(title) for title in titles if re.search(f"{_DOWN}|{_AVAILABILITY}", _words(title))}
 
 
 def _log(table: Table, keys: SeriesFile) -> tuple[Rows, Stamps] | None:
     """The rows by their starts, and their ends, if each row is an outage and not a step of a series."""
     moments, lengths = _times_in(table)
-    if keys.column or not moments or not (moments[1:] or lengths):
+    is_series = not (moments[1:] or lengths) and (table.width > 23 or len(table) > HOURS_A_YEAR / 2)
+    if keys.column or not moments or is_series:
         return None
     table, starts = stamps.in_columns(table, moments[0], keys.date_order)
     if len(waits := np.diff(np.unique(starts.times.asi8))) and np.median(waits) <= HOUR:
         return None
     rows = Rows(table, starts)
+    if not (moments[1:] or lengths):
+        raise InputError(
+            "its rows are more than an hour apart, and have one time each, as in a list of switchings. Give "
+            "a row for each outage with its start and its end, or a row for each hour."
+        )
     if len(moments) < 2:
         return rows, replace(starts, times=starts.times + pd.to_timedelta(_seconds(rows, lengths[0]), "s"))
     ended, ends = stamps.in_columns(table, moments[1], keys.date_order)
@@ -149,7 +154,10 @@ def _times_in(table: Table) -> tuple[list[dict[str, int]], list[int]]:
     def headed(words: str) -> list[int]:
         return [at for at, label in enumerate(table.labels) if re.search(words, _words(label))]
 
-    dates, clocks = stamps.date_columns(table), stamps.clock_columns(table)
+    dates, clocks = stamps.date_columns(table, headed(f"{_START}|{_END}")), stamps.clock_columns(table)
+    # A spreadsheet holds a time of day as a share of the day.
+    shares = [at for at in headed(f"{_START}|{_END}") if at not in dates and table.is_numeric(at)]
+    clocks = clocks or [at for at in shares if (table.numbers(at) <= 1).all()]
     spans = [at for at in clocks if _SPAN.search(table.sample(at)[0])]
     lengths = headed(_DURATION) or headed(_IN_TIME) or spans
     if not dates or stamps.has_times(table, dates[0]):
@@ -200,7 +208,7 @@ def _from_log(
     available.attrs["weekdays_known"] = not rows.stamps.typical
     each_row = "a time with supply" if is_supply else "an outage"
     said = f"each row is read as {each_row}, so the grid is down {1 - available.mean():.1%} of the time"
-    if not is_supply and (share.mean() >= OFTEN or _by_titles([keys.file.stem])):
+    if not is_supply and (share.mean() >= OFTEN or True in _by_titles([keys.file.stem])):
         remarks.warnings.append(f"{said}. For times with supply, head the columns `on` and `off`.")
     else:
         remarks.notes.append(f"{said}.")

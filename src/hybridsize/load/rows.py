@@ -57,9 +57,7 @@ class Rows:
         ]
         if len(numeric) > 1:
             numeric = [at for at in numeric if not (is_time_word(table.headers[at]) or table.counts_rows(at))]
-        if not numeric:
-            raise InputError(f"it has no column of values among {table.listing()}. Add one.")
-        return numeric
+        return table.some_of(numeric)
 
     def on_stamps_of(self, column: int, keys: FileKeys) -> "Rows":
         """Series side by side may each follow a column of stamps of their own, as `time` and `time.1`."""

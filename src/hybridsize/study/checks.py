@@ -29,6 +29,8 @@ _MANY_SITES = 5
 _NEEDS_A_KEY = re.compile(r"\b(needs|required|without)\b")
 _PRICES = (*Genset.by_size, *Genset.by_size.values(), *Battery.by_size.values(), "om_per_start", "fuel_price")
 _LEAST_PRICE = {"kW": 10, "kWh": 5}  # far below the market in any currency
+_USUAL_PRICE_OF_A_KW = 100  # or more. A cheaper source is a gift or a placeholder
+_DEAREST_KWH = 0.005  # as a share of that price
 _MOST = 40
 _NAMED = 5
 _FEW_UNITS = 0.2  # that the load needs, by a rule of thumb
@@ -205,6 +207,7 @@ def _unusual_values(setup: Setup, parts: set[str]) -> Iterator[str]:
     for name, unit in setup.components:
         for offer in getattr(unit, "offers", [unit]) if name in parts else ():
             yield from offer.doubts(f"components.{name}")
+    yield from _prices_in_cents(setup, parts)
     yield from setup.economics.doubts("economics")
     yield from setup.finance.doubts("finance")
     yield from (of_rate := list(setup.load_growth.doubts("load_growth")))
@@ -229,6 +232,26 @@ def _odd_prices(setup: Setup, parts: list[str], own: Layer) -> Iterator[str]:
             is_priced = unit.unit_capex or keys & {"capex", "capex_per_kw"}
             if isinstance(unit, Series) and not is_priced and unit.max_count != unit.owned:
                 yield f"components.{part} has no price, so it is free. Give its capex, even if that is 0."
+
+
+def _prices_in_cents(setup: Setup, parts: set[str]) -> Iterator[str]:
+    """The price of a kWh is set against that of a source's kW, since the currency is only a label."""
+    units = setup.components
+    sources = [unit for name, source in units.sources.items() if name in parts for unit in source.offers]
+    a_kw = min((unit.unit_capex / unit.size for unit in sources), default=0)
+    prices = {"economics.tariff": setup.economics.tariff}
+    for key in ("buy_price", "sell_price") if "grid" in parts else ():
+        given = getattr(units.grid, key)
+        prices[f"components.grid.{key}"] = min(listed(given)) if isinstance(given, float | list) else None
+    for name, genset in units.gensets.items():
+        fuel = min(unit.fuel_price * min(unit.fuel_slope, 1) for unit in genset.offers)
+        prices[f"components.{name}.fuel_price"] = fuel if name in parts else None
+    for key, price in prices.items():
+        if a_kw >= _USUAL_PRICE_OF_A_KW and (price or 0) > a_kw * _DEAREST_KWH:
+            yield (
+                f"By {key} a kWh costs {price:.4g}, while a kW of plant costs only {a_kw:,.0f}. Check that "
+                "the price is not in cents, for a larger amount, or in another currency."
+            )
 
 
 def _sizes_in_watts(setup: Setup, parts: list[str], mean_kw: float) -> Iterator[str]:

@@ -166,7 +166,7 @@ class Component:
             for key in self.kind.by_size
             if key not in own and (amount := self._number(below, key))
         }
-        if scales and merged.get("existing"):
+        if scales and merged.get("existing") and "existing" not in own:
             self._note(f"The existing units of {path} are taken as {new:g} {unit} too, at no cost.")
         if scales and unchanged_costs and "capex" not in own:
             self._note(

@@ -1,6 +1,7 @@
 """Which of a table's columns hold the time, and those columns as timestamps."""
 
 import re
+from collections.abc import Container
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -234,8 +235,9 @@ def time_columns(table: Table) -> dict[str, int]:
     }
 
 
-def date_columns(table: Table) -> list[int]:
-    found = [at for at in range(table.width) if _holds_dates(table, at)]
+def date_columns(table: Table, likely: Container[int] = ()) -> list[int]:
+    """A bare number is a date only under a header that says so, or in a `likely` column."""
+    found = [at for at in range(table.width) if _holds_dates(table, at, at in likely)]
     return [at for at in found if not _OF_THE_RECORD.search(table.headers[at].lower())] or found
 
 
@@ -266,10 +268,9 @@ def _repeats(table: Table, column: int) -> bool:
     return len(set(texts)) < len(texts) / 2
 
 
-def _holds_dates(table: Table, column: int) -> bool:
+def _holds_dates(table: Table, column: int, is_likely: bool) -> bool:
     sample = table.sample(column)
-    # A bare number is a date only under a header that says so.
-    numbered = names_a_time(table.headers[column]) and _mostly(sample, _COULD_BE_DATED)
+    numbered = (is_likely or names_a_time(table.headers[column])) and _mostly(sample, _COULD_BE_DATED)
     if not (numbered or _mostly(sample, _LOOKS_DATED)):
         return False
     return bool((dates.split(np.array(sample, dtype=object)).fields[:, 1] <= 31).mean() > 0.5)

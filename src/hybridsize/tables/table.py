@@ -142,11 +142,21 @@ class Table:
         return _finite(np.array(written, dtype=object).astype(float))[codes]
 
     def counts_rows(self, column: int) -> bool:
-        """Whether a column rises evenly from row to row, as an index does."""
+        """Whether a column rises evenly from row to row, as an index does, or the first counts the hours."""
         if column and self.body.numbers(column) is None:
             return False
         rises = np.diff(self.take(slice(200)).numbers(column))
+        rises = rises if column or self.headers[0] else np.where(rises == -23, 1, rises)
         return len(rises) > 0 and bool(rises[0] > 0 and np.allclose(rises, rises[0], rtol=0.01))
+
+    def some_of(self, columns: list[int]) -> list[int]:
+        """The columns of values that were found, unless there are none."""
+        if not columns:
+            raise InputError(
+                f"it has no column of values among {self.listing()}. Add one of plain numbers, with their "
+                "unit in its header."
+            )
+        return columns
 
 
 def unit_after(cell: str) -> str:

@@ -192,20 +192,20 @@ def _without_repeats(values: list[Any]) -> list[Any]:
 
 
 @cache
-def _pvlib_data() -> Path:
-    pvlib = find_spec("pvlib")
+def pvlib_data() -> Path:
+    pvlib = find_spec("pvlib")  # importing it would take a second
     assert pvlib and pvlib.origin
     return Path(pvlib.origin).parent / "data"
 
 
 def as_written(path: Path, folder: Path) -> str:
     """A path as a study in this folder would give it, so that results read the same anywhere."""
-    return f"pvlib:{path.name}" if path.parent == _pvlib_data() else relative(path, folder)
+    return f"pvlib:{path.name}" if path.parent == pvlib_data() else relative(path, folder)
 
 
 def _beside_study(path: Path, info: ValidationInfo) -> Path:
     if str(path).startswith("pvlib:"):
-        return _pvlib_data() / str(path).removeprefix("pvlib:")
+        return pvlib_data() / str(path).removeprefix("pvlib:")
     if not info.context:
         return path
     # A study written on Windows has backslashes.

@@ -55,9 +55,8 @@ class _Sheet:
         return self.form(text_wrap=True, **look)
 
     def add_headings(self, texts: list[str], aligns: Iterable[str] = ()) -> None:
-        self.add_wrapped_row(
-            texts, [self.wrapped(**HEADING, align=a) for a in aligns or ["left"] * len(texts)]
-        )
+        forms = [self.wrapped(**HEADING, align=align) for align in aligns or ["left"] * len(texts)]
+        self.add_wrapped_row(texts, forms)
         self.sheet.freeze_panes(self.row, 1)
 
     def add_wrapped_row(self, values: list[Any], forms: list[Any]) -> None:
@@ -115,9 +114,8 @@ def _result(results: Results) -> Iterator[Field]:
     why = own_notes.map(lambda each: notes.in_words(note for note in each if note.severity == FAILURE))
     if why.any():
         yield "Why it fails", why
-    marks = pd.DataFrame(
-        [answer.conditions_met(results, row) for row in answers.to_dict("records")], answers.index
-    )
+    met = [answer.conditions_met(results, row) for row in answers.to_dict("records")]
+    marks = pd.DataFrame(met, answers.index)
     for key, condition in answer.conditions(results).items():
         if key in marks:
             yield capitalised(condition), marks[key].map({True: "Met", False: "Missed"}).fillna("")

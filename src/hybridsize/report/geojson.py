@@ -10,20 +10,14 @@ import numpy as np
 from hybridsize.files import atomic
 from hybridsize.report.stored import Results
 
-_RESOURCES = [
-    "load_kwh",
-    "peak_load_kw",
-    "ghi_kwh_m2",
-    "wind_hub_speed",
-    "pv_capacity_factor",
-    "wind_capacity_factor",
-]
+_OF_THE_LOAD = ["load_kwh", "peak_load_kw"]
+_RESOURCES = ["ghi_kwh_m2", "wind_hub_speed", "pv_capacity_factor", "wind_capacity_factor"]
 _OF_PROGRAMME = {name: f"programme_{name}" for name in ("tac", "capex", "lcoe")}  # the others are the plant's
 
 
 def write(path: Path, results: Results) -> None:
     """A site with no known position has a null geometry, as RFC 7946 allows."""
-    answers, added = results.answers, results.sites[_RESOURCES]
+    answers, added = results.answers, results.sites[_OF_THE_LOAD + _RESOURCES]
     if results.programme:
         added = added.join(results.programme["programme"].set_index("site").rename(columns=_OF_PROGRAMME))
     table = answers.rename(columns={name: f"site.{name}" for name in added})  # a label of the same name

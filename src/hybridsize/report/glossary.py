@@ -37,9 +37,8 @@ class Glossary:
         """The rounded number, and its unit."""
         unit, declared = self.entry(name).unit, self._figures[name].unit
         if declared == SHARE:
-            return wording.served(1 - value) if 0.9 < value <= 1 else wording.short(
-                100 * round(value, 9)
-            ), unit
+            is_nearly_all = 0.9 < value <= 1
+            return wording.served(1 - value) if is_nearly_all else wording.short(100 * round(value, 9)), unit
         if declared == "years":
             number, unit = wording.years(value).split()
             return number, unit
@@ -95,9 +94,7 @@ def _of_components(members: roster.Roster) -> Iterator[Figure]:
     for part, look in roster.looks(members).items():
         for name, figure in DECLARED.items():
             if "{part}" in name:
-                heading, brief = (
-                    text.format(label=look.label, units=look.units) for text in (figure.heading, figure.brief)
-                )
+                heading, brief = (text.format(**look._asdict()) for text in (figure.heading, figure.brief))
                 yield figure._replace(name=name.format(part=part), heading=heading, brief=brief)
         for column in members[part]["fuel_columns"] if part in members else ():
             unit = wording.fuel_unit(column.removeprefix(f"{part}_fuel_"))

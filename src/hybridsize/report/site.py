@@ -84,6 +84,5 @@ class Site:
 
     def of_answer(self, table: str) -> pd.DataFrame:
         rows = self.at_limit(table)
-        return rows[
-            (rows["system"] == self.answer["system"]) & (rows["optimizer"] == self.answer["optimizer"])
-        ]
+        key = ["system", "optimizer"]
+        return rows[(rows[key] == self.answer[key].tolist()).all(axis=1)]

@@ -99,9 +99,13 @@ def label(name: str) -> str:
     return _NO_COMPONENTS.get(name) or roster.label(name)
 
 
+def _parts(system: str) -> list[str]:
+    return [part.strip() for part in system.lower().split("-")]
+
+
 def sized_parts(systems: Iterable[str]) -> list[str]:
     """The components that these systems count, in the order in which they first name them."""
-    names = (part.strip() for name in systems for part in name.lower().split("-"))
+    names = (part for name in systems for part in _parts(name))
     return [name for name in dict.fromkeys(names) if name != "grid"]
 
 
@@ -112,9 +116,8 @@ def capacity(component: str) -> str:
 
 def controller(strategy: str, setpoint_soc: float) -> str:
     """`cycle-charging` at 0.8 reads Cycle charging to 80%."""
-    return strategy.replace("-", " ").capitalize() + (
-        f" to {percent(setpoint_soc)}" if setpoint_soc > 0 else ""
-    )
+    target = f" to {percent(setpoint_soc)}" if setpoint_soc > 0 else ""
+    return strategy.replace("-", " ").capitalize() + target
 
 
 def chosen(row: Mapping[str, Any] | pd.Series) -> dict[str, str]:
@@ -147,8 +150,7 @@ def in_a_sentence(component: str) -> str:
 
 def system(name: str) -> str:
     """`pv-wind-battery` reads PV + wind + battery."""
-    text = " + ".join(in_a_sentence(part.strip()) for part in name.lower().split("-"))
-    return capitalised(text)
+    return capitalised(" + ".join(map(in_a_sentence, _parts(name))))
 
 
 def as_built(rows: pd.DataFrame) -> pd.Series:
@@ -156,8 +158,7 @@ def as_built(rows: pd.DataFrame) -> pd.Series:
     names = []
     counts = [f"n_{part}" for part in sized_parts(rows["system"].unique())]
     for row in rows[["system", "tac", *counts]].to_dict("records"):
-        parts = (part.strip() for part in row["system"].lower().split("-"))
-        used = "-".join(part for part in parts if row.get(f"n_{part}", 1))
+        used = "-".join(part for part in _parts(row["system"]) if row.get(f"n_{part}", 1))
         names.append("" if pd.isna(row["tac"]) else system(used or "nothing"))
     return pd.Series(names, rows.index, str)
 

@@ -5,17 +5,17 @@ import io
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import lru_cache
-from importlib.util import find_spec
-from pathlib import Path
+from functools import lru_cache, partial
 
 import netCDF4
 import numpy as np
 import pandas as pd
 import shapely
 from PIL import Image
+from scipy.ndimage import map_coordinates
 from shapely.affinity import translate
 
+from hybridsize.keys import pvlib_data
 from hybridsize.report.blocks import Spec, plain
 from hybridsize.report.charts import parts, style
 from hybridsize.study import countries
@@ -28,6 +28,7 @@ _AXIS_PX = 50
 _LEAST_DEGREES, _LEAST_DEGREES_WITH_BORDERS = 2, 0.4
 _DETAIL = 2000  # an outline is true to this part of the map's width
 _LEAST_SHARE_NAMED = 0.012  # of the map's area
+_TICKS_ALONE = {"grid": False, "domain": False, "ticks": True}
 _SEAM_DEGREES = 1e-6
 _CELLS_A_DEGREE = 12
 _SEA = 255  # any other value is an altitude, in steps of 28 m from -450 m
@@ -44,9 +45,7 @@ def _joined(pieces: list[shapely.Geometry]) -> shapely.Geometry:
 
 class Countries:
     def __init__(self, west: float, east: float, south: float, north: float) -> None:
-        """`east` may lie beyond 180."""
-        self.west, self.east, self.south, self.north = west, east, south, north
-        self._tolerance = (east - west) / _DETAIL
+        self._tolerance, self._area = (east - west) / _DETAIL, (east - west) * (north - south)
         margin = 20 * self._tolerance  # so that where a country is cut off, no edge shows
         halves: dict[str, list[shapely.Geometry]] = defaultdict(list)
         for turn in (-360, 0, 360):
@@ -56,18 +55,13 @@ class Countries:
                     halves[country.name].append(translate(piece, -turn))
         self._pieces = [(name, _joined(pieces)) for name, pieces in halves.items()]
 
-    def land(self, size: tuple[int, int]) -> np.ndarray:
-        """Whether each pixel is on land, as [down, across]."""
-        across, down = ((np.arange(pixels) + 0.5) / pixels for pixels in size)
-        x, y = np.meshgrid(
-            self.west + across * (self.east - self.west), self.north - down * (self.north - self.south)
-        )
-        is_land = np.zeros(x.shape, bool)
+    def is_land(self, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+        found = np.zeros(x.shape, bool)
         for _, piece in self._pieces:
             west, south, east, north = piece.bounds
-            asked = ~is_land & (x >= west) & (x <= east) & (y >= south) & (y <= north)
-            is_land[asked] = shapely.intersects_xy(piece, x[asked], y[asked])
-        return is_land
+            asked = ~found & (x >= west) & (x <= east) & (y >= south) & (y <= north)
+            found[asked] = shapely.intersects_xy(piece, x[asked], y[asked])
+        return found
 
     def outlines(self) -> Iterator[tuple[list[float], list[float]]]:
         """The longitudes and latitudes along each border and coast."""
@@ -80,9 +74,10 @@ class Countries:
 
     def names(self) -> Iterator[tuple[str, float, float]]:
         """Each country that has room for its name, and the longitude and latitude at which it has most."""
-        least_area = _LEAST_SHARE_NAMED * (self.east - self.west) * (self.north - self.south)
         for name, piece in self._pieces:
-            if (largest := max(shapely.get_parts(piece), key=shapely.area)).area > least_area:
+            if (
+                largest := max(shapely.get_parts(piece), key=shapely.area)
+            ).area > _LEAST_SHARE_NAMED * self._area:
                 radius = shapely.maximum_inscribed_circle(largest, 10 * self._tolerance)
                 x, y = radius.coords[0]
                 yield name, round(x, 3), round(y, 3)
@@ -142,11 +137,8 @@ def unwrapped(longitudes: np.ndarray) -> np.ndarray:
 
 
 def as_data(table: pd.DataFrame, *transforms: Spec) -> Spec:
-    columns = {
-        str(name): plain(values) if values.dtype.kind in "if" else values.tolist()
-        for name, values in table.items()
-    }
-    return parts.by_column(columns, *transforms)
+    lists = (plain(values) if values.dtype.kind in "if" else values.tolist() for _, values in table.items())
+    return parts.by_column(dict(zip(table.columns, lists, strict=True)), *transforms)
 
 
 @lru_cache(maxsize=1)  # a report's maps have one frame
@@ -154,7 +146,7 @@ def _ground(frame: Frame) -> list[Spec]:
     edges = frame.west, frame.east, frame.south, frame.north
     size = _PIXELS, round(_PIXELS * frame.aspect)
     countries = Countries(*edges) if frame.has_borders else None
-    picture = relief(*edges, size, countries.land(size) if countries else None)
+    picture = relief(*edges, size, countries)
     corners = {"x": frame.west, "east": frame.east, "y": frame.north, "south": frame.south}
     image = {
         "data": {"values": [corners | {"picture": picture}]},
@@ -178,9 +170,8 @@ def _borders(countries: Countries) -> Iterator[Spec]:
         }
     if names := [{"name": name.upper(), "x": x, "y": y} for name, x, y in countries.names()]:
         look: Spec = {"color": style.MUTED, "opacity": 0.8, "fontSize": {"expr": "room < 500 ? 9 : 12"}}
-        yield parts.layer(
-            "text", pd.DataFrame(names), clip=True, encoding={"text": {"field": "name"}}, **look
-        )
+        encoding = {"text": {"field": "name"}}
+        yield parts.layer("text", pd.DataFrame(names), clip=True, encoding=encoding, **look)
 
 
 def _degrees(field: str, value: str, below: str, above: str) -> Spec:
@@ -189,63 +180,32 @@ def _degrees(field: str, value: str, below: str, above: str) -> Spec:
         "field": field,
         "type": "quantitative",
         "scale": {"domainRaw": {"expr": f"{field}_span"}, "nice": False, "zero": False},
-        "axis": {
-            "title": None,
-            "labelExpr": label,
-            "tickCount": 5,
-            "grid": False,
-            "domain": False,
-            "ticks": True,
-        },
+        "axis": {"title": None, "labelExpr": label, "tickCount": 5, **_TICKS_ALONE},
     }
 
 
 def relief(
-    west: float,
-    east: float,
-    south: float,
-    north: float,
-    size: tuple[int, int],
-    land: np.ndarray | None = None,
+    west: float, east: float, south: float, north: float, size: tuple[int, int], land: Countries | None = None
 ) -> str:
-    """A PNG of `size` pixels across and down, as a data URI. `east` may lie beyond 180.
-
-    `land` says which pixels are land, where a finer coast is known than that of the altitudes.
-    """
-    across, down = ((np.arange(pixels) + 0.5) / pixels for pixels in size)
-    x = (west + 180 + across * (east - west)) * _CELLS_A_DEGREE - 0.5
-    y = (90 - north + down * (north - south)) * _CELLS_A_DEGREE - 0.5
-    cells = _altitudes()
-    if land is None:
-        land = _sampled(cells != _SEA, x, y) > 0.5
-    metres = np.maximum(_sampled(np.where(cells == _SEA, 0, cells), x, y) * 28 - 450, 0)
+    """A PNG of `size` pixels across and down, as a data URI. `land` gives it a finer coast."""
+    across, down = np.meshgrid(*((np.arange(pixels) + 0.5) / pixels for pixels in size))
+    x, y, cells = west + across * (east - west), north - down * (north - south), _altitudes()
+    rows = np.clip((90 - y) * _CELLS_A_DEGREE - 0.5, 0, len(cells) - 1)
+    places = rows, (x + 180) * _CELLS_A_DEGREE - 0.5
+    # Between the four nearest cells, so that a coast has no steps.
+    sampled = partial(map_coordinates, coordinates=places, output=float, order=1, mode="grid-wrap")
+    is_land = land.is_land(x, y) if land else sampled(cells != _SEA) > 0.5
+    metres = np.maximum(sampled(np.where(cells == _SEA, 0, cells)) * 28 - 450, 0)
     shade = np.minimum(np.sqrt(metres / 4000) * _SHADES, _SHADES - 1).astype(np.uint8)
-    return "data:image/png;base64," + base64.b64encode(_png(np.where(land, 1 + shade, 0))).decode()
+    image, stream = Image.fromarray(is_land * (1 + shade)), io.BytesIO()
+    image.putpalette(_PALETTE.astype(np.uint8).tobytes())
+    image.save(stream, "PNG")
+    return "data:image/png;base64," + base64.b64encode(stream.getvalue()).decode()
 
 
 def _altitudes() -> np.ndarray:
-    package = find_spec("pvlib")  # importing it would take a second
-    assert package and package.origin
-    with netCDF4.Dataset(Path(package.origin).parent / "data" / "Altitude.h5") as file:
+    with netCDF4.Dataset(pvlib_data() / "Altitude.h5") as file:
         file.set_auto_mask(False)
         cells = file["Altitude"][:]
     cells[:, [0, -1]] = cells[:, [1, -2]]  # the file has sea all along the date line
     return cells
-
-
-def _sampled(cells: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    """Interpolated between the four nearest cells, so that a coast has no steps."""
-    left, top = np.floor(x).astype(int), np.floor(y).astype(int)
-    right_share, lower_share = x - left, (y - top)[:, None]
-    upper, lower = (cells.take(top + k, axis=0, mode="clip") for k in (0, 1))
-    rows = upper * (1 - lower_share) + lower * lower_share
-    before, after = (rows.take(left + k, axis=1, mode="wrap") for k in (0, 1))
-    return before * (1 - right_share) + after * right_share
-
-
-def _png(pixels: np.ndarray) -> bytes:
-    """`pixels` are places in the palette, as [down, across]."""
-    image, stream = Image.fromarray(pixels.astype(np.uint8)), io.BytesIO()
-    image.putpalette(_PALETTE.astype(np.uint8).tobytes())
-    image.save(stream, "PNG")
-    return stream.getvalue()

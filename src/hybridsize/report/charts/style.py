@@ -20,17 +20,15 @@ COLOURS = {
 _OTHERS = ("#332288", "#cc6677", "#999933", "#44aa99", "#882255", "#88ccee", "#aa4499", "#117733", "#ddcc77")
 _SHAPES = ("circle", "square", "triangle-up", "diamond", "cross", "triangle-down", "triangle-right")
 
+_TITLES = {"titleColor": MUTED, "titleFontSize": 12, "titleFontWeight": "normal"}
+_TEXT = {"labelColor": MUTED, "labelFontSize": 12, **_TITLES}
 CONFIG = {
     "font": "Helvetica, Arial, Liberation Sans, sans-serif",
     "background": "white",
     "aria": False,  # it would put the axes' titles into code, and the page describes each figure itself
     "view": {"stroke": None},
     "axis": {
-        "labelColor": MUTED,
-        "labelFontSize": 12,
-        "titleColor": MUTED,
-        "titleFontSize": 12,
-        "titleFontWeight": "normal",
+        **_TEXT,
         "titlePadding": 8,
         "gridColor": RULE,
         "domainColor": "#b8c0c8",
@@ -39,12 +37,9 @@ CONFIG = {
     "axisX": {"grid": False, "labelAngle": 0, "labelOverlap": True, "labelSeparation": 6},
     "axisY": {"domain": False, "ticks": False, "labelPadding": 6},
     "legend": {
+        **_TEXT,
         "orient": "bottom",
         "labelColor": INK,
-        "labelFontSize": 12,
-        "titleColor": MUTED,
-        "titleFontSize": 12,
-        "titleFontWeight": "normal",
         "labelLimit": 260,
         "columnPadding": 14,
         "rowPadding": 4,

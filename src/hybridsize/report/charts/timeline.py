@@ -51,22 +51,14 @@ def chart(table: pd.DataFrame, layers: list[Spec], tips: dict[str, str], height:
     tooltip = [{"field": name, "title": title, "format": ",~f"} for name, title in tips.items()]
     when_and_tips = [{"field": "when", "title": "title"}, *tooltip]
     encoding = {"x": {"field": "start"}, "x2": {"field": "end"}, "tooltip": when_and_tips}
-    pointer = parts.layer("rect", fill=style.INK, fillOpacity=0, clip=True, encoding=encoding) | {
-        "name": POINTER
-    }
-    return parts.chart(
-        [*layers, pointer],
-        height,
-        **data,
-        params=[{"name": "x_span", "value": span}],
-        encoding={"x": _time_axis(bool(year))},
-    )
+    pointer = parts.layer("rect", fill=style.INK, fillOpacity=0, clip=True, encoding=encoding)
+    zoomed = {"params": [{"name": "x_span", "value": span}], "encoding": {"x": _time_axis(bool(year))}}
+    return parts.chart([*layers, pointer | {"name": POINTER}], height, **data, **zoomed)
 
 
 def line(y: Spec, colour: str) -> Spec:
-    return parts.layer(
-        "line", color=colour, strokeWidth=1.3, strokeJoin="round", clip=True, encoding={"y": y}
-    )
+    look: Spec = {"color": colour, "strokeWidth": 1.3, "strokeJoin": "round"}
+    return parts.layer("line", **look, clip=True, encoding={"y": y})
 
 
 def band(y: Spec, colour: str) -> Spec:
@@ -76,9 +68,8 @@ def band(y: Spec, colour: str) -> Spec:
 
 
 def of_means(name: str, title: str, unit: str, values: pd.Series, colour: str) -> Figure:
-    spec = chart(
-        condensed(values)[["mean"]], [line(parts.quantity("mean", unit), colour)], {"mean": unit}, 170
-    )
+    y = parts.quantity("mean", unit)
+    spec = chart(condensed(values)[["mean"]], [line(y, colour)], {"mean": unit}, 170)
     return Figure(name, title, f"A point for each {_step_name(len(values))}.", spec)
 
 
@@ -86,9 +77,8 @@ def of_ranges(name: str, title: str, unit: str, values: pd.Series, colour: str, 
     y = parts.quantity("mean", unit, zero=zero)
     tips = {"high": f"Highest ({unit})", "mean": f"Mean ({unit})", "low": f"Lowest ({unit})"}
     caption = f"The mean of each {_step_name(len(values))}, in a band from its lowest to its highest."
-    return Figure(
-        name, title, caption, chart(condensed(values), [band(y, colour), line(y, colour)], tips, 170)
-    )
+    spec = chart(condensed(values), [band(y, colour), line(y, colour)], tips, 170)
+    return Figure(name, title, caption, spec)
 
 
 def _time_axis(has_years: bool) -> Spec:

@@ -21,9 +21,8 @@ def row(
     # Shared weather has the position of its cell.
     found |= {axis: keys[axis] for axis in ("latitude", "longitude") if keys.get(axis) is not None}
     for kind in ("notes", "warnings"):
-        texts = [facts.get(kind, "") for facts in stages] + [
-            found.get(f"{part}_{kind}", "") for part in parts
-        ]
+        texts = [facts.get(kind, "") for facts in stages]
+        texts += [found.get(f"{part}_{kind}", "") for part in parts]
         found[kind] = " ".join(line for text in texts for line in text.splitlines())
     if "failure" in found:
         found["failure"] = " ".join(found["failure"].split())
@@ -33,7 +32,6 @@ def row(
             found["turbines_estimate"] = assessment.turbines_estimate(load_kw, output_kw)
         if found.get("ghi_kwh_m2"):
             ghi = found["ghi_kwh_m2"] / (HOURS_A_YEAR / 1000)  # the mean W/m²
-            found["pv_area_estimate_m2"] = assessment.pv_area_estimate_m2(
-                load_kw, ghi, units["cell"], units["converter"]
-            )
+            efficiencies = units["cell"], units["converter"]
+            found["pv_area_estimate_m2"] = assessment.pv_area_estimate_m2(load_kw, ghi, *efficiencies)
     return found | {"site": site, "folder": f"sites/{slug(site)}"}

@@ -48,26 +48,21 @@ def cheapest_parts(
             for each in problems
         }
         part = [Problem(each.hours, each.setup, system, each.goal) for each in distinct.values()]
-        progress = Progress(
-            part[0], list(to_beat), min(settings.max_evaluations, MOST_EVALUATIONS), settings.target_gap
-        )
+        most_evaluations = min(settings.max_evaluations, MOST_EVALUATIONS)
+        progress = Progress(part[0], list(to_beat), most_evaluations, settings.target_gap)
         progress.best.require_below(_clearly_below(least))
         for k, (limit, outcome) in enumerate(zip(to_beat, search(part, progress), strict=True)):
             if outcome.design is not None:
-                least[k], reasons = outcome.objective, [forced[name] for name in dropped]
-                found[limit] = CheaperPart(
-                    outcome.objective, _note(problem, system, outcome.objective, reasons)
-                )
+                least[k] = cost = outcome.objective
+                amount = Note(Kind.A_KWH if problem.objective == "lcoe" else Kind.A_YEAR, cost=cost)
+                reasons = [forced[name] for name in dropped]
+                note = Note(Kind.CHEAPER_PART, system=system, cost=amount, reasons=reasons)
+                found[limit] = CheaperPart(cost, note)
     return found
 
 
 def _clearly_below(objective: Any) -> Any:
     return objective - _LEAST_SAVING * abs(objective)
-
-
-def _note(problem: Problem, system: str, objective: float, reasons: list[Note]) -> Note:
-    cost = Note(Kind.A_KWH if problem.objective == "lcoe" else Kind.A_YEAR, cost=objective)
-    return Note(Kind.CHEAPER_PART, system=system, cost=cost, reasons=reasons)
 
 
 def _forced(problem: Problem) -> Iterator[tuple[str, Note]]:

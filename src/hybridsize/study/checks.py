@@ -52,14 +52,10 @@ class Mistakes:
         """Note each line of a message, unless it follows from a mistake in the study's own settings."""
         self._in_keys += mistakes_in(error)
         for line in str(error).splitlines():
-            if any(f"'{keys.removeprefix('components.')}'" in line for keys in self._left_out) and (
-                "has no component" in line
-            ):
-                continue
-            repeats = any(line.endswith(known) for known in self._of_settings)
-            if not repeats and not (
-                _NEEDS_A_KEY.search(line) and any(keys in line for keys in self._left_out)
-            ):
+            names = (f"'{keys.removeprefix('components.')}'" for keys in self._left_out)
+            lacks_a_part = "has no component" in line and any(name in line for name in names)
+            lacks_a_key = _NEEDS_A_KEY.search(line) and any(keys in line for keys in self._left_out)
+            if not (lacks_a_part or lacks_a_key or line.endswith(tuple(self._of_settings))):
                 self.lines.append(f"{where}: {line}{hint}" if where else line)
                 self._of_settings += [] if where else [line]
 
@@ -163,11 +159,8 @@ def cautions(
     parts = parts.union(*(parts_of(setup.baseline) for setup in setups if setup.baseline != NO_BASELINE))
     gensets = {name for setup in setups for name in setup.components.gensets}
     parts |= {"inverter"} if parts - {*gensets, "grid"} else set()
-    if (
-        study.programme
-        and study.programme.grid_extension
-        and set(own.get("grid") or ()) == {"co2_kg_per_kwh"}
-    ):
+    extends_grid = study.programme and study.programme.grid_extension
+    if extends_grid and set(own.get("grid") or ()) == {"co2_kg_per_kwh"}:
         parts.add("grid")  # the lines use that key, and no other
     found = [
         f"components.{part} is set, but none of the systems has it. Add it to `systems` to use it."
@@ -176,13 +169,12 @@ def cautions(
     ]
     stated = [[load.count * load.stated_daily_kwh for load in site.loads] for site in sites.values()]
     mean_kw = max(map(sum, stated), default=0) / 24 if all(map(all, stated)) else 0  # of the largest site
+    has_profiles = any(site.profiles for site in sites.values())
     for setup in setups:
         priced = [part for part in setup.components.counted if part in parts]
         found += [*_odd_prices(setup, priced, own), *_dollars(study, own, setup, priced)]
         found += [*_coarse_steps(setup, priced), *_sizes_in_watts(setup, priced, mean_kw)]
-        found += (
-            _options_on_one_profile(setup, priced) if any(site.profiles for site in sites.values()) else []
-        )
+        found += _options_on_one_profile(setup, priced) if has_profiles else []
         found += _odd_grid(setup) if "grid" in parts else []
     found += [doubt for setup in in_any_scenario for doubt in _unusual_values(setup, parts)]
     found += _idle_keys(data, study.systems, in_any_scenario)
@@ -259,14 +251,9 @@ def _sizes_in_watts(setup: Setup, parts: list[str], mean_kw: float) -> Iterator[
     for part in parts if mean_kw else ():
         for unit in setup.components.counted[part].offers:
             could_be_watts = unit.size >= (100 if isinstance(unit, Pv) else 1000)
-            is_priced_low = (
-                0 < unit.unit_capex / unit.size < _LEAST_PRICE[unit.size_unit]
-            )  # which says so too
-            if (
-                could_be_watts
-                and not is_priced_low
-                and unit.usual_count(LoadLevel(mean_kw, mean_kw)) < _FEW_UNITS
-            ):
+            is_too_large = unit.usual_count(LoadLevel(mean_kw, mean_kw)) < _FEW_UNITS
+            has_own_caution = 0 < unit.unit_capex / unit.size < _LEAST_PRICE[unit.size_unit]
+            if could_be_watts and is_too_large and not has_own_caution:
                 yield (
                     f"components.{part}.{unit.size_key} is {unit.size:g}, and the load's mean is "
                     f"{mean_kw:,.1f} kW. Check that it is in {unit.size_unit}, and not {unit.size_unit[1:]}."
@@ -275,25 +262,16 @@ def _sizes_in_watts(setup: Setup, parts: list[str], mean_kw: float) -> Iterator[
 
 def _idle_keys(data: Layer, systems: list[str], setups: list[Setup]) -> Iterator[str]:
     """Keys of the study's own `data` that no site or scenario has a use for."""
-    dispatch, inverter = (
-        as_keys(data.get("dispatch")) or {},
-        (data.get("components") or {}).get("inverter") or {},
-    )
+    dispatch = as_keys(data.get("dispatch")) or {}
+    inverter = (data.get("components") or {}).get("inverter") or {}
     strategies = {controller.strategy for setup in setups for controller in setup.dispatch.controllers}
-    if (
-        "setpoint_soc" in dispatch
-        and dispatch["setpoint_soc"] != Dispatch().setpoint_soc
-        and "cycle-charging" not in strategies
-    ):
+    usual = Dispatch().setpoint_soc
+    if dispatch.get("setpoint_soc", usual) != usual and "cycle-charging" not in strategies:
         yield "dispatch.setpoint_soc has no effect, since the strategy is neither cycle-charging nor best."
     if not dispatch.keys() & {"strategy"} and strategies == {"battery-first"}:
         parts = set().union(*map(parts_of, systems))
-        for name in dict.fromkeys(
-            name
-            for setup in setups
-            for name, genset in setup.components.gensets.items()
-            if name in parts and any(offer.min_load for offer in genset.offers)
-        ):
+        gensets = (item for setup in setups for item in setup.components.gensets.items() if item[0] in parts)
+        for name in dict.fromkeys(name for name, unit in gensets if any(own.min_load for own in unit.offers)):
             yield (
                 f"components.{name} has a min_load, but the study names no dispatch. Under the default, "
                 "battery-first, what a genset makes beyond the load is excess energy. Try dispatch: best."
@@ -331,10 +309,8 @@ def _options_on_one_profile(setup: Setup, parts: list[str]) -> Iterator[str]:
 
 
 def _odd_grid(setup: Setup) -> Iterator[str]:
-    for key, payer in {
-        "buy_price": "the grid pays for what it supplies",
-        "sell_price": "nothing is sold",
-    }.items():
+    meanings = {"buy_price": "the grid pays for what it supplies", "sell_price": "nothing is sold"}
+    for key, payer in meanings.items():
         price = getattr(setup.components.grid, key)
         if isinstance(price, float | list) and max(listed(price)) < 0:
             yield f"components.grid.{key} is negative, so {payer}. If that is not meant, remove the minus."

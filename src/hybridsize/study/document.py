@@ -97,11 +97,9 @@ def parse(text: str) -> Any:
         return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         mark = error.problem_mark or error.context_mark
-        remedy = (
-            "Indent with spaces, not tabs."
-            if "\\t" in str(error.problem)
-            else ("Check the indentation, colons, brackets and quotes on that line and the one before.")
-        )
+        remedy = "Check the indentation, colons, brackets and quotes on that line and the one before."
+        if "\\t" in str(error.problem):
+            remedy = "Indent with spaces, not tabs."
         raise InputError(f"line {mark.line + 1 if mark else 1}: {error.problem}. {remedy}") from None
     except InputError:
         raise
@@ -192,10 +190,9 @@ def _split_number(node: yaml.SequenceNode) -> list[str] | None:
     if len(runs) == 1:
         # With no space anywhere, `[100,200]` is an ordinary list. `[1,200]` and `[0,05]` are not.
         doubtful = r"[1-9],\d{3}|\d+,0\d+%?"
-        return next(
-            (list(pair) for pair in pairwise(runs[0]) if re.fullmatch(doubtful, ",".join(pair))), None
-        )
-    doubtful = r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?|\d,\d+%?|\d+,0\d+%?"
+        runs = [list(pair) for pair in pairwise(runs[0])]
+    else:
+        doubtful = r"[1-9]\d{0,2}(,\d{3})+(\.\d+)?|\d,\d+%?|\d+,0\d+%?"
     return next((run for run in runs if re.fullmatch(doubtful, ",".join(run))), None)
 
 

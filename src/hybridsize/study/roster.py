@@ -54,8 +54,7 @@ def label(name: str) -> str:
     """`roof_east` reads Roof east."""
     if name in BUILT_IN or name in TYPES:
         return (BUILT_IN.get(name) or TYPES[name]).look.label
-    text = " ".join("PV" if word == "pv" else word for word in name.split("_"))
-    return capitalised(text)
+    return capitalised(" ".join("PV" if word == "pv" else word for word in name.split("_")))
 
 
 def looks(roster: Roster) -> dict[str, Look]:

@@ -45,11 +45,8 @@ def mistakes(study: StudyFile, entries: list[Entry], sites: dict[str, Site]) -> 
             "If it is money, indent it under `programme`."
         )
     currency = study.economics.currency
-    if (
-        (label := study.programme.group_by)
-        and sites
-        and not study.programme.label_among(labels := labels_of(sites))
-    ):
+    label, labels = study.programme.group_by, labels_of(sites)
+    if label and sites and not study.programme.label_among(labels):
         advice = suggest(label, labels) if labels else "Add a column of that name."
         yield f"programme.group_by: no site has the label '{label}'. {advice}"
     for where, site in _by_place(entries, sites).items():
@@ -74,22 +71,26 @@ def cautions(study: StudyFile, entries: list[Entry], sites: dict[str, Site]) -> 
     if programme.grid_extension and programme.grid_extension.shared_lines:
         unplaced = [where for where, site in by_place.items() if None in (site.latitude, site.longitude)]
         yield from _at_places(unplaced, "with no latitude and longitude, a site shares no line.")
-    yield from _of_programme(study, programme, by_place)
+    yield from _of_prices(programme, study.economics.currency)
+    sums = list(filter(_SUM.search, by_place))
+    yield from _at_places(sums, "if this is a sum of other rows, delete it. It counts as a site.")
+    yield from _of_connections(study, by_place)
+    yield from _of_demand(by_place)
+    yield from _of_positions(programme, by_place)
+    yield from _of_groups(programme, by_place)
 
 
-def _by_place(entries: list[Entry], sites: dict[str, Site]) -> dict[str, Site]:
+def _by_place(entries: list[Entry], sites: dict[str, Site]) -> Sites:
     return {entry.where: sites[entry.name] for entry in entries if entry.name in sites}
 
 
-def _of_programme(study: StudyFile, programme: Programme, sites: Sites) -> Iterator[str]:
-    yield from _of_prices(programme, study.economics.currency)
-    yield from _at_places(
-        list(filter(_SUM.search, sites)), "if this is a sum of other rows, delete it. It counts as a site."
-    )
-    yield from _of_connections(study, sites)
-    yield from _of_demand(sites)
-    yield from _of_positions(programme, sites)
-    yield from _of_groups(programme, sites)
+def _positions(sites: Sites) -> dict[str, Position]:
+    """Of those that give one."""
+    return {
+        where: (site.latitude, site.longitude)
+        for where, site in sites.items()
+        if site.latitude is not None and site.longitude is not None
+    }
 
 
 def _at_places(places: list[str], consequence: str) -> Iterator[str]:
@@ -109,14 +110,10 @@ def _of_prices(programme: Programme, currency: str) -> Iterator[str]:
 
 
 def _of_connections(study: StudyFile, sites: Sites) -> Iterator[str]:
-    crowded = [
-        where
-        for where, site in sites.items()
-        if site.population and (site.connections or 0) > math.ceil(site.population)
-    ]
+    people = {where: math.ceil(site.population) for where, site in sites.items() if site.population}
+    crowded = [where for where, most in people.items() if (sites[where].connections or 0) > most]
     yield from _at_places(crowded, "there are more connections than people. Check both.")
-    labels = labels_of(sites)
-    for label in labels:
+    for label in labels_of(sites):
         is_alike = get_close_matches(plain(label), ["connections", "households"], cutoff=0.85)
         is_used = plain(label) == "connections" or "connections" in study.site_columns
         if is_alike and not is_used and label not in study.site_columns.values():
@@ -139,18 +136,14 @@ def _of_demand(sites: Sites) -> Iterator[str]:
         for (where, site), count in zip(sites.items(), connections, strict=True)
         if any(load.count >= count > 1 and load.stated_daily_kwh > _HIGH_DAILY_KWH for load in site.loads)
     ]
-    yield from _at_places(
-        heavy,
-        f"each connection uses over {_HIGH_DAILY_KWH} kWh a day. If that is the whole site's load, remove "
-        "per: connection.",
-    )
+    remedy = "If that is the whole site's load, remove per: connection."
+    yield from _at_places(heavy, f"each connection uses over {_HIGH_DAILY_KWH} kWh a day. {remedy}")
 
 
 def _of_positions(programme: Programme, sites: Sites) -> Iterator[str]:
     at_position = defaultdict(list)
-    for where, site in sites.items():
-        if site.latitude is not None and site.longitude is not None:
-            at_position[site.latitude, site.longitude].append(where)
+    for where, position in _positions(sites).items():
+        at_position[position].append(where)
     yield from _at_places(at_position.pop((0, 0), []), "the position 0, 0 is at sea. Give the real one.")
     if not (grid := programme.grid_extension):
         return
@@ -177,13 +170,8 @@ def _of_groups(programme: Programme, sites: Sites) -> Iterator[str]:
             return
 
 
-def _of_misplaced(study: StudyFile, sites: dict[str, Site]) -> list[str]:
-    """`sites` are by where each is written."""
-    places = {
-        where: (site.latitude, site.longitude)
-        for where, site in sites.items()
-        if site.latitude is not None and site.longitude is not None
-    }
+def _of_misplaced(study: StudyFile, sites: Sites) -> list[str]:
+    places = _positions(sites)
     if evidence := _by_headers(study):
         return [f"Latitude and longitude look swapped: {evidence}. Check the columns."]
     stated = {where: _country_of(sites[where]) for where in places}

@@ -8,19 +8,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hybridsize.errors import InputError, about, first_few
-from hybridsize.study import document
+from hybridsize.study import document, site_columns
 from hybridsize.study.layers import Layer
 from hybridsize.study.load_keys import as_keys
 from hybridsize.study.schema import StudyFile
-from hybridsize.study.site_columns import (
-    SETTLEMENT,
-    UNITS,
-    Columns,
-    Key,
-    id_among,
-    km_in_unit_of,
-    position_among,
-)
+from hybridsize.study.site_columns import SETTLEMENT, UNITS, Columns, Key
 from hybridsize.tables.cells import is_blank, with_point
 from hybridsize.tables.cells import key as key_of
 from hybridsize.tables.positions import IN_DEGREES, Feature, Position, degrees, is_projected
@@ -65,13 +57,10 @@ def entries(path: Path, rows: list[Row], study: StudyFile, cautions: list[str]) 
             site |= dict(zip(("latitude", "longitude"), row.centre, strict=True)) if row.centre else {}
     with about(path.name):
         _refuse_projected([(site.get("latitude"), site.get("longitude")) for site in sites])
-    given, id_header = [site.pop("site", "") for site in sites], id_among(headers, keys)
+    given, id_header = [site.pop("site", "") for site in sites], site_columns.id_among(headers, keys)
     names = _distinct_names(given, [row.cells.get(id_header, "") for row in rows], sites)
-    doubts = [
-        *_distances_to_km(keys, rows, sites),
-        *_lost_thousands(keys, rows),
-        *_of_names(rows, given, names),
-    ]
+    doubts = [*_distances_to_km(keys, rows, sites), *_lost_thousands(keys, rows)]
+    doubts += _of_names(rows, given, names)
     cautions += [f"{path.name}: {doubt}" for doubt in doubts]
     return [
         Entry(name, f"{path.name}, {row.where}" + (f", site '{name}'" if name else ""), site)
@@ -85,7 +74,7 @@ def _require_columns(study: StudyFile, headers: list[str], keys: set[str], rows:
     is_placed = any(row.centre for row in rows) or "latitude" in keys
     given = keys | {key for key, value in study.site_defaults.items() if value is not None}
     if not is_placed and not given & {"weather", "profiles", "latitude", "lat"}:
-        north, east = position_among(headers)
+        north, east = site_columns.position_among(headers)
         _refuse_projected([(row.cells.get(north), row.cells.get(east)) for row in rows])
         raise InputError(
             f"no column gives the latitude or the weather, {among}. Name the columns, as in "
@@ -160,7 +149,7 @@ def _put(site: Layer, key: Key, value: Any) -> None:
 
 def _distances_to_km(keys: list[tuple[str, Key]], rows: list[Row], sites: list[Layer]) -> Iterator[str]:
     for header, key in keys:
-        if key == ("grid_distance_km",) and (km := km_in_unit_of(header)) != 1:
+        if key == ("grid_distance_km",) and (km := site_columns.km_in_unit_of(header)) != 1:
             for row, site in zip(rows, sites, strict=True):
                 # A cell that is no plain number is blank, has its own unit, or is refused by the schema.
                 with suppress(KeyError, ValueError):
@@ -183,9 +172,8 @@ def _lost_thousands(keys: list[tuple[str, Key]], rows: list[Row]) -> Iterator[st
 
 
 def _of_names(rows: list[Row], given: list[str], names: list[str]) -> Iterator[str]:
-    if renamed := [
-        (row, new) for row, old, new in zip(rows, given, names, strict=True) if old and old != new
-    ]:
+    renamed = [(row, new) for row, old, new in zip(rows, given, names, strict=True) if old and old != new]
+    if renamed:
         row, name = renamed[0]
         sites = f"{len(renamed):,} sites have" if renamed[1:] else "one site has"
         yield f"names repeat, so {sites} a number added, as '{name}' in {row.where}."

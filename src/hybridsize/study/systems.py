@@ -12,6 +12,7 @@ from hybridsize.technologies.genset import Genset
 from hybridsize.technologies.units import Counted
 
 MAX_COMBINATIONS = 500
+_FIXED_COSTS = ("fixed_capex", "fixed_om_per_year")
 
 
 def require_names(system: str, components: Collection[str]) -> None:
@@ -63,9 +64,7 @@ def _site_as_it_is(setup: Setup, parts: set[str], owned: Collection[str]) -> str
     gensets = setup.components.gensets
     grid = ["grid"] if "grid" in parts else []
     sources = [name for name in setup.components.sources if name in owned]
-    owned_kw = {
-        name: max(offer.owned * offer.size for offer in unit.offers) for name, unit in gensets.items()
-    }
+    owned_kw = {name: max(each.owned * each.size for each in unit.offers) for name, unit in gensets.items()}
     largest = max(gensets, key=owned_kw.__getitem__)  # a system has one kind. With none owned, it is diesel
     genset = [largest] if largest in owned or (parts & gensets.keys() and not grid) else []
     battery = ["battery"] if "battery" in owned else []
@@ -91,12 +90,9 @@ def _assumptions(setup: Setup, systems: Collection[str]) -> Iterator[str]:
         yield f"Its fuel is priced at {prices} a {genset.fuel_unit}, from components.{name}."
     if owned := [name for name in setup.owned if name in _parts(systems) - parts_of(setup.baseline)]:
         yield f"It leaves out the existing {' and '.join(owned)}, so the savings include theirs."
-    fixed = [
-        f"economics.{key}" for key in ("fixed_capex", "fixed_om_per_year") if getattr(setup.economics, key)
-    ]
-    if fixed and (
-        setup.baseline == "grid" or (setup.baseline_is_auto and "grid" in parts_of(setup.baseline))
-    ):
+    fixed = [f"economics.{key}" for key in _FIXED_COSTS if getattr(setup.economics, key)]
+    is_the_site = setup.baseline_is_auto or setup.baseline == "grid"
+    if fixed and is_the_site and "grid" in parts_of(setup.baseline):
         yield f"The site as it is pays {' and '.join(fixed)} too, so the savings are before any fixed costs."
 
 

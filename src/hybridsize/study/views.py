@@ -79,9 +79,8 @@ def _case(setup: Setup, system: str) -> View:
     for name, unit in components.counted.items():
         if name in absent and name not in BUILT_IN:  # it still has its columns
             keys["components"][name] = unit.model_dump(include={"type", "fuel_unit"})
-    keys["components"] = {
-        name: keys["components"][name] for name, _ in components if name in keys["components"]
-    }
+    own = keys["components"]
+    keys["components"] = {name: own[name] for name, _ in components if name in own}
     if not parts & components.gensets.keys():
         keys["dispatch"] = {"reserve": keys["dispatch"]["reserve"]}
     elif "battery" in absent and components.battery.initial_soc != "cyclic":

@@ -81,10 +81,8 @@ class Components(Closed):
 
     def options_in(self, parts: Collection[str]) -> dict[str, list[str]]:
         """The names of the options that a system chooses among, by component in alphabetical order."""
-        units = sorted(self.counted.items())
-        return {
-            name: list(unit.options) for name, unit in units if unit.options and name in (*parts, "inverter")
-        }
+        units = sorted(item for item in self.counted.items() if item[0] in (*parts, "inverter"))
+        return {name: list(unit.options) for name, unit in units if unit.options}
 
     def chosen(self, choices: Mapping[str, str]) -> Self:
         """With each of these components as the option that is named."""
@@ -135,8 +133,5 @@ class Components(Closed):
                 raise ValueError(
                     f"'{name}' cannot be a component's name, since the results use it. Choose another."
                 )
-        return data | {
-            name: data[name] | {"type": kind}
-            for name, kind in named.items()
-            if kind and isinstance(data[name], dict)
-        }
+        typed = (name for name, kind in named.items() if kind and isinstance(data[name], dict))
+        return data | {name: data[name] | {"type": named[name]} for name in typed}

@@ -13,12 +13,9 @@ from hybridsize.technologies.units import Look, RatedInKva, Sized
 
 LITRE = "litre"
 LITRES_IN = {LITRE: 1, **dict.fromkeys(["gallon", "gallons", "gal"], 3.785411784), "impgal": 4.54609}
-# The lower heating values in kWh of the poorest and the richest fuel that is sold by each unit: from LPG to
-# heavy fuel oil, from wet wood to hydrogen, and from wood gas to propane.
-_KWH_IN = {unit: (6.5 * litres, 11 * litres) for unit, litres in LITRES_IN.items()} | {
-    "kg": (2, 33.3),
-    "m3": (1.2, 26),
-}
+# The lower heating values in kWh of the poorest and the richest fuel that is sold by each unit: from wet wood
+# to hydrogen, from wood gas to propane, and from LPG to heavy fuel oil.
+_KWH_IN = {"kg": (2, 33.3), "m3": (1.2, 26)} | {unit: (6.5 * n, 11 * n) for unit, n in LITRES_IN.items()}
 _USUAL_EFFICIENCY = 0.15, 0.6  # at full load
 _MOST_CO2_KG_PER_KWH = 10  # at full load. Diesel gives under 1
 

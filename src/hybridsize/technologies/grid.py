@@ -21,11 +21,8 @@ def _form_of(value: Any) -> str:
     """Choose a union's arm by the value's type, so that a mistake is reported once."""
     if isinstance(value, SeriesFile) or (isinstance(value, dict) and value.keys() & SeriesFile.model_fields):
         return "[file]"
-    if isinstance(value, str | Path):
-        return "[path]"
-    return (
-        "[days]" if isinstance(value, dict) else "[list]" if isinstance(value, list | tuple) else "[number]"
-    )
+    forms = {"[path]": (str, Path), "[days]": (dict,), "[list]": (list, tuple)}
+    return next((form for form, types in forms.items() if isinstance(value, types)), "[number]")
 
 
 def _price(value: Any) -> Any:
@@ -90,14 +87,10 @@ class Grid(Technology):
         found = {}
         for key in ("buy_price", "sell_price", "outages"):
             given = getattr(self, key)
-            if isinstance(given, Path | SeriesFile):
-                found[key] = (
-                    given.model_dump(exclude_defaults=True)
-                    if isinstance(given, SeriesFile)
-                    else {"file": given}
-                )
-            elif isinstance(given, dict):
-                found[key] = given
+            if isinstance(given, SeriesFile):
+                found[key] = given.model_dump(exclude_defaults=True)
+            elif isinstance(given, Path | dict):
+                found[key] = given if isinstance(given, dict) else {"file": given}
         return found
 
     @field_validator("outages", mode="before")
@@ -105,9 +98,8 @@ class Grid(Technology):
     def _hours(cls, value: Any) -> Any:
         hours = [] if value is None else listed(value)
         typed = ", ".join(str(hour) for hour in hours)
-        if any(isinstance(hour, str) and not hour.isdecimal() for hour in hours) and _TYPED_HOURS.fullmatch(
-            typed
-        ):
+        has_words = any(isinstance(hour, str) and not hour.isdecimal() for hour in hours)
+        if has_words and _TYPED_HOURS.fullmatch(typed):
             raise ValueError(
                 f"'{typed}' is not a list of hours. List the hour at which each starts, from 0 to 23: "
                 "`outages: [18, 19]` is 18:00 to 20:00. For parts of an hour, give a file."

@@ -1,6 +1,6 @@
 """A run-of-river hydro plant: its keys, the units that a river's flow comes in, and its output."""
 
-from typing import TYPE_CHECKING, Annotated, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import field_validator
@@ -9,10 +9,7 @@ from hybridsize.errors import InputError
 from hybridsize.keys import Count, Efficiency, Fraction, HighEfficiency, Life, NonNegative, Positive, Usual
 from hybridsize.tables.options import Given, Quantity
 from hybridsize.tables.units import Unit
-from hybridsize.technologies.units import Existing, Look, Profile, Source
-
-if TYPE_CHECKING:
-    import xarray as xr
+from hybridsize.technologies.units import Existing, Look, Profile, Source, Weather
 
 WATER_KN_PER_M3 = 9.81  # so that m³/s times metres of head is kW
 # The median flow over the design flow. Read as m³/s, a flow in ft³/s is 35 times too high, and in l/s 1,000.
@@ -106,26 +103,24 @@ class Hydro(Source):
         assert self.head_m
         return self.rated_kw / (WATER_KN_PER_M3 * self.head_m * self.efficiency)
 
-    def profile(self, weather: "xr.Dataset") -> Profile:
+    def profile(self, weather: Weather) -> Profile:
         """9.81 · head · efficiency · (flow − residual flow) kW, up to the rating; 0 below `min_flow`."""
         share = (weather["flow"].to_numpy() - self.residual_flow) / self.design_flow
         output = np.where(share >= self.min_flow, np.minimum(share, 1), 0)
-        return Profile(output, {}, self._doubts(weather["flow"], output))
+        return Profile(output, {}, self._doubts(weather, output))
 
-    def _doubts(self, flow: "xr.DataArray", output: np.ndarray) -> tuple[str, ...]:
+    def _doubts(self, weather: Weather, output: np.ndarray) -> tuple[str, ...]:
         """A flow that is far from what the plant takes is more often in another unit than not."""
-        median = float(np.median(flow))
+        median = float(np.median(weather["flow"]))
         ratio = (median - self.residual_flow) / self.design_flow
-        compared = (
-            f"the median flow is {median:.4g} m³/s, and {self.rated_kw:g} kW takes "
-            f"{self.design_flow:.3g} m³/s"
-        )
+        taken = f"{self.rated_kw:g} kW takes {self.design_flow:.3g} m³/s"
+        compared = f"the median flow is {median:.4g} m³/s, and {taken}"
         if output.mean() < LEAST_CAPACITY_FACTOR:
             return (
                 f"{compared}, so the plant makes {output.mean():.1%} of its rating. Check the flow's unit, "
                 "`head_m`, `residual_flow` and `rated_kw`.",
             )
-        unit_from = flow.attrs["unit_from"]
+        unit_from = weather["flow"].attrs["unit_from"]
         if unit_from == "key" or ratio < (IMPLAUSIBLE_RATIO if unit_from == "file" else DOUBTFUL_RATIO):
             return ()
         doubt = f"{compared}. The flow may be in another unit, such as l/s or ft³/s."

@@ -1,6 +1,6 @@
 """A PV panel: its keys, its output from pvlib, and the published equation that checks it."""
 
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, SerializerFunctionWrapHandler, field_validator, model_serializer, model_validator
@@ -20,11 +20,7 @@ from hybridsize.keys import (
 from hybridsize.profiles import assessment, sky
 from hybridsize.profiles.air import OPEN_LAND_EXPONENT, Mast
 from hybridsize.profiles.cross_check import cross_check
-from hybridsize.technologies.units import Look, Profile, Source
-
-if TYPE_CHECKING:
-    import xarray as xr
-
+from hybridsize.technologies.units import Look, Profile, Source, Weather
 
 AUTO_TILT = (10, 60)  # steep enough for rain to clean the glass, and no steeper than the yield repays
 MOST_DEGRADATION = 0.1  # a year. Panels lose under 0.02, so more is a percentage without its sign
@@ -104,9 +100,8 @@ class Pv(Source):
     @model_serializer(mode="wrap")
     def _as_given(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
         """A rating that follows the area is left out, so that it follows a later layer's area too."""
-        return {
-            key: value for key, value in dump(self).items() if key != "rated_kw" or not self._is_rated_by_area
-        }
+        left_out = "rated_kw" if self._is_rated_by_area else None
+        return {key: value for key, value in dump(self).items() if key != left_out}
 
     @property
     def weather_needed(self) -> tuple[str, ...]:
@@ -123,7 +118,7 @@ class Pv(Source):
         age = age_years + elapsed if elapsed < first_replaced else (elapsed - first_replaced) % life_years
         return float((1 - self.degradation) ** age)
 
-    def profile(self, weather: "xr.Dataset") -> Profile:
+    def profile(self, weather: Weather) -> Profile:
         if self.tilt != 0 and not sky.has_position(weather):
             raise InputError(
                 "a tilted panel needs the site's position, which the weather does not give. "
@@ -131,31 +126,24 @@ class Pv(Source):
             )
         ghi = weather["ghi"].to_numpy()
         temp_air = np.zeros(len(ghi)) if self.model == "area" else weather["temp_air"].to_numpy()
-        profile = (
-            _by_pvwatts(weather, self)
-            if self.model == "pvwatts"
-            else _by_noct_or_area(weather, temp_air, self)
-        )
+        is_pvwatts = self.model == "pvwatts"
+        profile = _by_pvwatts(weather, self) if is_pvwatts else _by_noct_or_area(weather, temp_air, self)
         lying_flat = published_kw(ghi, temp_air, self) / self.rated_kw
         tilt, azimuth = orientation(self, weather.attrs.get("latitude", 0))
-        figures = {
-            "yield_over_simple": assessment.yield_over(profile.output, lying_flat),
-            "tilt": tilt,
-            "azimuth": azimuth,
-        }
+        over_simple = assessment.yield_over(profile.output, lying_flat)
+        figures = {"yield_over_simple": over_simple, "tilt": tilt, "azimuth": azimuth}
         return profile._replace(figures=profile.figures | figures)
 
 
-def _by_noct_or_area(weather: "xr.Dataset", temp_air: np.ndarray, unit: Pv) -> Profile:
+def _by_noct_or_area(weather: Weather, temp_air: np.ndarray, unit: Pv) -> Profile:
     irradiance = on_panel(weather, unit)
     output = output_kw(irradiance, temp_air, unit) / unit.rated_kw
     published = published_kw(irradiance, temp_air, unit) / unit.rated_kw
-    return Profile(
-        output, {"cross_check": cross_check("pv", output, published, weather, CROSS_CHECK_TOLERANCE)}
-    )
+    difference = cross_check("pv", output, published, weather, CROSS_CHECK_TOLERANCE)
+    return Profile(output, {"cross_check": difference})
 
 
-def _by_pvwatts(weather: "xr.Dataset", unit: Pv) -> Profile:
+def _by_pvwatts(weather: Weather, unit: Pv) -> Profile:
     """E / 1000 · (1 + temp_coeff · (Tc − 25)) · derate, for E W/m² that reach cells at Tc °C."""
     import pvlib
 
@@ -182,7 +170,7 @@ def orientation(unit: Pv, latitude: float) -> tuple[float, float]:
     return tilt, (180 if latitude >= 0 else 0) if unit.azimuth == "auto" else unit.azimuth
 
 
-def on_panel(weather: "xr.Dataset", unit: Pv) -> np.ndarray:
+def on_panel(weather: Weather, unit: Pv) -> np.ndarray:
     """The irradiance on the panel in W/m², for the papers' models."""
     if unit.tilt == 0:
         return weather["ghi"].to_numpy()

@@ -1,14 +1,11 @@
 """Any source whose output is known, such as a tidal turbine or an array that another tool simulated."""
 
-from typing import TYPE_CHECKING, ClassVar, Literal
+from typing import ClassVar, Literal
 
 from hybridsize.keys import HighEfficiency, Life, NonNegative, Positive
 from hybridsize.tables.options import MAX_PER_RATED, STANDBY_PER_RATED, Given, Quantity
 from hybridsize.tables.units import Unit
-from hybridsize.technologies.units import Look, Profile, Source
-
-if TYPE_CHECKING:
-    import xarray as xr
+from hybridsize.technologies.units import Look, Profile, Source, Weather
 
 _EACH_KW = r"[/ ]kwp?"
 OUTPUT = Quantity(
@@ -47,5 +44,5 @@ class Series(Source):
     capex: NonNegative = 0
     life_years: Life = 20
 
-    def profile(self, weather: "xr.Dataset") -> Profile:
+    def profile(self, weather: Weather) -> Profile:
         return Profile(weather["output"].to_numpy(), {})

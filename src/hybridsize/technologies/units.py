@@ -1,7 +1,7 @@
 """What technologies share: how a unit is rated, priced and counted, and what a renewable source must give."""
 
 import math
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
@@ -20,12 +20,14 @@ from hybridsize.keys import (
 )
 from hybridsize.tables.options import Quantity
 
+if TYPE_CHECKING:
+    import xarray as xr
+
+Weather: TypeAlias = "xr.Dataset"
 _FEWEST_STEPS = 20  # that an automatic step leaves between two bounds, roughly
 # The keys that say how a unit is bought or run, and not what it is.
 _TERMS = {"capex", "replacement", "existing", "options", "count", "min_count", "max_count", "step"}
 _TERMS |= {"use", "initial_soc", "sizing", "limits_power", "fuel_price", "rated_kva", "power_factor"}
-if TYPE_CHECKING:
-    import xarray as xr
 
 
 class Look(NamedTuple):
@@ -208,9 +210,8 @@ class Counted(Priced):
     def _plain_names(cls, options: dict[str, Any]) -> dict[str, Any]:
         for name in options:
             if not name or name != " ".join(name.split()) or {";", "="} & set(name):
-                raise ValueError(
-                    f"'{name}' cannot name an option. Write it without ';', '=' or extra spaces."
-                )
+                remedy = "Write it without ';', '=' or extra spaces."
+                raise ValueError(f"'{name}' cannot name an option. {remedy}")
         return options
 
     @model_validator(mode="after")
@@ -282,7 +283,7 @@ class Source(Sized, RatedInKw):
         """The variables of the weather that `profile` reads."""
         return ()
 
-    def profile(self, weather: "xr.Dataset") -> Profile:
+    def profile(self, weather: Weather) -> Profile:
         raise NotImplementedError
 
     def output_factor(self, year: int, age_years: float = 0) -> float:

@@ -2,7 +2,7 @@
 
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import (
@@ -19,11 +19,7 @@ from hybridsize.keys import HighEfficiency, Life, NonNegative, Number, Positive,
 from hybridsize.profiles import air, assessment
 from hybridsize.profiles.air import OPEN_LAND_EXPONENT, Mast
 from hybridsize.profiles.cross_check import cross_check
-from hybridsize.technologies.units import Look, Profile, Source
-
-if TYPE_CHECKING:
-    import xarray as xr
-
+from hybridsize.technologies.units import Look, Profile, Source, Weather
 
 STANDARD_HEIGHT_M = 10
 EXPONENTS = {"linear": 1, "cubic": 3}
@@ -75,9 +71,8 @@ class Wind(Source):
     @classmethod
     def _as_quotient(cls, value: Any) -> Any:
         over, slash, under = str(value).partition("/")
-        return (
-            int(over) / int(under) if slash and over.isdecimal() and under.strip("0").isdecimal() else value
-        )
+        is_quotient = slash and over.isdecimal() and under.strip("0").isdecimal()
+        return int(over) / int(under) if is_quotient else value
 
     @field_validator("shear", "air_density", mode="wrap")
     @classmethod
@@ -94,18 +89,16 @@ class Wind(Source):
     @field_validator("curve", mode="before")
     @classmethod
     def _as_points(cls, value: Any) -> Any:
-        if isinstance(value, dict):
-            value = list(value.items())
-        if not isinstance(value, str):
-            try:
-                speeds = [float(speed) for speed, power in value if float(power) >= 0]
-            except (TypeError, ValueError):
-                speeds = []
-            if len(speeds) < 2 or len(speeds) < len(value) or sorted(set(speeds)) != speeds:
-                raise ValueError(
-                    "a table needs rising speeds, each with its kW, such as {3: 0, 12: 5, 25: 5}."
-                )
-        return value
+        if isinstance(value, str):
+            return value
+        points = list(value.items()) if isinstance(value, dict) else value
+        try:
+            speeds = [float(speed) for speed, power in points if float(power) >= 0]
+        except (TypeError, ValueError):
+            speeds = []
+        if len(speeds) < 2 or len(speeds) < len(points) or sorted(set(speeds)) != speeds:
+            raise ValueError("a table needs rising speeds, each with its kW, such as {3: 0, 12: 5, 25: 5}.")
+        return points
 
     @model_validator(mode="after")
     def _speeds_rise(self) -> Self:
@@ -120,7 +113,7 @@ class Wind(Source):
     def weather_needed(self) -> tuple[str, ...]:
         return ("wind_speed",)
 
-    def profile(self, weather: "xr.Dataset") -> Profile:
+    def profile(self, weather: Weather) -> Profile:
         mast = Mast.from_weather(weather)
         speed, shear_note = at_hub(mast, self)
         factor, air_note = density_factor(weather, self)
@@ -142,14 +135,9 @@ class Wind(Source):
             "weibull_capacity_factor": blowing
             * assessment.weibull_capacity_factor(k, c * float(np.mean(factor)), *characteristic_speeds(self)),
         }
-        cautions = (
-            _thin_air_warning(weather, self),
-            _shear_warning(mast, self),
-            _curve_ends_early(speed * factor, self),
-        )
-        return Profile(
-            output, figures, tuple(filter(None, cautions)), tuple(filter(None, (shear_note, air_note)))
-        )
+        on_curve = _curve_ends_early(speed * factor, self)
+        warnings = filter(None, (_thin_air_warning(weather, self), _shear_warning(mast, self), on_curve))
+        return Profile(output, figures, tuple(warnings), tuple(filter(None, (shear_note, air_note))))
 
 
 def at_hub(mast: Mast, unit: Wind) -> tuple[np.ndarray, str]:
@@ -161,7 +149,7 @@ def at_hub(mast: Mast, unit: Wind) -> tuple[np.ndarray, str]:
     return mast.from_nearest(unit.hub_height_m, unit.shear), ""
 
 
-def density_factor(weather: "xr.Dataset", unit: Wind) -> tuple[np.ndarray | float, str]:
+def density_factor(weather: Weather, unit: Wind) -> tuple[np.ndarray | float, str]:
     """(ρ / 1.225)^⅓, which makes a speed into that of the same power in standard air; and any note on it."""
     if unit.air_density == "standard":
         return 1.0, ""
@@ -169,7 +157,7 @@ def density_factor(weather: "xr.Dataset", unit: Wind) -> tuple[np.ndarray | floa
     return (rho / air.STANDARD_DENSITY) ** (1 / 3), note
 
 
-def _thin_air_warning(weather: "xr.Dataset", unit: Wind) -> str:
+def _thin_air_warning(weather: Weather, unit: Wind) -> str:
     found = air.elevation_m(weather) if unit.air_density == "standard" else None
     if found is None or found[0] <= THIN_AIR_M:
         return ""
@@ -192,11 +180,8 @@ def _shear_warning(mast: Mast, unit: Wind) -> str:
             f"the wind is measured at {used:g} m, too near the ground to estimate the yield of a turbine. "
             "List a second weather file with the wind at 10 m or higher, or give the site's own `shear`."
         )
-    if (
-        other_heights
-        and unit.hub_height_m != "measured"
-        and abs(other_heights[0] - hub_m) - abs(used - hub_m) < hub_m / 3
-    ):
+    is_second_near = other_heights and abs(other_heights[0] - hub_m) - abs(used - hub_m) < hub_m / 3
+    if is_second_near and unit.hub_height_m != "measured":
         return (
             f"the hub at {hub_m:g} m takes its wind from {used:g} m alone, though {other_heights[0]:g} m is "
             "nearly as close, and may give a very different yield. Set `shear: measured`, which uses both."
@@ -264,8 +249,7 @@ def _from_library(name: str) -> tuple[np.ndarray, np.ndarray]:
 
     watts = pd.read_csv(Path(windpowerlib.__file__).parent / "oedb" / "power_curves.csv", index_col=0)
     if name not in watts.index:
-        known = [*EXPONENTS, *watts.index]
-        raise InputError(f"there is no curve '{name}'. {suggest(name, known)}")
+        raise InputError(f"there is no curve '{name}'. {suggest(name, [*EXPONENTS, *watts.index])}")
     points = watts.loc[name].dropna()
     return points.index.to_numpy(float), points.to_numpy(float) / 1000
 

@@ -53,6 +53,13 @@ def _rename(source: Path, target: Path) -> None:
         shutil.move(source, target)
 
 
+def link_or_copy(source: Path, target: Path) -> None:
+    try:
+        os.link(source, target)
+    except OSError:  # the file system has no hard links, or no more of them
+        shutil.copyfile(source, target)
+
+
 def remove(path: Path) -> None:
     if path.is_dir() and not path.is_symlink():
         shutil.rmtree(path)

@@ -57,7 +57,9 @@ def workflow(study: Path, cores: str | None, options: Sequence[str] = (), target
         if status := _run_snakemake(study, arguments, cores):
             sys.exit(status)
         if is_dry_run(options):
-            say(_dry_run_summary(study))
+            from hybridsize.workflow import progress
+
+            say(progress.of_a_dry_run(study))
     elif "\nNothing to be done" in _run_quietly(study, arguments, cores):
         say("Nothing to be done: the results are up to date.")
         say(closing_words(results_of(study)))
@@ -65,29 +67,6 @@ def workflow(study: Path, cores: str | None, options: Sequence[str] = (), target
 
 def _has(arguments: Sequence[str], options: tuple[str, ...]) -> bool:
     return any(argument.startswith(options) for argument in arguments)
-
-
-def _dry_run_summary(path: Path) -> str:
-    from hybridsize.optimizers.metaheuristics import registry
-    from hybridsize.stages import download
-    from hybridsize.study.resolve import read_study
-    from hybridsize.workflow import progress
-
-    study = read_study(path, check=registry.check_study)
-    downloads = download.wanted(study)
-    skipped = [f"Skipped, {name}: {entry.failure}" for name, entry in study.sites.items() if not entry.site]
-    counts = {
-        "sites": len(study.sites),
-        "systems": len(study.settings.systems),
-        "scenarios": len(study.scenarios),
-        "limits": len(study.settings.max_lpsp),
-        "sites to download": len(downloads),
-    }
-    sizes = ", ".join(f"{what} {count:,}" for what, count in counts.items())
-    cautions = [f"Check: {each}" for each in study.cautions]
-    return "\n".join(
-        [f"\nThe study is valid: {sizes}.", *progress.workload(study, downloads), *skipped[:20], *cautions]
-    )
 
 
 def tables_in(folder: Path, study: Path, cores: str | None) -> Path:
@@ -120,16 +99,11 @@ def _run_snakemake(study: Path, arguments: list[str], cores: str | None) -> int:
     atexit.register(gc.freeze)  # spares the exit a last sweep over all that Snakemake imported
     logging.raiseExceptions = False  # its log may be on a full disk, or in a code page that lacks a letter
     os.environ[STUDY_VARIABLE] = str(study.absolute())
-    shipped = [
-        "--snakefile",
-        str(SHIPPED / "Snakefile"),
-        "--workflow-profile",
-        str(SHIPPED / "profiles/default"),
-    ]
+    snakefile, profile = str(SHIPPED / "Snakefile"), str(SHIPPED / "profiles/default")
     try:
         from snakemake.cli import main
 
-        main([*arguments, *shipped])
+        main([*arguments, "--snakefile", snakefile, "--workflow-profile", profile])
     except SystemExit as end:
         return int(end.code or 0)
     finally:

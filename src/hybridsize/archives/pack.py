@@ -70,9 +70,8 @@ def is_up_to_date(path: Path) -> bool:
 
 
 def _archived_results(results: Path) -> dict[str, str]:
-    return {
-        name: digest for name, digest in manifest.read(results).sha256.items() if not name.endswith(".nc")
-    }
+    hashes = manifest.read(results).sha256
+    return {name: digest for name, digest in hashes.items() if not name.endswith(".nc")}
 
 
 def _json(data: Any) -> bytes:

@@ -27,12 +27,8 @@ _REMEDY = "Get a whole copy, or make one with `hybridsize archive`."
 
 # The tables that are compared, and what tells their rows apart besides the summary's key.
 _OWN_KEYS = {"summary": (), "costs": ("component",), "energy": (), "years": ("year",), "runs": ("run",)}
-_OWN_KEYS |= {
-    "lifetime": ("year",),
-    "cashflow": ("year",),
-    "baseline": (),
-    "quantities": ("item", "existing"),
-}
+_OWN_KEYS |= {"lifetime": ("year",), "cashflow": ("year",), "baseline": ()}
+_OWN_KEYS |= {"quantities": ("item", "existing")}
 # Every format has these too, besides its tables.
 _OTHER_FILES = ("sites.csv", "comparison.csv", "ranking.csv", "significance.csv", "provenance.json")
 # How the search got there is not the result, and a later release may do it in fewer steps or other words.
@@ -131,18 +127,15 @@ def compare(stored: Path, fresh: Path, archive_format: int) -> Comparison:
             newer.append(name)
 
     uncompared = [f"{table}.csv" for table in columns.TABLES if table in had and table not in _OWN_KEYS]
-    found.losses += [
-        f"{name} is missing." for name in (*uncompared, *_OTHER_FILES) if not (stored / name).exists()
-    ]
+    required = (*uncompared, *_OTHER_FILES)
+    found.losses += [f"{name} is missing." for name in required if not (stored / name).exists()]
     others = sorted(path.name for path in stored.glob("*") if path.name not in compared)
     found.unchecked = [
         f"Not compared: the columns {', '.join(_NOT_COMPARED)}.",
         f"Checked only against their hashes: {', '.join(others)}.",
     ]
-    if newer:
-        found.unchecked += [
-            f"Not in an archive of format {archive_format}: {', '.join(dict.fromkeys(newer))}."
-        ]
+    if lacking := ", ".join(dict.fromkeys(newer)):
+        found.unchecked.append(f"Not in an archive of format {archive_format}: {lacking}.")
     return found
 
 

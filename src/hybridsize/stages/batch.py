@@ -2,15 +2,13 @@
 
 import json
 import logging
-import os
-import shutil
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
 from hybridsize.errors import InputError, listing
-from hybridsize.files import sha256, slug
+from hybridsize.files import link_or_copy, sha256, slug
 
 Job = dict[str, Any]  # plain data: `sites`, `files`, `stops`, `threads`, and the folders of earlier stages
 Facts = dict[str, Any]  # what a stage found out about a site, or its `failure`
@@ -67,15 +65,11 @@ def shared_outcomes(
     """The same, where `work` writes a dataset. It is done once for all sites that have the same `inputs`."""
     firsts: dict[str, str] = {}
     first_of = {site: firsts.setdefault(json.dumps(inputs(site)), site) for site in job["sites"]}
-    outcomes = outcomes_of(
-        job | {"sites": {site: job["sites"][site] for site in firsts.values()}}, work, failed
-    )
+    distinct = {site: job["sites"][site] for site in firsts.values()}
+    outcomes = outcomes_of(job | {"sites": distinct}, work, failed)
     for site, first in first_of.items():
         if site != first and (dataset := dataset_of(first, out)).exists():
-            try:
-                os.link(dataset, dataset_of(site, out))
-            except OSError:  # the file system has no hard links, or no more of them
-                shutil.copyfile(dataset, dataset_of(site, out))
+            link_or_copy(dataset, dataset_of(site, out))
     return {site: outcomes[first] for site, first in first_of.items()}
 
 
@@ -108,9 +102,8 @@ def write_entries(out: Path, by_site: dict[str, list[Entry]]) -> None:
 
 
 def stop_for_failures(outcomes: dict[str, Facts]) -> None:
-    if failures := [
-        f"site '{site}': {facts['failure']}" for site, facts in outcomes.items() if "failure" in facts
-    ]:
+    failures = [f"site '{site}': {own['failure']}" for site, own in outcomes.items() if "failure" in own]
+    if failures:
         raise InputError(listing(failures))
 
 

@@ -26,10 +26,8 @@ def run(job: Job, out: Path) -> None:
         if not (designs := list(chain.from_iterable(by_job))):
             return {}
         load, profiles = problems.stored(earlier[site], site)
-        setups = {
-            (case["system"], case["scenario"]): problems.setup_of(case["setup"])
-            for case in job["cases"][cases]
-        }
+        own = job["cases"][cases]
+        setups = {(case["system"], case["scenario"]): problems.setup_of(case["setup"]) for case in own}
         with netcdf.open_file(dataset_of(site, out), "w") as file:
             file.setncatts(
                 netcdf.file_attrs("Hourly dispatch") | {"site": site, "utc_offset": load.utc_offset}
@@ -70,10 +68,8 @@ def _add_designs(
         variable.long_name = f"the design's {name}, as in summary.csv"
         if not is_text:
             variable.units = "1"
+    packing: dict[str, Any] = {"zlib": True, "complevel": 1, "chunksizes": (1, len(file["time"]))}
     for name, own in flows.items():
-        chunk = 1, len(file["time"])
-        variable = file.createVariable(
-            name, "f8", ("design", "time"), zlib=True, complevel=1, chunksizes=chunk
-        )
+        variable = file.createVariable(name, "f8", ("design", "time"), **packing)
         variable.set_var_chunk_cache(size=1 << 20)
         variable.setncatts(own | {"coordinates": " ".join(designs[0])})

@@ -20,16 +20,11 @@ if TYPE_CHECKING:
 
 SINCE = "hours since "
 
+_FLUX = "downwelling_shortwave_flux_in_air"
 # The weather's variables, which come with their units.
 VARIABLES = {
-    "ghi": {
-        "standard_name": "surface_downwelling_shortwave_flux_in_air",
-        "long_name": "global horizontal irradiance",
-    },
-    "dhi": {
-        "standard_name": "surface_diffuse_downwelling_shortwave_flux_in_air",
-        "long_name": "diffuse horizontal irradiance",
-    },
+    "ghi": {"standard_name": f"surface_{_FLUX}", "long_name": "global horizontal irradiance"},
+    "dhi": {"standard_name": f"surface_diffuse_{_FLUX}", "long_name": "diffuse horizontal irradiance"},
     "dni": {"long_name": "direct normal irradiance"},
     "pressure": {"standard_name": "surface_air_pressure", "long_name": "air pressure"},
     "temp_air": {"standard_name": "air_temperature", "long_name": "air temperature"},

@@ -15,21 +15,13 @@ _HOURLY = ("weather", "load", "profiles")
 
 
 def run(job: Job, out: Path) -> None:
-    study = job["provenance"]["study"]
+    study, members = job["provenance"]["study"], job["provenance"]["components"]
     facts, refused = _outcomes(job)
-    members = job["provenance"]["components"]
-    headers = columns.tables(members)
-    files.write(
-        out / "sites.csv", columns.sites(members), files.lines(facts.values(), columns.sites(members))
-    )
-    labels = list(
-        dict.fromkeys(label for site in study["sites"].values() for label in site.get("labels", {}))
-    )
-    files.write(
-        out / "summary.csv",
-        files.summary_header(headers["summary"], labels),
-        _summary(job, facts, refused, labels),
-    )
+    headers, of_sites = columns.tables(members), columns.sites(members)
+    files.write(out / "sites.csv", of_sites, files.lines(facts.values(), of_sites))
+    labels = list(dict.fromkeys(name for site in study["sites"].values() for name in site.get("labels", {})))
+    header = files.summary_header(headers["summary"], labels)
+    files.write(out / "summary.csv", header, _summary(job, facts, refused, labels))
     for table in columns.TABLES.keys() - {"summary"}:
         body = (line for _, lines in _in_order(job, table) for line in lines)
         files.write(out / f"{table}.csv", headers[table], body)
@@ -49,16 +41,14 @@ def _outcomes(job: Job) -> tuple[dict[str, Facts], dict[Case, str]]:
         for site, facts in (item for folder in batch["optimize"] for item in facts_in(folder).items()):
             if "failure" in facts:
                 failed[site] = facts
-                refused |= {
-                    (site, system, scenario): why for system, scenario, why in facts.get("refused", [])
-                }
+                for system, scenario, why in facts.get("refused", []):
+                    refused[site, system, scenario] = why
     if job["stops"]:  # the jobs may have run while bad sites were skipped
         stop_for_failures(failed)
     study = job["provenance"]["study"]
     keys, parts = study["sites"], sorted(set().union(*map(parts_of, study["systems"])))
-    return {
-        site: sites.row(site, keys[site], found[site], job["units"].get(site), parts) for site in keys
-    }, refused
+    rows = {site: sites.row(site, keys[site], found[site], job["units"].get(site), parts) for site in keys}
+    return rows, refused
 
 
 def _in_order(job: Job, table: str) -> Iterator[tuple[Case, list[str]]]:

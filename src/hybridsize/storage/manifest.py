@@ -43,10 +43,8 @@ def claim(results: Path, study: Path, sites: Collection[str]) -> Manifest:
         if not is_owner(study, manifest.study, results):
             require_same_sites(manifest.sites, sites)
     except InputError as error:
-        raise InputError(
-            f"{results} is left as it is: {error} Give this study a `name` of its own, "
-            "or move that folder away."
-        ) from None
+        remedy = "Give this study a `name` of its own, or move that folder away."
+        raise InputError(f"{results} is left as it is: {error} {remedy}") from None
     return manifest
 
 
@@ -95,11 +93,8 @@ def _without_manifest(results: Path) -> tuple[list[str], list[str]]:
     except (FileNotFoundError, NotADirectoryError, ValueError, KeyError, TypeError):
         return [], []
     found = [path for path in figures if path.name.startswith(starts)]
-    found += [
-        path
-        for path in results.glob("sites/*/*.nc")
-        if path.name in _DATASETS and path.parent.name in folders
-    ]
+    datasets = (path for name in _DATASETS for path in results.glob(f"sites/*/{name}"))
+    found += [path for path in datasets if path.parent.name in folders]
     return sites, [path.relative_to(results).as_posix() for path in found]
 
 

@@ -17,7 +17,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from hybridsize.errors import InputError
-from hybridsize.files import atomic, move, remove, sha256, stays_inside
+from hybridsize.files import atomic, link_or_copy, move, remove, sha256, stays_inside
 from hybridsize.storage.manifest import MANIFEST, Manifest
 
 SWAP, KEPT = ".swap", "kept"
@@ -32,7 +32,9 @@ def prepare(results: Path, sources: Mapping[str, Path], manifest: Manifest, earl
         for folder in {(results / _NEW / name).parent for name in arriving}:
             folder.mkdir(parents=True, exist_ok=True)
         for name in arriving:
-            _link_or_copy(sources[name], results / _NEW / name)
+            # Hourly datasets are large, and a link takes no room. Users edit the rest, so those are copies.
+            put = link_or_copy if sources[name].suffix == ".nc" else shutil.copyfile
+            put(sources[name], results / _NEW / name)
         manifest.write(results / SWAP / MANIFEST)
         # For each file that leaves, the hashes with which it may be deleted.
         leaving = {
@@ -72,15 +74,6 @@ def new_kept_folder(results: Path) -> Path:
 
 def _is_linked(target: Path, source: Path) -> bool:
     return target.is_file() and target.samefile(source)
-
-
-def _link_or_copy(source: Path, target: Path) -> None:
-    """Hourly datasets are large, and a hard link takes no room. Users edit the rest, so those are copies."""
-    if source.suffix == ".nc":
-        with suppress(OSError):
-            os.link(source, target)
-            return
-    shutil.copyfile(source, target)
 
 
 def _exchange(results: Path, names: Iterable[str], arriving: set[str]) -> None:

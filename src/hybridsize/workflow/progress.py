@@ -8,8 +8,8 @@ from math import prod
 from pathlib import Path
 
 from hybridsize.optimizers.metaheuristics import registry
-from hybridsize.stages.download import Request
-from hybridsize.study.resolve import Resolved
+from hybridsize.stages.download import Request, wanted
+from hybridsize.study.resolve import Resolved, read_study
 from hybridsize.workflow.plan import Plan
 
 _COUNT = re.compile(rb"^\S+ \S+ Site (\d+) of \d+ is done", re.MULTILINE)  # as stages/batch.py logs it
@@ -35,10 +35,21 @@ def workload(study: Resolved, downloads: Mapping[str, Request]) -> list[str]:
             designs = f", and simulate {evaluations:,} designs or more" if evaluations else ""
             said.append(f"Its metaheuristics make {_counted(runs, 'run')}{designs}.")
     if (requests := sum(len(years) for *_, years in downloads.values())) >= _MANY_REQUESTS:
-        said.append(
-            f"Its weather needs up to {requests:,} downloads, {settings.nasa_power.pause_s:g} s apart."
-        )
+        pause_s = settings.nasa_power.pause_s
+        said.append(f"Its weather needs up to {requests:,} downloads, {pause_s:g} s apart.")
     return said
+
+
+def of_a_dry_run(path: Path) -> str:
+    study = read_study(path, check=registry.check_study)
+    downloads, settings = wanted(study), study.settings
+    valid = (
+        f"The study is valid: sites {len(study.sites):,}, systems {len(settings.systems):,}, scenarios "
+        f"{len(study.scenarios):,}, limits {len(settings.max_lpsp):,}, sites to download {len(downloads):,}."
+    )
+    skipped = [f"Skipped, {name}: {entry.failure}" for name, entry in study.sites.items() if not entry.site]
+    cautions = [f"Check: {each}" for each in study.cautions]
+    return "\n".join([f"\n{valid}", *workload(study, downloads), *skipped[:20], *cautions])
 
 
 def _counted(count: int, what: str) -> str:

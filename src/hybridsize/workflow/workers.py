@@ -40,22 +40,19 @@ class _Worker:
         self._process = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=os.environ | _ONE_THREAD
         )
-        self._has_worked = False
-
-    def wait_until_ready(self) -> None:
-        self._answer()
+        assert self._process.stdin and self._process.stdout
+        self._jobs, self._answers, self._has_worked = self._process.stdin, self._process.stdout, False
 
     def run(self, job: bytes) -> int:
-        assert self._process.stdin
         self._has_worked = True
         with suppress(OSError):  # it has died, as its answer will show
-            self._process.stdin.write(job + b"\n")
-            self._process.stdin.flush()
-        return self._answer()
+            self._jobs.write(job + b"\n")
+            self._jobs.flush()
+        return self.answer()
 
-    def _answer(self) -> int:
-        assert self._process.stdout
-        if line := self._process.stdout.readline():
+    def answer(self) -> int:
+        """The first says that it is ready."""
+        if line := self._answers.readline():
             return int(line)
         return 1 if self._process.wait() == 1 else KILLED  # 1 comes with a traceback
 
@@ -65,11 +62,10 @@ class _Worker:
 
     def end(self) -> None:
         """One that has worked may have processes of its own to end."""
-        assert self._process.stdin
         if not self._has_worked:
             self._process.kill()
         with suppress(OSError):
-            self._process.stdin.close()
+            self._jobs.close()
 
     def wait(self) -> None:
         self._process.wait()
@@ -100,7 +96,7 @@ class Workers:
 
     def _add(self, once_ready: Callable[[], None] = lambda: None) -> None:
         def offer() -> None:
-            worker.wait_until_ready()
+            worker.answer()
             free.put(worker)
             once_ready()
 

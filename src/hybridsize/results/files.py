@@ -104,9 +104,9 @@ class StoredNotes:
         kind = Kind.REFUSED if row["status"] == "failed" else Kind.TEXT
         return (Note(kind, text=row["note"]),) if row["note"] else ()
 
-    def of_each(self, rows: pd.DataFrame, table: str = "summary") -> pd.Series:
+    def of_each(self, rows: pd.DataFrame) -> pd.Series:
         records = rows[[*KEY, "status", "note"]].to_dict("records")
-        return pd.Series([self.of(row, table) for row in records], rows.index, object)
+        return pd.Series(list(map(self.of, records)), rows.index, object)
 
     def is_given(self, rows: pd.DataFrame) -> pd.Series:
         """Where the study left no count to choose, so that `optimal` says only that the limits hold."""

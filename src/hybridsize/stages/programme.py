@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from hybridsize.programme import columns, costs, overview, supply, totals
+from hybridsize.programme import columns, costs, supply, totals
 from hybridsize.results import answers, files
 from hybridsize.stages.batch import Job, facts_in
 from hybridsize.study.schema import Programme
@@ -19,9 +19,8 @@ def run(job: Job, out: Path) -> None:
     the folders of the `tables` and the `loads`, and what chooses a site's `answer`."""
     keys, tables = Programme(**job["programme"]), Path(job["tables"])
     given = pd.DataFrame(job["settlements"]).set_index("site")
-    sites = (
-        given[["people", "connections", "grid_distance_km"]].astype(float).join(_found(tables, job["loads"]))
-    )
+    sites = given[["people", "connections", "grid_distance_km"]].astype(float)
+    sites = sites.join(_found(tables, job["loads"]))
     # Where a site gives no position, sites.csv has its weather file's, which is no place to start a line.
     sites.loc[job.get("unplaced", []), ["latitude", "longitude"]] = float("nan")
     rates = pd.DataFrame([_rates(keys, terms) for terms in job["terms"]], columns=_RATES, dtype=float)
@@ -32,7 +31,7 @@ def run(job: Job, out: Path) -> None:
     sums = totals.add_up(plan, given["group"] if keys.group_by else None)
     _write(out, "programme", plan.assign(funded=plan["funded"].map({True: "true", False: "false"})))
     _write(out, "programme_totals", sums)
-    (out / "programme.txt").write_text(overview.text(sums, job["currency"], keys.budget), "utf-8")
+    (out / "programme.txt").write_text(totals.text(sums, job["currency"], keys.budget), "utf-8")
 
 
 def _found(tables: Path, loads: list[str]) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """What each stage needs of a site, as plain data, and no more: a stage reruns when its view changes."""
 
+import json
 import os
 from collections.abc import Callable, Collection
 from itertools import product
@@ -95,6 +96,17 @@ def terms(setups: dict[str, Setup]) -> View:
         name: setup.model_dump(include=keys, exclude={"economics": {"currency"}})
         for name, setup in setups.items()
     }
+
+
+def distinct(setups: dict[str, dict[str, Setup]], view_of: Callable[[dict[str, Setup]], Any]) -> View:
+    """Each distinct view of the sites' setups once, as `cases`, and the number of each site's."""
+    found: dict[str, tuple[int, Any]] = {}
+    number: dict[int, int] = {}
+    for key, own in {id(own): own for own in setups.values()}.items():  # like sites share one object
+        view = view_of(own)
+        number[key], _ = found.setdefault(json.dumps(view, default=str), (len(found), view))
+    numbers = {name: number[id(own)] for name, own in setups.items()}
+    return {"sites": numbers, "cases": [view for _, view in found.values()]}
 
 
 def first_estimates(setup: Setup) -> View:

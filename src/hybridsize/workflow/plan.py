@@ -6,9 +6,9 @@ whatever the files' times say and whether or not Snakemake remembers the last ru
 """
 
 import hashlib
-import json
 import platform
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,6 @@ from hybridsize.stages.batch import dataset_of, place_of
 from hybridsize.study import views
 from hybridsize.study.resolve import Resolved
 from hybridsize.study.schema import Goal, Search
-from hybridsize.study.setups import Setup
 from hybridsize.workflow import fingerprints, settlements
 
 # Each target, with the stages that it needs besides those of the targets before it.
@@ -123,7 +122,8 @@ class Plan:
         systems = self.settings.systems
         groups = [[system] for system in systems] if self.settings.metaheuristics else [systems]
         optimize = [self._optimize(names, group, hours) for group in groups]
-        terms = self._distinct(names, views.terms) | {"components": self.study.roster, "optimize": optimize}
+        terms = views.distinct({name: self._setups[name] for name in names}, views.terms)
+        terms |= {"components": self.study.roster, "optimize": optimize}
         finance = self._add("finance", terms, optimize)
         return {"sites": names, "weather": weather, **hours, "optimize": optimize, "finance": finance}
 
@@ -148,20 +148,8 @@ class Plan:
         return self._add("dispatch", view, sorted(after))
 
     def _cases(self, names: list[str], systems: list[str]) -> views.View:
-        return self._distinct(names, lambda setups: views.cases(setups, systems))
-
-    def _distinct(self, names: list[str], view_of: Callable[[dict[str, Setup]], Any]) -> views.View:
-        """Each distinct view of the sites' setups once, as `cases`, and the number of each site's."""
-        setups = {name: self._setups[name] for name in names}
-        cases: dict[str, tuple[int, Any]] = {}
-        number: dict[int, int] = {}
-        for key, own in {id(own): own for own in setups.values()}.items():  # like sites share one object
-            view = view_of(own)
-            number[key], _ = cases.setdefault(json.dumps(view, default=str), (len(cases), view))
-        return {
-            "sites": {name: number[id(own)] for name, own in setups.items()},
-            "cases": [view for _, view in cases.values()],
-        }
+        view_of = partial(views.cases, systems=systems)
+        return views.distinct({name: self._setups[name] for name in names}, view_of)
 
     def _summary(self) -> str:
         written = {path: as_written(path, self.study.folder) for path in self.hashes}

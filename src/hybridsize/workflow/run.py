@@ -144,14 +144,8 @@ class Run:
 
     def publication(self, plan: Plan) -> Job:
         """It takes the plan from the rules, which wait for the download before they ask for it."""
-        return {
-            "results": self.results,
-            "study": str(self.file),
-            "sites": list(self.study.sites),
-            "shown": plan.shown,
-            "hourly": plan.hourly,
-            "needed": list(plan.jobs),
-        }
+        whose = {"results": self.results, "study": str(self.file), "sites": list(self.study.sites)}
+        return whose | {"shown": plan.shown, "hourly": plan.hourly, "needed": list(plan.jobs)}
 
     def require_site(self, folder: str) -> None:
         if folder not in self._site_folders:

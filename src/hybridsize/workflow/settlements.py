@@ -1,12 +1,11 @@
 """What the programme's stage needs of a study, as plain data."""
 
-import json
 from typing import Any
 
 from hybridsize.study.overrides import ResolvedSite
 from hybridsize.study.resolve import Resolved
 from hybridsize.study.setups import Setup
-from hybridsize.study.views import View
+from hybridsize.study.views import View, distinct
 
 
 def view(study: Resolved) -> View:
@@ -14,12 +13,8 @@ def view(study: Resolved) -> View:
     assert programme
     labels = list(dict.fromkeys(label for entry in study.sites.values() for label in entry.labels))
     group = programme.label_among(labels) or ""
-    # Sites with the same overrides share one setup.
-    setups = {id(entry.setups["base"]): entry.setups["base"] for entry in study.sites.values() if entry.site}
-    distinct: dict[str, int] = {}  # most overrides, such as a fuel price, leave the terms as they are
-    number = {
-        key: distinct.setdefault(json.dumps(_terms(each)), len(distinct)) for key, each in setups.items()
-    }
+    terms = distinct({name: entry.setups for name, entry in study.sites.items() if entry.site}, _terms)
+    unplaced = [n for n, e in study.sites.items() if None in (_own(e, "latitude"), _own(e, "longitude"))]
     entries = study.sites.values()
     return {
         "programme": programme.model_dump(),
@@ -29,19 +24,15 @@ def view(study: Resolved) -> View:
             "objective": settings.objective,
             "generators": list(study.roster),
         },
-        "terms": list(map(json.loads, distinct)),
-        "unplaced": [
-            name
-            for name, entry in study.sites.items()
-            if None in (_own(entry, "latitude"), _own(entry, "longitude"))
-        ],
+        "terms": terms["cases"],
+        "unplaced": unplaced,
         "settlements": {
             "site": list(study.sites),
             "people": [programme.people(_own(e, "population"), _own(e, "connections")) for e in entries],
             "connections": [_own(entry, "connections") for entry in entries],
             "grid_distance_km": [_own(entry, "grid_distance_km") for entry in entries],
             "group": [entry.labels.get(group, "") for entry in entries],
-            "terms": [number[id(entry.setups["base"])] if entry.site else -1 for entry in entries],
+            "terms": [terms["sites"].get(name, -1) for name in study.sites],
         },
     }
 
@@ -51,7 +42,8 @@ def _own(entry: ResolvedSite, key: str) -> Any:
     return getattr(entry.site, key) if entry.site else None
 
 
-def _terms(setup: Setup) -> View:
+def _terms(setups: dict[str, Setup]) -> View:
+    setup = setups["base"]
     return {
         "economics": setup.economics.model_dump(),
         "load_factors": [setup.load_growth.factor(year) for year in range(1, setup.economics.years + 1)],

@@ -22,7 +22,7 @@ class Row(NamedTuple):
     def fails(self) -> bool:
         is_high = self.at_most is not None and self.value > self.at_most * (1 + LEEWAY)
         is_low = self.at_least is not None and self.value < self.at_least * (1 - LEEWAY)
-        return is_high or is_low or not self.is_right
+        return bool(is_high or is_low or not self.is_right)
 
     def __str__(self) -> str:
         aims = {"at most": self.at_most, "at least": self.at_least}

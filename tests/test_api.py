@@ -53,6 +53,8 @@ def test_dispatch_needs_one_design(write_study):
         problem.dispatch(problem.size(max_lpsp=0))
     with pytest.raises(InputError, match="takes one design"):
         problem.dispatch({"n_pv": [1, 2]})
+    with pytest.raises(InputError, match="such as 'n_battery'"):
+        problem.dispatch({"n_pv": 2, "battery": 1})
 
 
 def test_evaluate_keeps_the_index_and_takes_no_designs(write_study):

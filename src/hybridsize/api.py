@@ -138,7 +138,12 @@ class Problem:
 
         `design` is what `size` returned, or a mapping such as one row for `evaluate`.
         """
-        row = dict(vars(design) if isinstance(design, SimpleNamespace) else design)
+        if not hasattr(design := vars(design) if isinstance(design, SimpleNamespace) else design, "keys"):
+            raise InputError("dispatch takes what `size` returned, or counts such as {'n_pv': 20}.")
+        row = dict(design)
+        if (named := row.keys() & {*self._members, "battery", "inverter"}) or not row:
+            example = min(named) if row else "pv"
+            raise InputError(f"a design's counts are named as in the summary, such as 'n_{example}'.")
         if "status" in row and pd.isna(row.get("n_inverter")):
             raise InputError(
                 f"there is no design to run, since the answer is '{row['status']}'. See its note."
@@ -150,7 +155,7 @@ class Problem:
         return xr.Dataset(
             {name: ("time", kw[name], own) for name, own in attributes.items()},
             {"time": ("time", problem.hours.time, {"long_name": "start of the step, UTC"})},
-            self._key | {"utc_offset": problem.hours.utc_offset},
+            self._key | {"utc_offset": problem.hours.utc_offset, "comment": flows.WHICH_YEAR},
         )
 
     def _designs(self, table: pd.DataFrame) -> Iterator[tuple[model.Problem, np.ndarray, Designs]]:
@@ -224,9 +229,8 @@ class Problem:
             found["n_inverter"] = np.full(len(table), problem.space.least[problem.space.converter])
         if any(controller.strategy != "battery-first" for controller in problem.space.controllers):
             found |= {name: table[name].to_numpy() for name in columns.CONTROLLER if name in table}
-        elif (
-            "dispatch" in table
-        ):  # with no choice it may be a column of the user's own, unless it names a strategy
+        elif "dispatch" in table:
+            # With no choice it may be a column of the user's own, unless it names a strategy.
             found["dispatch"] = table["dispatch"].where(table["dispatch"].isin(STRATEGIES)).to_numpy()
         return found
 

@@ -63,10 +63,8 @@ class Run:
         return self._blocks.stretches[:, ROW[name], 0]
 
     def _run_and_bill(self, kernel: Callable[[Blocks], None], meter: Meter) -> None:
-        whole, lanes = (
-            self._blocks,
-            min(max(len(self._place), 2), LANES),
-        )  # NumPy adds up one in another order
+        whole = self._blocks
+        lanes = min(max(len(self._place), 2), LANES)  # NumPy would add up a single one in another order
         at_once = max(_METER_BYTES // (8 * len(meter.export_kw) * len(METERED) * lanes), 1)
         for first in range(0, len(whole.about), at_once):
             some = slice(first, first + at_once)

@@ -2,6 +2,7 @@
 
 import hashlib
 import tempfile
+import threading
 from collections.abc import Callable, Collection, Mapping
 from functools import cache
 from pathlib import Path
@@ -21,6 +22,7 @@ LANES = 64  # designs that are stepped together
 OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"nnan", "ninf", "nsz"}}
 # Flags for inlined functions. With plain True and False, numba would compile the function again for each.
 YES, NO = cast(bool, np.True_), cast(bool, np.False_)
+_CHOOSING_A_FOLDER = threading.Lock()
 _CODE = b"".join(
     Path(__file__).with_name(name).read_bytes() for name in ("compiling.py", "step.py", "kernel.py")
 )
@@ -44,12 +46,13 @@ def kept_on_disk(function: Function, variant: object = "") -> Function:
     each version of the code has a folder of its own.
     """
     name = hashlib.sha256(_CODE + f"{function.__name__} {variant}".encode()).hexdigest()[:16]
-    usual = _numba.config.CACHE_DIR
-    _numba.config.CACHE_DIR = str(_cache_folder(usual) / name)
-    try:
-        compiled = _numba.njit(cache=True, no_cfunc_wrapper=True, **OPTIONS)(function)
-    finally:
-        _numba.config.CACHE_DIR = usual
+    with _CHOOSING_A_FOLDER:  # numba has one setting for all threads
+        usual = _numba.config.CACHE_DIR
+        _numba.config.CACHE_DIR = str(_cache_folder(usual) / name)
+        try:
+            compiled = _numba.njit(cache=True, nogil=True, no_cfunc_wrapper=True, **OPTIONS)(function)
+        finally:
+            _numba.config.CACHE_DIR = usual
 
     def call(*arguments: object) -> object:
         try:

@@ -81,10 +81,8 @@ def renewals_of_existing(unit: Priced, economics: Economics, wear: Amount = 0.0)
     Only a replacement has a salvage value. One on day 0 is left to `spent_at_once`.
     """
     i, years, price = economics.discount_rate, economics.years, unit.unit_replacement
-    life_years, first = (
-        1 / np.maximum(np.maximum(wear, unit.calendar_wear), _LEAST_WEAR),
-        years_left(unit, wear),
-    )
+    life_years = 1 / np.maximum(np.maximum(wear, unit.calendar_wear), _LEAST_WEAR)
+    first = years_left(unit, wear)
     lives = (years - first) / life_years
     replacements = np.maximum(round_up(lives), 0)
     salvage = price * (replacements > 0) * np.maximum(replacements - lives, 0) / (1 + i) ** years
@@ -128,7 +126,12 @@ class Costs:
             wear["battery"] = battery.wear(operation.battery_cycles)
         if self.genset_name in self.parts and genset.life_hours:
             wear[self.genset_name] = genset.wear(operation.genset_hours / np.maximum(gensets, 1))
-        return wear
+        # Where the calendar ends every unit's life first, the renewals that were worked out once will do.
+        return {
+            name: own
+            for name, own in wear.items()
+            if self.units[name].owned or (own > self.units[name].calendar_wear).any()
+        }
 
     def per_unit(self, name: str, wear: Amount = 0.0) -> Amount:
         """What one unit adds to the TAC, before any fuel. With no wear, that is the least that it can add."""
@@ -199,8 +202,7 @@ class Costs:
         for name, count in counts.items():
             operating[name, "upkeep"] = count * self.units[name].unit_om_per_year
         if self.genset_name in self.parts:
-            starts = operation.genset_starts if self.genset.om_per_start else 0 * operation.genset_hours
-            hourly_om = self.genset.running_om(operation.genset_hours, starts)
+            hourly_om = self.genset.running_om(operation.genset_hours, operation.genset_starts)
             operating[self.genset_name, "upkeep"] = operating[self.genset_name, "upkeep"] + hourly_om
             operating[self.genset_name, "fuel"] = operation.fuel_cost
         if "grid" in self.parts:

@@ -6,6 +6,7 @@ from hybridsize.model.lifetime import DESIGN_YEAR
 from hybridsize.model.problem import Problem
 from hybridsize.technologies.components import Components
 
+WHICH_YEAR = "Where the load grows or the equipment ages, this is the design year."
 _ROUNDING = 1e-13  # of the load: a smaller flow is none
 _OF_ANY_PLANT = {
     "load": "the load",

@@ -27,8 +27,8 @@ from hybridsize.model.step import (
 )
 
 METERED = Flows._fields[:3]  # these are kept for each slot of the meter
-# A search needs only what costs money, and runs faster without the other flows.
-BRIEF = (*METERED, "charged", "discharged", "unmet", "genset", "genset_excess", "genset_hours")
+# No cost or constraint depends on these, and a search runs faster without them.
+DETAILS = ("any_genset_hours", "inverted", "rectified", "dc_excess", "ac_excess", "peak_inverter_kw")
 PEAKS = tuple(name for name in Flows._fields if name.startswith("peak_"))
 # Under battery-first, one run gives these for up to MOST_FURTHER more gensets too.
 FURTHER, MOST_FURTHER = ("unmet", "genset_hours", "genset_excess"), 31
@@ -50,7 +50,8 @@ def _combining(name: str) -> Callable[[float, float], float]:
 
 _read_supply, _read_design = reader(Supply, _SUPPLY), reader(Design, DESIGN_ROW)
 _read_state = reader(State, STATE_ROW)
-_keep, _keep_brief = writer(ROW, _combining), writer({name: ROW[name] for name in BRIEF}, _combining)
+_keep = writer(ROW, _combining)
+_keep_brief = writer({name: row for name, row in ROW.items() if name not in DETAILS}, _combining)
 
 # What holds for a whole block: its row of the loads, the lanes to step, and what bounds its designs.
 BLOCK = np.dtype(

@@ -34,10 +34,8 @@ class Meter:
         prices, period = np.unique(grid.buy_price + 1j * grid.sell_price, return_inverse=True)
         stretch = np.arange(len(edges) - 1).repeat(np.diff(edges))
         used, slot = np.unique(stretch * len(prices) + period, return_inverse=True)
-        first_slot, prices = (
-            used.searchsorted(np.arange(len(edges)) * len(prices)),
-            prices[used % len(prices)],
-        )
+        first_slot = used.searchsorted(np.arange(len(edges)) * len(prices))
+        prices = prices[used % len(prices)]
         export_kw = np.where(prices.imag < 0, 0.0, UNLIMITED if export_limit_kw is None else export_limit_kw)
         return cls(slot.astype(np.int32), first_slot, prices.real, np.maximum(prices.imag, 0), export_kw)
 

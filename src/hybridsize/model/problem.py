@@ -36,20 +36,7 @@ class Problem:
         self.costs = Costs(setup, self.parts)
         self.objective: str = goal.objective
         self.constraints: dict[str, float] = goal.model_dump(include=set(CONSTRAINTS), exclude_none=True)
-        self.simulation = Simulation.of_system(
-            hours, setup, self.parts, self.lifetime.loads, self._reads_details()
-        )
-
-    def _reads_details(self) -> bool:
-        """Whether a cost or a constraint needs more of a run than the energy and the fuel."""
-        keeps_reserve = "max_capacity_shortage" in self.constraints and any(
-            self.setup.dispatch.reserve.values()
-        )
-        return (
-            keeps_reserve
-            or "min_availability" in self.constraints
-            or bool(self.has_genset and self.genset.om_per_start)
-        )
+        self.simulation = Simulation.of_system(hours, setup, self.parts, self.lifetime.loads)
 
     def variant(
         self,
@@ -105,7 +92,7 @@ class Problem:
         space, own = self.space, designs.take(batch.design, axis=1)
         # The inverters' number changes no flow unless they limit the power.
         inverters = (
-            self.inverters(designs)[batch.design] if self.components.limits_power else own[space.converter]
+            self.inverters(designs)[batch.design] if self.simulation.limits_power else own[space.converter]
         )
         sources = self.lifetime.as_new(
             own[space.sources], batch.least_output if at_least_output else batch.most_output

@@ -12,8 +12,8 @@ from hybridsize.model import kernel, round_up
 from hybridsize.model.blocks import Lanes, Run
 from hybridsize.model.compiling import LANES
 from hybridsize.model.hours import Hours, Loads
-from hybridsize.model.kernel import BRIEF, PEAKS, Series
-from hybridsize.model.meter import Charges, Meter
+from hybridsize.model.kernel import DETAILS, PEAKS, Series
+from hybridsize.model.meter import Meter
 from hybridsize.model.step import NEGLIGIBLE_KW, UNLIMITED, Has, Plant
 from hybridsize.model.totals import Totals
 from hybridsize.study.control import Controller
@@ -80,12 +80,10 @@ class Simulation:
     is_cyclic: bool
     initial_share: float  # of the battery's capacity that lies above its minimum at the start
     # Without details it runs faster, and runs again if one is read after all.
-    in_detail: bool
+    in_detail: bool = False
 
     @classmethod
-    def of_system(
-        cls, hours: Hours, setup: Setup, parts: frozenset[str], loads: Loads, in_detail: bool
-    ) -> Self:
+    def of_system(cls, hours: Hours, setup: Setup, parts: frozenset[str], loads: Loads) -> Self:
         c, reserve = setup.components, setup.dispatch.reserve
         sources = tuple(
             Source(
@@ -110,7 +108,6 @@ class Simulation:
             meter=grid and Meter.of(grid, _stretches(hours), c.grid.export_limit_kw),
             is_cyclic=c.battery.initial_soc == "cyclic",
             initial_share=c.battery.initial_share,
-            in_detail=in_detail,
         )
 
     @cached_property
@@ -149,6 +146,10 @@ class Simulation:
             return np.zeros(len(self.load_kw))
         limit_kw = self._import_limit_kw
         return np.where(self.is_up, limit_kw, np.minimum(self._availability * self.loads.kw[load], limit_kw))
+
+    @cached_property
+    def limits_power(self) -> bool:
+        return self.components.limits_power
 
     @cached_property
     def has_reserve(self) -> bool:
@@ -190,7 +191,7 @@ class Simulation:
         def total(name: str) -> np.ndarray:
             if name == "capacity_shortage" and not self.has_reserve:
                 name = "unmet"
-            if self.in_detail or name in BRIEF or name in Charges._fields:
+            if self.in_detail or name not in DETAILS:
                 return run.total(name) * (1 if name in PEAKS else self.per_year)
             return getattr(details(), name)
 
@@ -280,10 +281,8 @@ class Simulation:
 
     def _lanes(self, equipment: Equipment, controller: Controller, further: np.ndarray) -> Lanes:
         battery = self.components.battery
-        gives_kwh, minimum_soc = (
-            battery.capacity_kwh * battery.discharge_efficiency,
-            1 - battery.depth_of_discharge,
-        )
+        gives_kwh = battery.capacity_kwh * battery.discharge_efficiency
+        minimum_soc = 1 - battery.depth_of_discharge
         above_minimum = (controller.setpoint_soc or 0) - minimum_soc
         energies = (
             equipment.capacity * (gives_kwh * battery.depth_of_discharge),
@@ -308,7 +307,7 @@ class Simulation:
 
     def _ratings(self, rates: Rates) -> list[np.ndarray]:
         battery, inverter = self.components.battery, self.components.inverter
-        inverter_kw = inverter.rated_kw if self.components.limits_power else None
+        inverter_kw = inverter.rated_kw if self.limits_power else None
         unit_kw = battery.charge_kw, battery.discharge_kw, inverter_kw, inverter_kw
         # With no C-rate, even a bank of no batteries has no limit: its capacity is what stops it.
         return [n * kw if kw else n + UNLIMITED for n, kw in zip(rates, unit_kw, strict=True)]

@@ -94,7 +94,7 @@ class Flows(NamedTuple):
     genset_starts: float
     any_genset_hours: float
     unmet_hours: float
-    capacity_shortage: float  # load and reserve that lack capacity
+    capacity_shortage: float  # load and reserve that lack capacity. With no reserve it is left to `unmet`
     inverted: float  # on the AC bus
     rectified: float
     dc_excess: float
@@ -165,7 +165,7 @@ def step(
         short -= used
 
     starts = max(running - state.running, 0.0) / has.step_hours if has.gensets else 0.0
-    shortage = max(lacking - most_made, 0.0) if has.reserve else short
+    shortage = max(lacking - most_made, 0.0) if has.reserve else 0.0
     flows = Flows(
         bought=bought,
         recharged=recharged,

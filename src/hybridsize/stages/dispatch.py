@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.model import offers
-from hybridsize.model.flows import attributes, by_hour
+from hybridsize.model.flows import WHICH_YEAR, attributes, by_hour
 from hybridsize.results.designs import from_columns
 from hybridsize.stages import netcdf, problems
 from hybridsize.stages.batch import Facts, Job, dataset_of, facts_in, outcomes_of, record
@@ -32,7 +32,7 @@ def run(job: Job, out: Path) -> None:
             file.setncatts(
                 netcdf.file_attrs("Hourly dispatch") | {"site": site, "utc_offset": load.utc_offset}
             )
-            file.comment = "Where the load grows or the equipment ages, this is the design year."
+            file.comment = WHICH_YEAR
             _add_time(file, load.indexes["time"])
             flows = {k: v for setup in setups.values() for k, v in attributes(setup.components).items()}
             _add_designs(file, designs, flows)

@@ -51,10 +51,8 @@ def _given_design(problems: Offers, limits: Sequence[float]) -> list[Answer]:
     for k, limit in enumerate(limits):
         contenders, misses = [], []
         for number, (problem, designs, figures) in enumerate(tried):
-            violations, objectives = (
-                problem.violation(designs, figures, limit),
-                figures.named(problem.objective),
-            )
+            violations = problem.violation(designs, figures, limit)
+            objectives = figures.named(problem.objective)
             for design, violation, objective in zip(designs.T, violations, objectives, strict=True):
                 (controller,) = problem.space.by_controller(design[:, None])
                 found = (None, np.inf) if violation else (design, float(objective))
@@ -79,5 +77,5 @@ def _answer(outcome: Outcome, limit: float, target_gap: float, obstacles: causes
     if design is None:
         return Answer("failed", lower_bound=bound, evaluations=evaluations, notes=(Note(Kind.NONE_FOUND),))
     gap = (objective - bound) / abs(objective) if objective else np.inf
-    notes = () if 0 < target_gap >= gap else (Note(Kind.UNPROVEN),)
+    notes = () if target_gap and gap <= target_gap else (Note(Kind.UNPROVEN),)
     return Answer("feasible", design, gap, bound, evaluations, notes)

@@ -9,13 +9,17 @@ import numpy as np
 
 from hybridsize.model.compiling import LANES
 from hybridsize.model.design import Designs, distinct
+from hybridsize.model.lifetime import DESIGN_YEAR
 from hybridsize.model.problem import Problem
+from hybridsize.model.totals import Totals
 from hybridsize.optimizers.exact.progress import Progress
 from hybridsize.optimizers.rules_of_thumb import rules_of_thumb, typical_counts
 
 _RADII = (0.8, 0.5, 0.35, 0.22, 0.14, 0.09, 0.05, 0.025)  # of each round, as shares of each count
 _LEAST_SCALE = 0.3  # of a typical count, so that a count of 0 can grow
 _LEAST_STEPS = 0.65  # which rounds to a move in a quarter of the designs
+_INFEASIBLE = 1e30  # less than the merit of any infeasible design
+_ROUNDING = 1e-12
 
 
 def find_good_designs(problem: Problem, controllers: Sequence[int], progress: Progress) -> None:
@@ -24,7 +28,7 @@ def find_good_designs(problem: Problem, controllers: Sequence[int], progress: Pr
     first = rules_of_thumb(problem)
     tried = np.tile(first, len(controllers))
     tried[space.controller] = np.repeat(controllers, first.shape[1])
-    designs, merit = _simulated(problem, tried, progress)
+    designs, merit = _simulated(problem, tried, progress, np.zeros(0), np.zeros((len(progress.limits), 0)))
     offsets, least_scale = _scattered(len(space.axes)), _LEAST_SCALE * typical_counts(problem)[:, None]
     for radius in _RADII:
         if not progress.left.min():
@@ -38,20 +42,40 @@ def find_good_designs(problem: Problem, controllers: Sequence[int], progress: Pr
         known = tried.shape[1]
         first_seen, _ = distinct(np.hstack([tried, nearest]))
         if (new := nearest[:, np.sort(first_seen[first_seen >= known]) - known]).size:
-            more, their_merit = _simulated(problem, new, progress)
-            tried, designs, merit = (
-                np.hstack([tried, new]),
-                np.hstack([designs, more]),
-                np.hstack([merit, their_merit]),
-            )
+            more, their_merit = _simulated(problem, new, progress, designs[space.controller], merit)
+            tried = np.hstack([tried, new])
+            designs = np.hstack([designs, more])
+            merit = np.hstack([merit, their_merit])
 
 
-def _simulated(problem: Problem, designs: Designs, progress: Progress) -> tuple[Designs, np.ndarray]:
-    """As many as the evaluations allow, and their merit as [limit, design]: the objective, if feasible."""
-    designs = problem.completed(designs[:, : progress.left.min()])
-    figures = problem.score(designs)
-    progress.offer(designs, figures)
+def _simulated(
+    problem: Problem,
+    designs: Designs,
+    progress: Progress,
+    controller_so_far: np.ndarray,
+    merit_so_far: np.ndarray,
+) -> tuple[Designs, np.ndarray]:
+    """As many as the evaluations allow, and their merit as [limit, design]: the objective, if feasible.
+
+    One that fails in the design year is run no further and left out, once its controller has a feasible one.
+    """
+    designs, later = problem.completed(designs[:, : progress.left.min()]), problem.lifetime.every_run[1:]
     progress.spend(designs.shape[1])
+    controller, is_feasible = designs[problem.space.controller], merit_so_far < _INFEASIBLE
+    leading = [k for k in np.unique(controller) if is_feasible[:, controller_so_far == k].any(axis=1).all()]
+    if leading and later:
+        first = problem.totals(designs, [DESIGN_YEAR])
+        holds = problem.meets_constraints(
+            problem.operation(designs, first, slice(1)), progress.limits.max(), _ROUNDING
+        )[0]
+        kept = np.flatnonzero(holds | ~np.isin(controller, leading))
+        designs = designs[:, kept]
+        figures = problem.priced(
+            designs, designs, Totals.of_runs([first[kept], problem.totals(designs, later)])
+        )
+    else:
+        figures = problem.score(designs)
+    progress.offer(designs, figures)
     violation = np.array([problem.violation(designs, figures, limit) for limit in progress.limits[:, 0]])
     objective = np.nan_to_num(figures.named(problem.objective), nan=np.inf)
     return designs, np.where(violation > 0, 1e60 * violation, objective)

@@ -50,7 +50,7 @@ def search(problems: Offers, progress: Progress) -> list[Outcome]:
         each.find_good_designs(has_rivals=len(combinations) > 1)
     for each in combinations:
         each.trees = [
-            (SimulatingTree if bound.controllers else OwnBoundTree)(bound, each.progress)
+            (OwnBoundTree if bound.is_exact else SimulatingTree)(bound, each.progress)
             for bound in each.bounds
         ]
     left = grow([tree for each in combinations for tree in each.trees])
@@ -96,12 +96,12 @@ class _Combination:
 
     def find_good_designs(self, has_rivals: bool) -> None:
         """Battery-first's bound leads to its own best design, unless a rival's best cuts it short."""
-        inexact = [bound for bound in self.bounds if bound.controllers]
+        inexact = [bound for bound in self.bounds if not bound.is_exact]
         if inexact:
             controllers = [k for bound in inexact for k in bound.controllers]
             find_good_designs(inexact[0].problem, controllers, self.progress)
         for bound in self.bounds if has_rivals else ():
-            if not bound.controllers:
+            if bound.is_exact:
                 space = bound.problem.space
                 find_good_designs(bound.problem, [int(space.least[space.controller])], self.progress)
 
@@ -126,7 +126,7 @@ def bounds_of(problem: Problem) -> Iterator[Bound]:
         own = {k: controller.strategy for k, controller in on_offer.items() if controller.battery_use == use}
         if use in ("daily", "backup"):
             yield from _richest_bank_bounds(problem, own)
-        else:
+        else:  # no study has such a controller yet, and a new one is proven by prices until it has a bound
             yield Bound(problem.variant(space=_held_at(space, min(own))), tuple(own))
 
 

@@ -44,9 +44,8 @@ class Tree(ABC):
             return False
         at = np.flatnonzero(chosen)
         upper = self.open.upper[:, at]
-        at = at[
-            np.lexsort([upper[self.space.storage], *upper[self.space.sources]])
-        ]  # like designs run faster
+        # Like designs run faster together.
+        at = at[np.lexsort([upper[self.space.storage], *upper[self.space.sources]])]
         parts = [
             self._branch(self.open[at[first : first + _MOST_BOXES]])
             for first in range(0, len(at), _MOST_BOXES)
@@ -101,17 +100,17 @@ class Tree(ABC):
         self._examined += len(boxes)
         self.progress.spend((simulations * is_open).sum(axis=1))
 
-        is_open, lpsp, unserved = (
-            self._settle(slices, is_open.take(box, axis=1)),
-            figures.worst("lpsp"),
-            prices.unserved(figures),
-        )
+        is_open = self._settle(slices, is_open.take(box, axis=1))
+        lpsp = figures.worst("lpsp")
+        unserved = prices.unserved(figures)
         is_open &= (lower <= upper).all(axis=0) & (lpsp <= limits + TOLERANCE + MARGIN)
         is_open &= problem.violation(lower, figures, np.inf) <= MARGIN
         is_open &= self.best.is_beaten_by(prices.to_objective(figures.tac, unserved, limits), lower, lpsp)
         boxes.shrink_to(slices, is_open, figures.tac - prices.equipment(lower), unserved)
 
     def _halves_and_probes(self, split_boxes: Boxes) -> list[Boxes]:
+        if not len(split_boxes):
+            return [split_boxes]
         halves = self._narrowed(self._split(split_boxes))
         # A half that kept the simulated corner would learn next to nothing from simulating it again.
         again = (halves.simulated_corner == halves.corner()) & (not self.space.derives_batteries)
@@ -143,6 +142,8 @@ class Tree(ABC):
 
     def _narrowed(self, boxes: Boxes) -> Boxes:
         """What is left of the boxes once the designs that can beat no limit's best are cut off."""
+        if not len(boxes):
+            return boxes
         to_beat = self.best.to_beat(boxes.lower, boxes.min_lpsp)
         boxes.min_operating_cost[self._lower_bound(boxes) > to_beat] = np.inf
         is_open = boxes.is_open

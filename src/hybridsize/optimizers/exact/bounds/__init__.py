@@ -35,8 +35,8 @@ class Slices(NamedTuple):
 class Bound:
     """A bound on the designs of its problem's space, whose controller axis holds one value.
 
-    A design that it does not rule out must be simulated under each of `controllers`. With none, the figures
-    of a box of one design are that design's own.
+    A design that it does not rule out must be simulated under each of `controllers`. With none it `is_exact`:
+    the figures of a box of one design are that design's own.
     """
 
     further_gensets = 0  # how many numbers of gensets one simulation settles, beyond a box's fewest
@@ -45,9 +45,9 @@ class Bound:
     def __init__(self, problem: Problem, controllers: tuple[int, ...] = ()) -> None:
         self.problem, self.controllers, self.prices = problem, controllers, PriceBounds(problem)
         space = problem.space
-        self.controller = space.controllers[
-            int(space.least[space.controller])
-        ].with_no_genset  # of its own runs
+        self.is_exact = not controllers
+        # The controller of its own runs.
+        self.controller = space.controllers[int(space.least[space.controller])].with_no_genset
 
     def slices(self, lower: Designs, upper: Designs, closed: np.ndarray, max_lpsp: np.ndarray) -> Slices:
         """Bound the designs in each box that meet its `max_lpsp`, which is [limit, box].

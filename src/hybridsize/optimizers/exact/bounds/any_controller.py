@@ -37,10 +37,8 @@ class AnyControllerBound(RichestBankBound):
 
     def __init__(self, problem: Problem, controllers: tuple[int, ...] = ()) -> None:
         super().__init__(problem, controllers)
-        self._without_gensets, self._at_full_power = (
-            _without_gensets(problem),
-            _at_full_power(problem.simulation),
-        )
+        self._without_gensets = _without_gensets(problem)
+        self._at_full_power = _at_full_power(problem.simulation)
         self._uncovered = cache(self._uncovered_in_each_run)
         self._on_reliability = problem.variant(
             constraints={key: limit for key, limit in problem.constraints.items() if key in ON_RELIABILITY}
@@ -215,7 +213,6 @@ def _without_gensets(problem: Problem) -> Simulation:
         meter=simulation.meter and simulation.meter.with_no_price_above(problem.genset.least_cost_per_kwh),
         is_cyclic=False,
         initial_share=full if simulation.is_cyclic else simulation.initial_share,
-        in_detail=False,
     )
 
 

@@ -37,9 +37,8 @@ class BatteryFirstBound(RichestBankBound):
         lower, upper = self.with_swing(lower, upper)
         max_lpsp, simulations = max_lpsp.max(axis=0), np.ones(len(closed), int)
         further = np.minimum(upper[genset] - lower[genset], self.further_gensets).astype(int)
-        is_wide = (upper > lower).sum(axis=0) > (
-            upper[genset] > lower[genset]
-        )  # in another count than theirs
+        # Wide means in another count than the gensets'.
+        is_wide = (upper > lower).sum(axis=0) > (upper[genset] > lower[genset])
 
         box, added = _open_slices(further, closed)
         first = np.flatnonzero(added == 0)
@@ -49,11 +48,9 @@ class BatteryFirstBound(RichestBankBound):
 
         def least(batch: Batch) -> Totals:
             """As [run, slice]."""
-            corners, own, lane = (
-                Corners.of_boxes(problem, lower, upper, batch),
-                batch.design,
-                batch.lane[:, box],
-            )
+            corners = Corners.of_boxes(problem, lower, upper, batch)
+            own = batch.design
+            lane = batch.lane[:, box]
             richest = corners.richest(corners.low.gensets)
             totals, with_gensets = problem.simulation.with_further_gensets(
                 richest, self.controller, further[own]

@@ -74,21 +74,16 @@ class StrategyBound(AnyControllerBound):
         problem, prices, limits, lifetime = self.problem, self.prices, progress.limits, self.problem.lifetime
         later, parts = order[sum(len(own.unmet) for own in known) :], list(known)
         if len(costly := later[lifetime.mean[later] > 0]):
-            firsts, copies = distinct(
-                np.delete(designs, problem.space.controller, axis=0)
-            )  # controllers share it
+            # The controllers share a bound.
+            firsts, copies = distinct(np.delete(designs, problem.space.controller, axis=0))
             own = designs[:, firsts]
             alone = self.alone(own, own, lifetime.batch(costly.tolist(), np.ones(len(firsts), bool), True))
             least = self.least(costly, alone, own[problem.space.genset], own, limits)[0]
             parts.append(least.replace(unmet=0 * alone.unmet)[copies])
-        parts.append(
-            Totals.zeros(len(later) - len(costly), designs.shape[1])
-        )  # which weigh least, so come last
+        parts.append(Totals.zeros(len(later) - len(costly), designs.shape[1]))  # runs of no weight come last
         figures = problem.priced(designs, designs, _in_order(parts, order))
-        lpsp, objective = (
-            figures.worst("lpsp"),
-            prices.to_objective(figures.tac, prices.unserved(figures), limits),
-        )
+        lpsp = figures.worst("lpsp")
+        objective = prices.to_objective(figures.tac, prices.unserved(figures), limits)
         is_open = (lpsp <= limits + TOLERANCE + MARGIN) & (
             problem.violation(designs, figures, np.inf) <= MARGIN
         )

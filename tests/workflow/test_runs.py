@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from hybridsize.results import files
+from hybridsize.results import columns, files
 from tests import commands
 from tests.commands import BIN, ROOT, call, run, stored
 from tests.weather import synthetic
@@ -40,7 +40,7 @@ def test_a_new_users_first_runs(tmp_path):
 
     said = run(study, cwd=tmp_path)
     summary = pd.read_csv(results / "summary.csv")
-    assert list(summary) == SUMMARY.split()
+    assert list(summary) == [*SUMMARY.split(), *columns.added_to("summary")]  # the released ones come first
     assert list(summary["status"]) == ["optimal"] * 6
     assert f"{summary['tac'][0]:,.0f}" in said and "results/my-village/report.html" in said
     assert "rule" not in said

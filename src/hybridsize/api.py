@@ -76,7 +76,8 @@ class Study:
             posed = problems.pose(*hours, setup, system, settings)
         key = {"site": site, "system": system, "scenario": scenario}
         baselines = partial(problems.baselines, *hours, setup, settings, settings)
-        return Problem(posed, settings, key, problems.warnings(*hours, posed), baselines)
+        base = self.problem(site, system) if setup.same_plant else None
+        return Problem(posed, settings, key, problems.warnings(*hours, posed), baselines, base)
 
     def _hours(self, name: str) -> tuple[xr.Dataset, xr.Dataset]:
         """The site's load and profiles, which are kept for the next system at the same site."""
@@ -108,8 +109,9 @@ class Problem:
         key: dict[str, str],
         warnings: list[str],
         baselines: Callable[[Sequence[float]], dict[float, Baseline]],
+        base: "Problem | None" = None,  # whose design it keeps
     ) -> None:
-        self._baselines = baselines
+        self._baselines, self._base = baselines, base
         self._problems, self._settings, self._key, self._warnings = problems, settings, key, warnings
         self._members = roster.members_of(problem.components for problem in problems)
 
@@ -195,6 +197,7 @@ class Problem:
                 self._key,
                 self._warnings,
                 self._baselines(asked.max_lpsp),
+                [vars(self._base.size(max_lpsp, optimizer))] if self._base else None,
             )["summary"]
         return SimpleNamespace(
             **{name: row.get(name, np.nan) for name in columns.tables(self._members)["summary"]}

@@ -30,7 +30,8 @@ Refs = dict[type[Closed], Schema]  # a reference to each model's definition
 
 # `patternErrorMessage` and `doNotSuggest` are for yaml-language-server. Other validators ignore them.
 _DIGITS = r"^\s*[-+]?[0-9_]*\.?[0-9]*([eE][-+]?[0-9]+)?\s*"  # a number in quotes is read too
-_NUMBER = {"pattern": _DIGITS + "$", "patternErrorMessage": "Write a number, with no unit or comma."}
+_CHANGE = r"|^\s*[-+][0-9]*\.?[0-9]+\s*%\s*$"  # in a site or a scenario
+_NUMBER = {"pattern": f"{_DIGITS}${_CHANGE}", "patternErrorMessage": "Write a number, with no unit or comma."}
 _PERCENT = {"pattern": _DIGITS + r"(%\s*)?$", "patternErrorMessage": "Write a number such as 0.05, or 5%."}
 _NULL = {
     "type": ["null", "string"],

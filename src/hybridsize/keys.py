@@ -167,7 +167,29 @@ def _number(value: Any) -> Any:
 def _percent(value: Any) -> Any:
     if isinstance(value, str) and (match := re.fullmatch(r"\s*(-?\d*\.?\d+)\s*%\s*", value)):
         return float(f"{match[1]}e-2")
+    if factor_in(value) is not None:
+        raise ValueError(
+            f"it is a share or a rate, so {value} could be a change or the new value. Write the new value, "
+            "with no plus sign."
+        )
     return _number(value)
+
+
+def factor_in(value: Any) -> float | None:
+    """What a signed percentage multiplies by: 1.2 for `+20%`."""
+    match = isinstance(value, str) and re.fullmatch(r"\s*([-+]\d*\.?\d+)\s*%\s*", value)
+    return 1 + float(match[1]) / 100 if match else None
+
+
+@cache
+def is_share(model: type[BaseModel], key: str) -> bool:
+    """Whether a key reads `5%` as 0.05."""
+
+    def reads_percent(part: Any) -> bool:
+        return getattr(part, "func", None) is _percent or any(map(reads_percent, get_args(part)))
+
+    field = model.model_fields[key]
+    return any(map(reads_percent, [field.annotation, *field.metadata]))
 
 
 def number_in(value: Any) -> float | None:
@@ -285,6 +307,8 @@ def _cause(detail: ErrorDetails) -> str:
     if kind == "less_than_equal" and detail["ctx"]["le"] == 1:
         could_be_percent = not str(value).strip().endswith("%") and float(value) <= 100
         hint = f" For a percentage write {value}%." if could_be_percent else " The maximum is 100%."
+    elif kind == "float_parsing" and str(value).strip().endswith("%"):
+        hint = " Give the value itself. A site or a scenario may also change it by a percentage with a sign."
     elif kind == "float_parsing":
         hint = " Write it with a decimal point, and no unit or thousands separator."
     cause = re.sub(r"^Input |, (unable to parse|got a number).*", "", detail["msg"])

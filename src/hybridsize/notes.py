@@ -45,6 +45,8 @@ class Kind(Enum):
 
     # The search.
     GIVEN = FACT, "The study gives every number of units, so no other was tried."
+    SAME_PLANT = FACT, "It is the base scenario's design, and was not sized again."
+    NO_PLANT_TO_HOLD = FAILURE, "The base scenario has no design[ for same_plant|] to keep."
     STEPS = (
         INFO,
         "[The automatic step is {steps:, }. Counts in between were not tried"
@@ -131,6 +133,8 @@ class Kind(Enum):
         "no battery bank covers the hours with no {resources: or }. Check "
         "[components.battery.initial_soc|the battery's initial state of charge] and its losses",
     )
+    NEAREST_VALUE = FAILURE, "The nearest value of [{key}|{name}] that can be met is {value:.10g}."
+    NEAREST_FOUND = FAILURE, "The nearest value of [{key}|{name}] that was found to be met is {value:.10g}."
     OTHERS_UNMET = FAILURE, "At any LPSP, no design meets the other constraints."
     OTHERS_NOT_FOUND = FAILURE, "At any LPSP, no design was found to meet the other constraints."
     SERVES_NOTHING = FAILURE, "Within the constraints, no design serves any load."

@@ -195,7 +195,7 @@ def random_case(seed, designs=6000):
             "export_limit_kw": one_of(None, 0, between(1, 20), between(1, 20)),
             "outages": one_of([], [18, 19, 20], rng.permutation(24)[:10].tolist()),
             "fixed_per_year": one_of(0, 200),
-            "co2_kg_per_kwh": 0.5,
+            "co2_kg_per_kwh": (0.5, 1.5)[seed % 2],  # cleaner than the gensets, or not
         },
     }
     economics = {

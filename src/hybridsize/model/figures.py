@@ -116,6 +116,10 @@ class Figures:
             return self.named(name)
         return (np.fmin if name in _HIGHER_IS_BETTER else np.fmax).reduce(self.by_run(name), axis=-2)
 
+    def minimised(self, name: str) -> np.ndarray:
+        """The same as an objective: a share that should be high counts by what it lacks."""
+        return np.nan_to_num(1 - self.worst(name)) if name in _HIGHER_IS_BETTER else self.worst(name)
+
 
 class Constraint(NamedTuple):
     figure: str
@@ -123,10 +127,10 @@ class Constraint(NamedTuple):
     name: str  # in words
     subject: str  # its figure, at the start of a sentence
 
-    def excess(self, figure: np.ndarray, limit: float) -> np.ndarray:
+    def excess(self, figure: np.ndarray, limit: np.ndarray | float) -> np.ndarray:
         """How far the figure is past the limit, relative to the limit or to 1, whichever is more. A figure
         that has no value is within it."""
-        return np.fmax(self.sign * (figure - limit) / max(limit, 1), 0)
+        return np.fmax(self.sign * (figure - limit) / np.maximum(limit, 1), 0)
 
 
 # Those that a study may set besides the LPSP.
@@ -140,4 +144,5 @@ CONSTRAINTS = {
     "max_capacity_shortage": Constraint(
         "capacity_shortage", 1, "the maximum capacity shortage", "The capacity shortage"
     ),
+    "max_co2_kg": Constraint("co2_kg", 1, "the maximum CO₂", "The yearly CO₂ in kg"),
 }

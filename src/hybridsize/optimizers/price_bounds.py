@@ -167,8 +167,13 @@ class PriceBounds:
         return np.where(is_paid & (reach < upper), reach, upper)
 
     def unserved(self, figures: Figures) -> np.ndarray:
-        """The LPSP that the objective depends on, which is the `lpsp` of the next two methods."""
-        return figures.years.levelised.lpsp if self.problem.objective == "lcoe" else figures.worst("lpsp")
+        """The LPSP that the objective depends on, which is the `lpsp` of the next two methods.
+
+        An objective that is no cost takes its place.
+        """
+        if (objective := self.problem.objective) == "lcoe":
+            return figures.years.levelised.lpsp
+        return figures.minimised("lpsp" if objective == "tac" else objective)
 
     def to_objective(self, tac: np.ndarray, lpsp: np.ndarray, max_lpsp: np.ndarray) -> np.ndarray:
         """A bound on the objective, from bounds on the TAC and the LPSP."""

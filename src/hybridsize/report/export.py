@@ -34,6 +34,7 @@ _ESCAPES = str.maketrans(
         "|": r"\textbar{}",
         '"': "''",
         "−": "$-$",
+        "₂": "$_2$",
     }
 )
 _HEADER = "% Needs \\usepackage{booktabs,graphicx}.\n"
@@ -72,8 +73,11 @@ def _figures(report: Report) -> Iterator[tuple[str, Figure]]:
 
 def _tables(report: Report) -> Iterator[tuple[str, str]]:
     """The text of each file by its name. A site's has a table for each limit of the base scenario."""
-    for site, _ in report.details:
+    for site, sections in report.details:
         tables = {"designs": list(_designs(site)), "comparison": list(_comparisons(site))}
+        for section in sections:
+            if section.name in ("scenarios", "fronts", "risk"):
+                tables[section.name] = [block for block in section.blocks if isinstance(block, Table)]
         yield from ((f"{site.slug}.{name}", latex(found)) for name, found in tables.items() if found)
     for block in (block for section in report.closing for block in section.blocks):
         if isinstance(block, Table) and block.name == "significance":

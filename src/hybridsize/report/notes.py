@@ -19,6 +19,7 @@ _WORDS = {
     "max_lpsp": "the constraint on unmet load",
     "max_capex": "the budget",
     "max_fuel_cost": "the most allowed",
+    "max_co2_kg": "the most allowed",
     "max_capacity_shortage": "the most allowed",
     "min_availability": "the least allowed",
     "min_renewable_fraction": "the least allowed",

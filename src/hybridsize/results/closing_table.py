@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from textwrap import TextWrapper
+from textwrap import TextWrapper, indent
 from typing import Any
 
 import pandas as pd
@@ -11,7 +11,7 @@ from tabulate import tabulate
 from hybridsize.errors import first_few
 from hybridsize.notes import FAILURE, INFO, WARNING, Severity, Voice
 from hybridsize.optimizers.comparison import unequal_budgets
-from hybridsize.results import answers, files
+from hybridsize.results import answers, files, scenarios
 from hybridsize.results.answers import MEETS
 from hybridsize.results.columns import KEY
 from hybridsize.study import roster
@@ -42,6 +42,7 @@ def text(tables: Path, provenance: dict[str, Any]) -> str:
             rows = answers.best(rows, ["scenario", "max_lpsp"], study["objective"])
         parts = [list(_answer(chosen.iloc[0], members, money))]
         parts += [_table(rows, members, money)] if len(rows) > 1 else []
+        parts += [list(_what_if(summary, chosen.iloc[0], study, members))]
         rows = pd.concat([chosen, rows]).drop_duplicates(list(KEY))  # the answer's notes come first
     tally = ", ".join(f"{count:,} {verdict}" for verdict, count in summary["verdict"].value_counts().items())
     parts += [
@@ -142,6 +143,58 @@ def _returns(row: pd.Series, money: str) -> Iterator[str]:
         yield from [required] if pd.notna(row["required_tariff"]) else []
     elif pd.notna(row["required_tariff"]):
         yield f"{required} At that tariff, {figures}." if figures else required
+
+
+def _what_if(summary: pd.DataFrame, base: pd.Series, study: dict[str, Any], members: Roster) -> Iterator[str]:
+    """What each scenario changed, and what became of the answer. The report has the map of `crossed`."""
+    keys, money = study.get("scenarios", {}), study["economics"]["currency"]
+    rows = scenarios.candidates(summary, base, keys)
+    outcomes = answers.best(rows, ["scenario"], study["objective"]).set_index("scenario")
+    names = [name for name in keys if not scenarios.crossing(name)]
+    for name in names[:MOST_ROWS]:
+        changed = first_few([_change(*each) for each in scenarios.changes(keys[name])], 5) or "no change"
+        held = ", on the same plant" * keys[name]["same_plant"]
+        yield _wrapped(f"What if ({name}): {changed}{held}.")
+        yield indent(_wrapped(" ".join(_outcome(outcomes.loc[name], base, members, money))), "  ")
+    if len(names) > MOST_ROWS:
+        yield f"... and {len(names) - MOST_ROWS:,} more scenarios"
+    if crossed := [name for name in keys if scenarios.crossing(name)]:
+        winners = outcomes.loc[crossed]
+        systems = winners["system"].where(winners["status"].isin(MEETS), "no system").value_counts()
+        wins = ", ".join(f"{system} in {count}" for system, count in systems.items())
+        yield _wrapped(f"Of the {len(crossed)} crossed cases, the cheapest is {wins}. The report maps them.")
+
+
+def _change(key: tuple[str, ...], value: Any) -> str:
+    words = " ".join(word for word in key if word not in ("components", "economics", "finance", "options"))
+    text = f"{value:,.10g}" if type(value) in (int, float) else "none" if value is None else str(value)
+    return f"{words.replace('_', ' ')} {text if len(text) < 40 else 'changed'}"
+
+
+def _outcome(row: pd.Series, base: pd.Series, members: Roster, money: str) -> Iterator[str]:
+    failures = _AUTHOR.sentences(note for note in row["notes"] if note.severity == FAILURE)
+    if pd.isna(row["tac"]):
+        yield failures
+        return
+
+    def against_base(column: str, form: str, unit: str = "") -> str:
+        new, old = _figures(pd.Series([row[column], base[column]]), form)
+        return f"{new}{unit}" + f" (was {old})" * (old not in (new, "-"))
+
+    sizes = [
+        f"{name} {against_base(column, ',.6g', f' {unit}')}"
+        for name, column, unit in _sizes(members)
+        if row[column] != base[column] and (row[column] or base[column] > 0)
+    ]
+    sizes += [row["choices"]] if row["choices"] not in ("", base["choices"]) else []
+    yield f"The design has {', '.join(sizes)}." if sizes else "The sizes stay."
+    yield f"Capital cost {against_base('capex', ',.0f', f' {money}')}."
+    yield f"Cost of energy {against_base('lcoe', ',.3f', f' {money}/kWh')}."
+    returns = {"equity_irr": ("Equity IRR", ".1%"), "min_dscr": ("Lowest debt cover", ".2f")}
+    returns |= {"required_tariff": ("Required tariff", ",.4g")}
+    for column, (words, form) in returns.items():
+        yield from [f"{words} {against_base(column, form)}."] if pd.notna(row[column]) else []
+    yield from [f"It does NOT meet the constraints. {failures}"] if failures else []
 
 
 def _shortfalls(chosen: pd.DataFrame) -> Iterator[str]:

@@ -60,6 +60,22 @@ def from_columns(problem: Problem, columns: Mapping[str, Any], count: int) -> De
     return designs
 
 
+def held(problem: Problem, row: Mapping[str, Any]) -> Problem:
+    """The problem whose only design is that of this row: its counts, its inverters and its controller."""
+    c, dispatch, units = problem.components, problem.setup.dispatch, {}
+    for name in (*problem.parts - {"grid"}, "inverter"):
+        count = int(row[f"n_{name}"])
+        own: dict[str, Any] = {"count": count, "min_count": count, "max_count": count, "step": 1}
+        units[name] = c.counted[name].model_copy(
+            update=own | {"limits_power": c.limits_power} if name == "inverter" else own
+        )
+    setpoint = row["setpoint_soc"] if pd.notna(row["setpoint_soc"]) else None
+    if Controller(row["dispatch"], setpoint) in dispatch.controllers:  # or else a scenario names another
+        dispatch = dispatch.model_copy(update={"strategy": row["dispatch"], "setpoint_soc": [setpoint]})
+    setup = problem.setup.model_copy(update={"components": c.model_copy(update=units), "dispatch": dispatch})
+    return Problem(problem.hours, setup, problem.system, problem.goal, problem.choices)
+
+
 def _first_on_offer(offered: tuple[Controller, ...], strategy: Any, setpoint: Any) -> int:
     """The first controller that fits.
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from hybridsize.finance import streams
-from hybridsize.model import flows
+from hybridsize.model import flows, offers
 from hybridsize.model.design import Designs
 from hybridsize.model.figures import Figures
 from hybridsize.model.offers import Offers
@@ -20,7 +21,7 @@ from hybridsize.results import financing, notes, quantities, subsystems
 from hybridsize.results.answers import MEETS
 from hybridsize.results.baseline import Baseline
 from hybridsize.results.columns import BY_PROJECT_YEAR, TABLES, Row
-from hybridsize.results.designs import as_columns
+from hybridsize.results.designs import as_columns, held
 from hybridsize.study.schema import Search
 
 Tables = defaultdict[str, list[Row]]
@@ -34,9 +35,13 @@ def size(
     key: Row,
     warnings: list[str],
     baselines: Mapping[float, Baseline] | None = None,
+    plants: Sequence[Row] | None = None,
 ) -> Tables:
-    """The design and its finance in one step."""
-    tables = designed(problems, limits, search, key, warnings, baselines)
+    """The design and its finance in one step. `plants` are those to hold, as for `of_same_plants`."""
+    if plants is None:
+        tables = designed(problems, limits, search, key, warnings, baselines)
+    else:
+        tables = of_same_plants(problems, plants, key, warnings, baselines)
     finished = financing.finished(tables.pop("sized"), financing.Terms.of(problems[0].setup))
     tables.update({name: rows for name, rows in finished.items() if name in TABLES})
     return tables
@@ -89,9 +94,37 @@ def designed(
         else:
             sized["notes"] += notes.on_a_missed_budget(problems[answer.combination])
         tables["sized"].append(sized)
-    _say_what_could_be_saved(problems, search, tables["sized"])
+    if not problems[0].setup.same_plant:
+        _say_what_could_be_saved(problems, search, tables["sized"])
     for sized in tables["sized"]:
         sized["notes"] = [note.stored() for note in sized["notes"]]
+    return tables
+
+
+def of_same_plants(
+    problems: Offers,
+    plants: Sequence[Row],
+    key: Row,
+    warnings: list[str],
+    baselines: Mapping[float, Baseline] | None = None,
+) -> Tables:
+    """As `designed`, for the design of each of the base scenario's summary rows."""
+    tables: Tables = defaultdict(list)
+    for plant in plants:
+        own_key = key | {name: plant[name] for name in ("max_lpsp", "optimizer")}
+        if pd.isna(plant.get("tac")):
+            row = own_key | {"status": plant["status"], "evaluations": 0}
+            notes = [Note(Kind.NO_PLANT_TO_HOLD).stored()]
+            tables["sized"].append({"summary": row, "notes": notes, "warnings": warnings})
+            continue
+        problem = held(problems[offers.number_of(problems, plant["choices"])], plant)
+        own = designed([problem], [plant["max_lpsp"]], Search(), key, warnings, baselines)
+        (sized,) = own.pop("sized")
+        sized["summary"] |= own_key
+        sized["notes"].append(Note(Kind.SAME_PLANT).stored())
+        for table, rows in own.items():
+            tables[table] += [row | own_key for row in rows]
+        tables["sized"].append(sized)
     return tables
 
 

@@ -29,6 +29,7 @@ def run(job: Job, out: Path) -> None:
         load, profiles = problems.stored(job, site)
         facts: Facts = {"sized_as": site, "designs": [], "refused": [], "entries": [], "sized": []}
         baselines: dict[str, dict[float, baseline.Baseline]] = {}  # by scenario
+        plants: dict[str, list[Row]] = {}  # each system's rows in the base scenario, which comes first
         for case in job["cases"][cases]:
             system, scenario = case["system"], case["scenario"]
             key = {"site": site, "system": system, "scenario": scenario}
@@ -40,13 +41,22 @@ def run(job: Job, out: Path) -> None:
             try:
                 offers = problems.pose(load, profiles, problems.setup_of(case["setup"]), system, goal)
                 warnings = problems.warnings(load, profiles, offers)
-                tables = rows.designed(offers, limits, search, key, warnings, baselines.get(scenario))
+                if not offers[0].setup.same_plant:
+                    tables = rows.designed(offers, limits, search, key, warnings, baselines.get(scenario))
+                elif system in plants:
+                    tables = rows.of_same_plants(
+                        offers, plants[system], key, warnings, baselines.get(scenario)
+                    )
+                else:
+                    raise InputError("the base scenario could not be sized, so there is no plant to keep.")
             except InputError as error:
                 facts["refused"].append([system, scenario, str(error)])
                 where = system if scenario == "base" else f"{system} in scenario '{scenario}'"
                 facts.setdefault("failure", f"{where}: {error}")
                 continue
             sized = tables.pop("sized")
+            if scenario == "base":
+                plants[system] = [each["summary"] for each in sized]
             chosen = (each["summary"] for each in sized if "tac" in each["summary"])
             facts["designs"] += [{name: row.get(name, 0) for name in design} for row in chosen]
             facts["sized"].append([system, scenario, sized])

@@ -17,7 +17,7 @@ from hybridsize.results.baseline import Baseline
 from hybridsize.stages import grid_hours, netcdf, source_profiles
 from hybridsize.stages.batch import dataset_of
 from hybridsize.study.schema import Goal, Search, parts_of
-from hybridsize.study.setups import NO_BASELINE, Setup
+from hybridsize.study.setups import NO_BASELINE, Constraints, Setup
 
 
 def setup_of(keys: dict[str, Any]) -> Setup:
@@ -31,7 +31,8 @@ def _unpickled_setup(keys: bytes) -> Setup:
 
 
 def pose(load: xr.Dataset, profiles: xr.Dataset, setup: Setup, system: str, goal: Goal) -> list[Problem]:
-    """One for each combination of options."""
+    """One for each combination of options. The constraints are the setup's, and not the goal's."""
+    goal = goal.model_copy(update={key: getattr(setup, key) for key in Constraints.model_fields})
     parts, time, utc_offset = parts_of(system), load.indexes["time"], load.attrs["utc_offset"]
     connection = (
         grid_hours.hours_of(setup.components.grid, time, utc_offset, profiles) if "grid" in parts else None

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from hybridsize.errors import InputError, suggest
 from hybridsize.files import SHIPPED
 from hybridsize.keys import MOST_ENTRIES, number_in
-from hybridsize.study import document
+from hybridsize.study import document, percentages
 from hybridsize.technologies.battery import Battery
 from hybridsize.technologies.genset import LITRE, LITRES_IN, Genset, fuel_unit_in
 from hybridsize.technologies.pv import Pv
@@ -86,6 +86,11 @@ class Component:
         if "options" in own and not own_options:
             offered = {}
         scales = is_declared and not is_priced_above
+        typed, changes = percentages.split(self.kind, typed) if is_declared else (typed, {})
+        of_options: dict[str, Keys] = {}
+        for name, keys in own_options.items():
+            if keys and is_declared:
+                own_options[name], of_options[name] = percentages.split(self.kind, keys)
         common = self._overridden(
             _without_options(below), typed, self.path, scales, warns=not is_priced_above
         )
@@ -105,7 +110,48 @@ class Component:
                 self._check_new_option(name, keys or {}, offered, typed)
                 options[name] = self._new_option(name, keys or {}, common, typed if lacks_price else {})
         self._warn_of_one_price(typed, offered)
-        return common | {"options": options}
+        self._require_values(changes, [*options.values()] or [common], self.path)
+        for name, keys in options.items():
+            self._require_values(of_options.get(name, {}), [keys], self._path_of(name))
+            # An option's own key overrides the component's, in either form.
+            stated = self._with_both_forms(own_options.get(name) or {}).keys() - {"existing"}
+            shared = {key: each for key, each in self._with_both_forms(changes).items() if key not in stated}
+            shared |= self._with_both_forms(of_options.get(name, {}))
+            options[name] = self._scaled(keys, shared, self._path_of(name))
+        return self._scaled(common, self._with_both_forms(changes), self.path) | {"options": options}
+
+    def _with_both_forms(self, changes: Keys) -> Keys:
+        """A percentage of a price is of both its forms, since the other may be the one that is set."""
+        pairs = [*self.kind.by_size.items(), *((b, a) for a, b in self.kind.by_size.items())]
+        return {other: changes[key] for key, other in pairs if key in changes} | changes
+
+    def _values(self, keys: Keys, changes: Keys) -> Keys:
+        """Those of the changes that have a value to scale, as values."""
+        if all(keys.get(form) is None for form in ("replacement", self.kind.by_size["replacement"])):
+            keys = keys | {  # a replacement then costs what the unit does
+                "replacement": keys.get("capex"),
+                self.kind.by_size["replacement"]: keys.get(self.kind.by_size["capex"]),
+            }
+        found = {}
+        for key, change in changes.items():
+            value = keys.get(key, self.kind.model_fields[key].default)
+            if isinstance(change, dict):
+                with suppress(InputError):
+                    found[key] = percentages.applied(change, value)
+            elif (new := percentages.scaled(number_in(value), change)) is not None:
+                found[key] = new
+        return found
+
+    def _scaled(self, keys: Keys, changes: Keys, path: str) -> Keys:
+        values = self._values(keys, changes) if changes else {}
+        return self._overridden(keys, values, path, scales=True) if values else keys
+
+    def _require_values(self, changes: Keys, offers: list[Keys], path: str) -> None:
+        for key, change in changes.items():
+            if not any(self._values(keys, self._with_both_forms({key: change})) for keys in offers):
+                (words, typed), *_ = percentages.leaves({key: change})
+                why = percentages.why_not(offers[0].get(key) if len(words) == 1 else None, typed)
+                self._refuse(".".join([path, *words]), why)
 
     def _options_in(self, own: Keys) -> dict[str, Any]:
         if not isinstance(options := own.get("options") or {}, dict):

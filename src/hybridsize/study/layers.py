@@ -5,11 +5,11 @@ from typing import Any
 
 from hybridsize.errors import InputError, suggest
 from hybridsize.files import SHIPPED
-from hybridsize.study import document
+from hybridsize.study import document, percentages
 from hybridsize.study.control import as_keys
 from hybridsize.study.equipment import Component, Findings
 from hybridsize.study.schema import optimizer_keys
-from hybridsize.study.setups import growth_keys
+from hybridsize.study.setups import Setup, growth_keys
 from hybridsize.technologies import BUILT_IN
 from hybridsize.technologies.components import kind_of
 from hybridsize.technologies.units import Counted
@@ -36,11 +36,15 @@ def merge(under: Any, over: Any, depth: int) -> Any:
     return under | {key: merge(under.get(key), value, depth - 1) for key, value in over.items()}
 
 
+def nested(words: tuple[str, ...], value: Any) -> Any:
+    return {words[0]: nested(words[1:], value)} if words else value
+
+
 def words_of(key: str) -> list[str]:
     """A dotted key's parts. An option's name may have a point of its own, as 7.5kva does."""
     if named := re.fullmatch(r"(.*\.options)\.(.+?)\.((?:existing\.)?[a-z][a-z0-9_]*)", key):
         return [*named[1].split("."), named[2], *named[3].split(".")]
-    return key.split(".", 1 if key.startswith("sensitivity.") else -1)
+    return key.split(".", 1 if key.startswith(("sensitivity.", "crossed.")) else -1)
 
 
 def written_in(data: Any, words: list[str], value: Any, above: tuple[str, ...] = ()) -> Any:
@@ -80,6 +84,27 @@ def override(under: Layer, over: Layer) -> Layer:
     return merged | _over_the_years(under, over)
 
 
+def changed(under: Layer, over: Layer) -> Layer:
+    """The same, for a site or a scenario, which may change a value by a percentage."""
+    plain, changes = percentages.split(Setup, over | {"components": {}})
+    merged = override(under, plain)
+    return merge(merged, percentages.applied(changes, merged), 3)
+
+
+def without_percentages(layer: Layer, components: Layer) -> Layer:
+    """The layer's plain values. `components` are those below it."""
+    plain, _ = percentages.split(Setup, layer | {"components": {}})
+    for name, keys in layer["components"].items():
+        kind = kind_of(name, components.get(name) or keys)
+        own = plain["components"][name] = percentages.split(kind, keys)[0] if kind else keys
+        if kind and isinstance(options := keys.get("options"), dict):
+            own["options"] = {
+                option: percentages.split(kind, each)[0] if isinstance(each, dict) else each
+                for option, each in options.items()
+            }
+    return plain
+
+
 def _over_the_years(under: Layer, over: Layer) -> Layer:
     """The merged `load_growth`, `finance` and `baseline`."""
     growth = merge(growth_keys(under.get("load_growth", {})), growth_keys(over.get("load_growth")), 1)
@@ -112,6 +137,10 @@ def equipped(
             is_priced_above = bool(later.keys() & {"capex", kind.by_size["capex"]})
             keys = {key: value for key, value in keys.items() if key != "curve" or key not in later}
             merged[name] = Component(name, kind, findings).changed(below, keys, is_declared, is_priced_above)
+        elif isinstance(keys, dict) and kind and not is_study:
+            plain, changes = percentages.split(kind, keys)
+            merged[name] = merge(under.get(name), plain, 1)
+            merged[name] |= percentages.applied(changes, merged[name], f"components.{name}.")
         elif keys is not None:
             merged[name] = merge(under.get(name), keys, 1)
     return merged

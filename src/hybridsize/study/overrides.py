@@ -3,17 +3,27 @@
 import json
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 from hybridsize.errors import InputError, about
 from hybridsize.keys import Invalid, mistakes_in, validate
-from hybridsize.study import equipment, layers, systems
+from hybridsize.study import equipment, layers, percentages, systems
 from hybridsize.study.checks import Mistakes
 from hybridsize.study.control import Dispatch, as_keys
 from hybridsize.study.layers import Layer
-from hybridsize.study.schema import Site, StudyFile
-from hybridsize.study.setups import Economics, Finance, Loan, Overrides, Scenario, Setup, growth_keys
+from hybridsize.study.schema import CROSSED_BY, Site, StudyFile
+from hybridsize.study.setups import (
+    Constraints,
+    Economics,
+    Finance,
+    Loan,
+    Overrides,
+    Scenario,
+    Setup,
+    growth_keys,
+)
 from hybridsize.study.site_columns import plain
 from hybridsize.study.views import require_files
 from hybridsize.technologies import TYPES
@@ -22,7 +32,8 @@ from hybridsize.technologies.units import Counted, Technology
 
 MAX_SCENARIOS = 2000
 _OVERRIDDEN = tuple(Overrides.model_fields)  # by a site or a scenario
-_NO_OVERRIDES = {key: about_key.default for key, about_key in Overrides.model_fields.items()}
+_CONSTRAINTS = Constraints.model_fields.keys()
+_NO_OVERRIDES = {key: Overrides.model_fields[key].default for key in _OVERRIDDEN if key not in _CONSTRAINTS}
 
 
 @dataclass(frozen=True)
@@ -53,7 +64,12 @@ class Setups:
                 layer = scenario.model_dump()
                 self._require_declared(layer["components"])
                 self._require_whole_loan(layer["finance"].get("loan"))
-                self.scenarios[name] = scenario.model_copy(update=_as_validated(layer, self._setup(layer)))
+                # A percentage stays as it is typed, since it is of each site's own value.
+                plain = layers.without_percentages(layer, self.base["components"])
+                checked = _as_validated(plain, self._setup(plain))
+                for key, value in _only_in(layer, plain):
+                    checked = layers.merge(checked, layers.nested(key, value), len(key))
+                self.scenarios[name] = scenario.model_copy(update=checked)
 
     def _require_declared(self, components: Layer) -> None:
         """A scenario is checked against the study alone, which knows nothing of a site's own component."""
@@ -82,7 +98,7 @@ class Setups:
             own = overrides[0]["components"]
             components = layers.equipped(components, self.site_defaults, self.of_preset, findings, above=own)
         for layer in overrides:
-            data = layers.override(data, layer)
+            data = layers.changed(data, layer)
             components = layers.equipped(components, layer.get("components"), self.of_preset, findings)
         setup = validate(Setup, data | {"components": components, "notes": findings.notes}, self.folder)
         if findings.mistakes:
@@ -110,7 +126,7 @@ class Setups:
             setups = self._with_connections(own, site)
         self._caution(
             f"the column '{header}' is only carried into the results. {remedy}"
-            for header, remedy in self._idle_columns(site, "load_growth", "baseline")
+            for header, remedy in self._idle_columns(site, "load_growth", "baseline", *_CONSTRAINTS)
         )
         written = _as_validated(own, setups["base"])
         if named := {*own["components"], *self.site_defaults}:
@@ -168,6 +184,8 @@ class Setups:
                 with about(f"scenario '{name}'"):
                     changed = self._setup(own, scenario.model_dump(), is_site=True)
                     setups[name] = _owning_the_same(setups["base"], changed, scenario.components)
+                    if scenario.same_plant:
+                        require_same_units(setups["base"], changed, "Remove that key, or same_plant.")
             for setup in setups.values():
                 systems.require_reserves(setup)
                 for system in self.systems:
@@ -205,9 +223,30 @@ def _owning_the_same(base: Setup, changed: Setup, typed: Layer) -> Setup:
     return changed.model_copy(update={"notes": notes})
 
 
+def require_same_units(base: Setup, changed: Setup, remedy: str) -> None:
+    """A plant that is held can be priced and run otherwise, but stays as many of the same products."""
+    for name, unit in base.components.counted.items():
+        now = changed.components.counted[name]
+        differing = ["options"] * (unit.options.keys() != now.options.keys())
+        for old, new in () if differing else zip(unit.offers, now.offers, strict=True):
+            keys = (*old.identity, "count", "min_count", "max_count", "step")
+            differing += [key for key in keys if getattr(old, key) != getattr(new, key)]
+            differing += ["existing.count"] * (new.owned > old.owned)
+        if differing:
+            raise InputError(
+                f"components.{name}.{differing[0]} is changed, so the plant cannot stay the same. {remedy}"
+            )
+
+
+def _only_in(layer: Layer, other: Layer) -> list[tuple[percentages.Key, Any]]:
+    known = dict(percentages.leaves(other))
+    return [(key, value) for key, value in percentages.leaves(layer) if key not in known]
+
+
 def _as_validated(layer: Layer, setup: Setup) -> Layer:
     """A layer's overrides with the values that validation made of them: numbers, and paths that are whole."""
     return {
+        **{key: getattr(setup, key) for key in _CONSTRAINTS if key in layer},
         "components": {
             name: _given(keys, unit)
             for name, unit in setup.components
@@ -261,7 +300,10 @@ def _validated_dispatch(keys: Layer, dispatch: Dispatch) -> Layer:
 
 
 def _all_scenarios(study: StudyFile, mistakes: Mistakes) -> Iterator[tuple[str, Scenario]]:
-    if (count := len(study.scenarios) + sum(map(len, study.sensitivity.values()))) > MAX_SCENARIOS:
+    pairs = list(product(*study.crossed.values())) if study.crossed else []
+    cases = [("sensitivity", {key: value}) for key, values in study.sensitivity.items() for value in values]
+    cases += [("crossed", dict(zip(study.crossed, pair, strict=True))) for pair in pairs]
+    if (count := len(study.scenarios) + len(cases)) > MAX_SCENARIOS:
         mistakes.add(
             f"{count:,} scenarios, with the sensitivity's, are more than the {MAX_SCENARIOS:,} a study "
             "may have. Split it."
@@ -270,19 +312,26 @@ def _all_scenarios(study: StudyFile, mistakes: Mistakes) -> Iterator[tuple[str, 
     for name, scenario in study.scenarios.items():
         if name != "base" or scenario != Scenario():
             yield name, scenario
-    for key, values in study.sensitivity.items():
-        words = layers.words_of(key)
-        if words[0] in (*dict(study.components), *TYPES):
-            words = ["components", *words]
-        elif words[0] in Economics.model_fields:
-            words = ["economics", *words]
-        elif words[0] in Dispatch.model_fields:
-            words = ["dispatch", *words]
-        elif words[0] in Finance.model_fields:
-            words = ["finance", *words]
-        for value in values:
-            layer = value
-            for word in reversed(words):
-                layer = {word: layer}
-            with mistakes.noted(f"sensitivity '{key}'"):
-                yield f"{key}={'null' if value is None else value}", validate(Scenario, layer)
+    for heading, values in cases:
+        name = CROSSED_BY.join(f"{key}={'null' if value is None else value}" for key, value in values.items())
+        with mistakes.noted(f"{heading} '{CROSSED_BY.join(values)}'"):
+            yield name, scenario_of({words_in_full(study, key): value for key, value in values.items()})
+
+
+def words_in_full(study: StudyFile, key: str) -> percentages.Key:
+    """A dotted key may leave out its heading, as `diesel.fuel_price` does."""
+    words = layers.words_of(key)
+    headings = {
+        "components": (*dict(study.components), *TYPES),
+        "economics": Economics.model_fields,
+        "dispatch": Dispatch.model_fields,
+        "finance": Finance.model_fields,
+    }
+    return (*[heading for heading, keys in headings.items() if words[0] in keys][:1], *words)
+
+
+def scenario_of(values: dict[percentages.Key, Any]) -> Scenario:
+    layer: Layer = {}
+    for words, value in values.items():
+        layer = layers.merge(layer, layers.nested(words, value), len(words))
+    return validate(Scenario, layer)

@@ -42,7 +42,9 @@ class Resolved:
 
         Files are Path objects. A site that is not among `sites` keeps only its labels, and so stays bad.
         """
-        data = self.settings.model_dump(exclude={"region", "site_defaults", "site_columns", "sensitivity"})
+        data = self.settings.model_dump(
+            exclude={"region", "site_defaults", "site_columns", "sensitivity", "crossed"}
+        )
         keys = {
             name: sites[name].model_dump(exclude_none=True) if name in sites else {"labels": entry.labels}
             for name, entry in self.sites.items()
@@ -168,7 +170,7 @@ def _known_systems(study: StudyFile, entries: list[sites.Entry], mistakes: Mista
 
 
 def _without_empty_headings(data: Layer) -> Layer:
-    headings = ("site_defaults", "scenarios", "sensitivity", "report", "nasa_power")
+    headings = ("site_defaults", "scenarios", "sensitivity", "crossed", "report", "nasa_power")
     return {key: value for key, value in data.items() if value is not None or key not in headings}
 
 

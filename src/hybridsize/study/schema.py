@@ -35,12 +35,14 @@ from hybridsize.keys import (
     listed,
 )
 from hybridsize.study.load_keys import Loads, LoadSource, Variability
-from hybridsize.study.setups import Assumptions, Overrides, Scenario
+from hybridsize.study.setups import Assumptions, Constraints, Limit, Overrides, Scenario
 from hybridsize.study.weather_keys import WeatherSource
 from hybridsize.tables.options import ProfileFiles
 from hybridsize.tables.positions import degrees
 
 OmShare = Annotated[Fraction, Usual(0, 0.3, MEANT_AS_PERCENT)]
+MOST_CROSSED = 400  # pairs of values
+CROSSED_BY = "; "  # between the two halves of such a scenario's name
 _MAX_NAME_BYTES = 200  # file systems allow 255, and drafts and archives add to the name
 
 
@@ -130,15 +132,6 @@ def _system(system: str) -> str:
     return system
 
 
-def _below_whole_load(value: float) -> float:
-    if value >= 1:
-        raise ValueError(
-            f"{value:g} would let the whole load go unmet. For {value:g} percent write {value:g}% or "
-            f"{value / 100:g}."
-        )
-    return value
-
-
 def _below_any_gap(value: float) -> float:
     if value >= 1:
         raise ValueError(f"{value:g} would accept any design. For {value:g} percent write {value:g}%.")
@@ -153,9 +146,6 @@ def _folder_name(name: str) -> str:
     if len(name.encode(errors="replace")) > _MAX_NAME_BYTES:
         raise ValueError("it is too long for a folder's name. Set a shorter one.")
     return name
-
-
-Limit = Annotated[Ratio, Field(ge=0), AfterValidator(_below_whole_load)]
 
 
 class Site(Overrides):
@@ -293,24 +283,12 @@ class NasaPower(Closed):
     """The pause between requests, in seconds."""
 
 
-class Goal(Closed):
+class Goal(Constraints):
     """What is minimised, and the constraints besides the LPSP."""
 
     objective: Literal["tac", "lcoe"] = "tac"
     """What to minimise: the total annualised cost (`tac`), or the levelised cost of the energy served
     (`lcoe`)."""
-    max_fuel_cost: NonNegative | None = None
-    """The maximum yearly fuel cost."""
-    min_renewable_fraction: Fraction | None = None
-    """The minimum renewable fraction. That is the share of the energy served that comes neither from a
-    fossil-fuel genset nor from the grid."""
-    max_capex: NonNegative | None = None
-    """The maximum capital cost (CAPEX)."""
-    min_availability: Fraction | None = None
-    """The minimum share of the year's hours in which the whole load is met."""
-    max_capacity_shortage: Annotated[Ratio, Field(ge=0), AfterValidator(_below_whole_load)] | None = None
-    """The maximum capacity shortage, as in HOMER. That is the load and operating reserve that the plant
-    cannot cover, as a share of the load's energy."""
 
 
 class Search(Closed):
@@ -374,6 +352,9 @@ class StudyFile(Assumptions, Search, Goal):
     """A mapping of name to scenario. `base` always runs."""
     sensitivity: dict[str, Annotated[list[Any], BeforeValidator(listed)]] = {}
     """A mapping of dotted key to values. Each value is a scenario named `key=value`."""
+    crossed: dict[str, Annotated[list[Any], BeforeValidator(listed)]] = {}
+    """A mapping of two dotted keys to their values. Each of up to 400 pairs of values is a scenario, and the
+    report maps which system wins where."""
     report: Report = Report()
     """What the report shows."""
     on_bad_site: Literal["stop", "skip"] = "stop"
@@ -386,6 +367,19 @@ class StudyFile(Assumptions, Search, Goal):
     are then made once, for the middle of the cell."""
     nasa_power: NasaPower = NasaPower()
     """Where and how fast weather is downloaded."""
+
+    @field_validator("crossed")
+    @classmethod
+    def _a_small_grid(cls, crossed: dict[str, list[Any]]) -> dict[str, list[Any]]:
+        sides = [len(values) for values in crossed.values()]
+        if crossed and (len(sides) != 2 or not all(sides)):
+            raise ValueError("a map needs two keys, each with values. For other keys, use `sensitivity`.")
+        if crossed and (pairs := sides[0] * sides[1]) > MOST_CROSSED:
+            raise ValueError(
+                f"{sides[0]} by {sides[1]} values make {pairs:,} pairs, and the maximum is {MOST_CROSSED}. "
+                "Give fewer values."
+            )
+        return crossed
 
     @classmethod
     def remedy(cls, key: Any) -> str:

@@ -14,6 +14,7 @@ from hybridsize.keys import (
     Ratio,
     Text,
     Usual,
+    factor_in,
 )
 from hybridsize.study.control import Dispatch, as_keys
 from hybridsize.technologies.components import Components
@@ -42,6 +43,19 @@ def _not_a_share(value: Any) -> Any:
     return value
 
 
+def _below_whole_load(value: float) -> float:
+    if value >= 1:
+        raise ValueError(
+            f"{value:g} would let the whole load go unmet. For {value:g} percent write {value:g}% or "
+            f"{value / 100:g}."
+        )
+    return value
+
+
+def _as_factor(value: Any) -> Any:
+    return value if (factor := factor_in(value)) is None else round(factor, 12)
+
+
 def _as_name(value: Any) -> Any:
     if value is None:  # which is how a study file's `none` is read
         return NO_BASELINE
@@ -51,6 +65,8 @@ def _as_name(value: Any) -> Any:
 
 
 Rate = Annotated[Ratio, AfterValidator(_yearly_rate), _USUAL_RATE]
+Limit = Annotated[Ratio, Field(ge=0), AfterValidator(_below_whole_load)]
+Inherited = Annotated[Any, Field(exclude_if=lambda value: value == "")]  # null would lift the constraint
 Years = Annotated[Count, Field(ge=1, le=100)]
 Grant = Annotated[NonNegative, BeforeValidator(_not_a_share)]
 DispatchKeys = Annotated[dict[str, Any], BeforeValidator(as_keys)]
@@ -145,7 +161,26 @@ class Economics(Closed):
     """The name of the currency. It is only a label, and no price is converted."""
 
 
-class Assumptions(Closed):
+class Constraints(Closed):
+    """Those besides the LPSP."""
+
+    max_fuel_cost: NonNegative | None = None
+    """The maximum yearly fuel cost."""
+    min_renewable_fraction: Fraction | None = None
+    """The minimum renewable fraction. That is the share of the energy served that comes neither from a
+    fossil-fuel genset nor from the grid."""
+    max_capex: NonNegative | None = None
+    """The maximum capital cost (CAPEX)."""
+    min_availability: Fraction | None = None
+    """The minimum share of the year's hours in which the whole load is met."""
+    max_capacity_shortage: Limit | None = None
+    """The maximum capacity shortage, as in HOMER. That is the load and operating reserve that the plant
+    cannot cover, as a share of the load's energy."""
+    max_co2_kg: NonNegative | None = None
+    """The maximum yearly CO₂ emissions, from fuel and from the grid."""
+
+
+class Assumptions(Constraints):
     """The keys of a study that a site or a scenario may override."""
 
     components: Components = Components()
@@ -179,6 +214,7 @@ class Setup(Assumptions):
     """What one site is sized with in one scenario, after every override."""
 
     load_scale: Positive = 1
+    same_plant: bool = False
     notes: dict[str, list[str]] = {}  # on what the overrides did to each component
     connections: Count = 0  # the site's, where a grant depends on them
     owned: dict[str, int] = {}  # the site's existing units, whatever a system or an option makes of them
@@ -191,7 +227,7 @@ class Setup(Assumptions):
         return self.economics.tariff is not None or self.finance.target_irr is not None
 
 
-class Overrides(Closed):
+class Overrides(Constraints):
     components: dict[str, dict[str, Any]] = {}
     """Keys of `components` that differ here, such as the fuel price."""
     economics: dict[str, Any] = {}
@@ -204,10 +240,24 @@ class Overrides(Closed):
     """Keys of `finance` that differ here, such as the grant."""
     baseline: BaselineName = ""
     """The baseline here, if it is not the study's."""
+    max_fuel_cost: Inherited = ""
+    min_renewable_fraction: Inherited = ""
+    max_capex: Inherited = ""
+    min_availability: Inherited = ""
+    max_capacity_shortage: Inherited = ""
+    max_co2_kg: Inherited = ""
 
 
 class Scenario(Overrides):
     """What a scenario changes. It overrides the study and every site."""
 
-    load_scale: Positive = 1
-    """A factor on the load."""
+    load_scale: Annotated[Positive, BeforeValidator(_as_factor)] = 1
+    """A factor on the load, or a change such as `+20%`."""
+    same_plant: bool = False
+    """Whether the base scenario's design is kept, with its inverters, options and controller, and not sized
+    again."""
+
+    @classmethod
+    def remedy(cls, key: Any) -> str:
+        of_lpsp = "Every scenario is sized for each of the study's max_lpsp. Add the limit there."
+        return of_lpsp if key == "max_lpsp" else super().remedy(key)

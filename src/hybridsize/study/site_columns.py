@@ -8,7 +8,7 @@ from hybridsize.errors import InputError, suggest
 from hybridsize.study.control import Dispatch
 from hybridsize.study.load_keys import SCALES, LoadSource
 from hybridsize.study.schema import Site, StudyFile
-from hybridsize.study.setups import Finance, LoadGrowth
+from hybridsize.study.setups import Constraints, Finance, LoadGrowth
 
 Key = tuple[str, ...]  # nested
 
@@ -75,7 +75,8 @@ def km_in_unit_of(header: str) -> float:
 class Columns:
     def __init__(self, study: StudyFile) -> None:
         self.named = {ALIASES.get(key, key): header for key, header in study.site_columns.items()}
-        self.undotted = Site.model_fields.keys() - {"labels"} if study.programme else set(_FIRST_KEYS)
+        labels = {"labels", *Constraints.model_fields}  # a release took such a column as a label
+        self.undotted = Site.model_fields.keys() - labels if study.programme else set(_FIRST_KEYS)
         known = ["site", *Site.model_fields]
         for key in self.named:
             if (first := key.split(".")[0]) not in known:

@@ -21,6 +21,8 @@ def meets(figures, goal, max_lpsp):
     ok = figures.worst("lpsp") <= max_lpsp + 1e-9
     if goal.max_fuel_cost is not None:
         ok &= figures.worst("fuel_cost") <= goal.max_fuel_cost + 1e-9 * max(goal.max_fuel_cost, 1)
+    if goal.max_co2_kg is not None:
+        ok &= figures.worst("co2_kg") <= goal.max_co2_kg + 1e-9 * max(goal.max_co2_kg, 1)
     if goal.max_capex is not None:
         ok &= figures.capex <= goal.max_capex + 1e-9 * max(goal.max_capex, 1)
     if goal.min_renewable_fraction is not None:

@@ -11,7 +11,7 @@ from hybridsize.study.control import STRATEGIES
 from tests.model.made_up import ageing, random_case, random_designs
 from tests.optimizers.exact.enumeration import every_design, limited_case, meets
 
-AT_LEAST = ("lpsp", "capacity_shortage", "fuel_cost", "genset_hours", "capex", "battery_cycles")
+AT_LEAST = ("lpsp", "capacity_shortage", "fuel_cost", "co2_kg", "genset_hours", "capex", "battery_cycles")
 AT_MOST = ("sales", "availability", "renewable_fraction")
 
 
@@ -41,7 +41,7 @@ def check(bound, lower, upper, limit, controllers=None):
             assert (least[name] <= figures.named(name)[chosen] + 1e-8).all(), name
         for name in AT_MOST:
             assert not (least[name] < figures.named(name)[chosen] - 1e-8).any(), name
-        for name in ("lpsp", "capacity_shortage", "fuel_cost"):
+        for name in ("lpsp", "capacity_shortage", "fuel_cost", "co2_kg"):
             assert (np.ravel(slices.figures.worst(name))[at] <= figures.worst(name)[chosen] + 1e-8).all(), (
                 name
             )

@@ -73,7 +73,7 @@ class Boxes:
         below_last = np.maximum(np.maximum.reduceat(bits, first) - 1, 0)  # the last may stand for more
         self.closed_gensets = below_last & ~np.add.reduceat(bits, first)
         self.min_lpsp = np.minimum.reduceat(np.where(kept, slices.figures.worst("lpsp"), 1), first)
-        self.min_unserved = np.minimum.reduceat(np.where(kept, unserved, 1), first)
+        self.min_unserved = np.minimum.reduceat(np.where(kept, np.ravel(unserved), np.inf), first)
         least = np.full_like(self.min_operating_cost, np.inf)
         for limit, cost in enumerate(np.broadcast_to(operating_cost, is_open.shape)):
             at = np.flatnonzero(is_open[limit])  # few of them, for any one limit

@@ -1,6 +1,7 @@
 """Why no design is feasible."""
 
 from collections.abc import Iterator
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import cache
 
 import numpy as np
@@ -9,6 +10,7 @@ from hybridsize.model.figures import CONSTRAINTS, TOLERANCE
 from hybridsize.model.offers import Offers
 from hybridsize.model.problem import Problem
 from hybridsize.notes import Kind, Note
+from hybridsize.optimizers.exact.extremes import best_reachable
 from hybridsize.optimizers.exact.progress import Progress
 from hybridsize.optimizers.exact.search import Outcome, search
 
@@ -49,9 +51,23 @@ class Obstacles:
         self.restrictions = {note: key for each in problems for note, key in _restrictions(each).items()}
         self.lowest_lpsp = cache(self._lowest_lpsp)  # each limit asks the same questions
 
-    def explain(self, max_lpsp: float) -> tuple[Note, Note]:
+    def explain(self, max_lpsp: float) -> tuple[Note, ...]:
         """The notes for a limit that is proven out of reach."""
-        return Note(Kind.INFEASIBLE, limit=max_lpsp, cause=self._cause(max_lpsp)), self._within_reach()
+        cause = Note(Kind.INFEASIBLE, limit=max_lpsp, cause=self._cause(max_lpsp))
+        return cause, *self._nearest_values(max_lpsp), self._within_reach()
+
+    def _nearest_values(self, max_lpsp: float) -> Iterator[Note]:
+        """For each constraint that can be met at some other value, with all else as it is."""
+        for key in self.problem.constraints:
+            value, outcome = best_reachable(self.problems, key, max_lpsp)
+            if outcome.design is not None:
+                name, is_maximum = CONSTRAINTS[key].name, CONSTRAINTS[key].sign > 0
+                # Rounded to the side on which it can be met.
+                digits = Context(6, ROUND_CEILING if is_maximum else ROUND_FLOOR)
+                value = float(digits.create_decimal(f"{value:.11g}"))
+                is_unsettled = outcome.objective - outcome.lower_bound > 1e-6 * outcome.objective
+                kind = Kind.NEAREST_FOUND if is_unsettled else Kind.NEAREST_VALUE
+                yield Note(kind, name=name, key=key, value=value)
 
     def _cause(self, max_lpsp: float) -> Note:
         def enough(*lifted: Note) -> bool:

@@ -99,7 +99,7 @@ class Progress:
 
     def offer(self, designs: Designs, figures: Figures, which: np.ndarray | bool = True) -> None:
         """Take in the figures of simulated designs."""
-        lpsp, objective = figures.worst("lpsp"), figures.worst(self.problem.objective)
+        lpsp, objective = figures.worst("lpsp"), figures.minimised(self.problem.objective)
         meets_others = self.problem.violation(designs, figures, np.inf) == 0
         feasible = which & meets_others & (lpsp - self.limits <= TOLERANCE)
         self.best.offer(designs, objective, lpsp, feasible)

@@ -60,7 +60,7 @@ def search(problems: Offers, progress: Progress) -> list[Outcome]:
         problem, design, objective = problems[combination], best.designs[:, k], float(best.objective[k, 0])
         if objective < np.inf and problem.space.searched[problem.space.genset]:
             # Further gensets are summed in another order, which moves the last bit.
-            objective = float(problem.score(design[:, None]).worst(problem.objective)[0])
+            objective = float(problem.score(design[:, None]).minimised(problem.objective)[0])
         contenders = (
             contender for n, each in enumerate(combinations) for contender in each.contenders(n, k, objective)
         )

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from hybridsize.model.figures import CONSTRAINTS
 from hybridsize.notes import FAILURE, Kind
 from hybridsize.programme.columns import MINI_GRID
 from hybridsize.report import diagram, notes, settings, wording
@@ -14,7 +15,8 @@ from hybridsize.report.sections import equipment, finance, savings
 from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
 from hybridsize.results.answers import MEETS, best
-from hybridsize.study.schema import Goal, parts_of
+from hybridsize.study.schema import parts_of
+from hybridsize.study.setups import Constraints
 
 _STRATEGIES = {
     "battery-first": "The gensets make only what the battery cannot give, and never charge it",
@@ -28,14 +30,17 @@ _WITHOUT_DESIGN = {
 }
 
 
-def conditions(results: Results) -> dict[str, str]:
-    """Each constraint in words, by its key."""
-    limits = {key: results.study.get(key) for key in Goal.model_fields if key != "objective"}
-    return {"max_lpsp": wording.limit(results.limit)} | {
-        key: settings.of((key,)).text(limit, results.currency)
-        for key, limit in limits.items()
-        if limit is not None
-    }
+def conditions(results: Results, site: str | None = None) -> dict[str, str]:
+    """Each constraint in words, by its key. With no site they are those of any site."""
+    found = {"max_lpsp": wording.limit(results.limit)}
+    sites = [results.study["sites"][site]] if site else results.study["sites"].values()
+    for key in Constraints.model_fields:
+        limits = {own.get(key, results.study.get(key)) for own in sites}
+        if len(limits) > 1:
+            found[key] = f"{CONSTRAINTS[key].name} of each site"
+        elif (limit := limits.pop()) is not None:
+            found[key] = settings.of((key,)).text(limit, results.currency)
+    return found
 
 
 def conditions_met(results: Results, row: pd.Series | Mapping[Any, Any]) -> dict[str, bool]:
@@ -43,7 +48,7 @@ def conditions_met(results: Results, row: pd.Series | Mapping[Any, Any]) -> dict
     misses = (Kind.MISSES_LPSP, Kind.MISSES_CONSTRAINT)
     missed = {note.values.get("key", "max_lpsp") for note in results.notes.of(row) if note.kind in misses}
     is_known = row["status"] in MEETS or (missed and pd.notna(row["tac"]))
-    return {key: key not in missed for key in conditions(results)} if is_known else {}
+    return {key: key not in missed for key in conditions(results, row["site"])} if is_known else {}
 
 
 def card(site: Site) -> Card:
@@ -77,7 +82,8 @@ def card(site: Site) -> Card:
     if site.has_design:
         costs = [site.glossary.key_figure(name, row[name]) for name in ("capex", "tac", "lcoe", "npc")]
         shown.conditions = {
-            conditions(results)[key]: is_met for key, is_met in conditions_met(results, row).items()
+            conditions(results, site.name)[key]: is_met
+            for key, is_met in conditions_met(results, row).items()
         }
         shown.diagram, shown.equipment = diagram.draw(site).svg, list(_equipment(site))
         shown.plant = [

@@ -6,8 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from hybridsize.errors import capitalised
+from hybridsize.errors import capitalised, first_few
 from hybridsize.files import slug
+from hybridsize.keys import factor_in
+from hybridsize.model.figures import CONSTRAINTS
 from hybridsize.report import columns, settings, wording
 from hybridsize.report.blocks import NO_SECTION, Figure, Section, Spec, Table, numbers, words
 from hybridsize.report.charts import parts, style
@@ -16,10 +18,14 @@ from hybridsize.report.settings import Key
 from hybridsize.report.site import Site
 from hybridsize.results import answers
 from hybridsize.results.answers import MEETS
+from hybridsize.results.scenarios import candidates, changes, crossing
+from hybridsize.study.percentages import leaves, scaled
 
 _OF_A_TORNADO = (
     "One key changes at a time, from the base case. Its two values give the left end and the right."
 )
+_NO_DESIGN = "No design"
+_MOST_LABELLED = 8  # columns of the map that have room for a number
 _SIDES = {"Below the base case": "#44aa99", "Above the base case": "#332288"}
 
 
@@ -27,7 +33,9 @@ def section(site: Site) -> Section:
     if not site.results.study["scenarios"]:
         return NO_SECTION
     rows = site.designs[site.designs["max_lpsp"] == site.results.limit]
-    cheapest = site.results.cheapest(site.summary[site.summary["max_lpsp"] == site.results.limit], "scenario")
+    scenarios = site.results.study["scenarios"]
+    cheapest = site.results.cheapest(candidates(site.summary, site.answer, scenarios), "scenario")
+    crossed = [name for name in scenarios if crossing(name)]
     keys = _sensitivity_keys(site)
     sweeps = {key: values for key in keys if len({*(values := _numbers(site, key, keys[key])).values()}) > 1}
     swept = {name for key in keys if key[0] == "finance" or key in sweeps for name in keys[key]}
@@ -41,9 +49,11 @@ def section(site: Site) -> Section:
             if key[0] != "finance"
             for figure in _sensitivity(site, rows, key, sweeps[key])
         ),
-        *_scenarios(site, rows[~rows["scenario"].isin(swept)]),
+        *_scenarios(site, rows[~rows["scenario"].isin([*swept, *crossed])]),
+        *_map(site, cheapest.loc[crossed]),
     ]
-    lead = f"Every case is sized anew, with {wording.limit(site.results.limit)}."
+    unless = ", unless it keeps the plant" * any(own.get("same_plant") for own in scenarios.values())
+    lead = f"Every case is sized anew{unless}, with {wording.limit(site.results.limit)}."
     return Section("scenarios", "Scenarios", lead, [*blocks, _table(site, cheapest)])
 
 
@@ -53,16 +63,10 @@ def _sensitivity_keys(site: Site) -> dict[Key, dict[str, Any]]:
     for name, scenario in site.results.study["scenarios"].items():
         written, equals, _ = name.partition("=")
         written = "load_growth.rate" if written == "load_growth" else written
-        for key, value in _leaves(scenario) if equals else ():
+        for key, value in leaves(scenario) if equals and not crossing(name) else ():
             if f".{'.'.join(key)}".endswith(f".{written}"):
                 keys[key][name] = value
     return keys
-
-
-def _leaves(layer: dict[str, Any]) -> Iterator[tuple[Key, Any]]:
-    for name, value in layer.items():
-        for key, leaf in _leaves(value) if isinstance(value, dict) else [((), value)]:
-            yield (name, *key), leaf
 
 
 def _numbers(site: Site, key: Key, values: dict[str, Any]) -> dict[str, float]:
@@ -72,6 +76,11 @@ def _numbers(site: Site, key: Key, values: dict[str, Any]) -> dict[str, float]:
         next(iter(values)).startswith("load_growth=") and site.setting("load_growth", "years") is not None
     )
     values = values if is_unlike else values | {"base": site.setting(*key)}
+    if any(factor_in(value) is not None for value in values.values()):
+        base = site.setting(*key)
+        values = {
+            name: each if factor_in(each) is None else scaled(base, each) for name, each in values.items()
+        }
     return {name: value for name, value in values.items() if type(value) in (int, float)}
 
 
@@ -82,6 +91,8 @@ def _sensitivity(site: Site, rows: pd.DataFrame, key: Key, values: dict[str, flo
         return
     name, setting = settings.name(key), settings.of(key)
     unit = setting.unit(site.currency, site.setting(*key[:-1], "fuel_unit") or "")
+    if key[0] in CONSTRAINTS:
+        name, unit = _name(key), site.glossary.entry(CONSTRAINTS[key[0]].figure).unit
     shown = pd.Series(values) * setting.factor
     table["value"] = rows["scenario"].map(shown)
     x = parts.cases("value", capitalised(name) + f" ({unit})" * bool(unit), shown)
@@ -112,19 +123,88 @@ def _scenarios(site: Site, rows: pd.DataFrame) -> Iterator[Figure]:
     yield Figure("scenarios", "Cost in each scenario", caption, spec)
 
 
+def _changed(site: Site, scenario: dict[str, Any]) -> str:
+    """Such as `Diesel fuel price +20%; same plant`."""
+    said = [_in_words(site, key, value) for key, value in changes(scenario)]
+    parts = [first_few(said, 5, "; "), "same plant" * scenario.get("same_plant", False)]
+    return capitalised("; ".join(filter(None, parts)))
+
+
+def _in_words(site: Site, key: Key, value: Any) -> str:
+    setting = settings.of(key)
+    if not setting.label and (value is None or isinstance(value, str)):  # a constraint
+        name = CONSTRAINTS[key[0]].name
+        return f"without {name}" if value is None else f"{name} {_value(site, key, value)}"
+    return " ".join(filter(None, [setting.label and _name(key), _value(site, key, value)]))
+
+
+def _name(key: Key) -> str:
+    """Within a sentence: `battery lfp capital cost`."""
+    if key[0] in CONSTRAINTS:
+        return CONSTRAINTS[key[0]].name
+    owner = [word for word in key[1:-1] if word not in ("options", "existing")] * (key[0] == "components")
+    return " ".join([*map(wording.in_a_sentence, owner), wording.uncapitalised(settings.of(key).label)])
+
+
+def _value(site: Site, key: Key, value: Any) -> str:
+    if factor_in(value) is not None:
+        return value.replace("-", "−")
+    return settings.of(key).text(value, site.currency, site.setting(*key[:2], "fuel_unit") or "litre")
+
+
+def _map(site: Site, rows: pd.DataFrame) -> Iterator[Figure]:
+    """Which system wins for each pair of the values of `crossed`."""
+    if rows.empty:
+        return
+    meets = rows["status"].isin(MEETS)
+    table = pd.DataFrame({"system": wording.as_built(rows).where(meets, _NO_DESIGN)})
+    costs_in_words = rows[site.objective].map(site.cost).where(meets, "")
+    table["cost"] = rows[site.objective].map(lambda cost: wording.number(cost)).where(meets, "")
+    encoding, stored = {}, dict(leaves(site.results.study["scenarios"][rows.index[0]]))
+    for side, channel in enumerate("xy"):
+        written = crossing(rows.index[0])[side][0]
+        key = next((key for key in stored if f".{'.'.join(key)}".endswith(f".{written}")), (written,))
+        table[channel] = [crossing(name)[side][1].replace("-", "−") for name in rows.index]
+        values, title = list(table[channel].unique()), capitalised(_name(key))
+        if key[0] not in CONSTRAINTS and "%" not in settings.of(key).form and "%" not in "".join(values):
+            unit = settings.of(key).unit(site.currency, site.setting(*key[:2], "fuel_unit") or "litre")
+            title += f" ({unit})" * bool(unit)
+        scale = {"domain": values if channel == "x" else values[::-1]}
+        encoding[channel] = {"field": channel, "type": "ordinal", "scale": scale, "axis": {"title": title}}
+    verdicts = answers.verdicts(rows).map(wording.VERDICTS)
+    table["tip"] = list(map(wording.lines, rows.index, table["system"], costs_in_words, verdicts))
+    colours = style.colours_of(name for name in table["system"].unique() if name != _NO_DESIGN)
+    colours |= {} if meets.all() else {_NO_DESIGN: style.RULE}
+    table["ink"] = ["white" if style.is_dark(colours[name]) else "black" for name in table["system"]]
+    cells = {"color": parts.keyed("system", colours), "tooltip": parts.TIP}
+    layers = [parts.layer("rect", stroke="white", strokeWidth=2, encoding=cells)]
+    caption = "Each cell is sized anew, and has the colour of the cheapest system as it is built."
+    if table["x"].nunique() <= _MOST_LABELLED:
+        ink = {"field": "ink", "type": "nominal", "scale": None}
+        layers.append(parts.layer("text", encoding={"text": {"field": "cost"}, "fill": ink}))
+        caption += f" Its number is the {wording.uncapitalised(site.glossary.title(site.objective))}."
+    height = min(max(44 * table["y"].nunique(), 130), 440)
+    spec = parts.chart(layers, height, data=parts.records(table), encoding=encoding)
+    yield Figure("crossed", "Which system wins where", caption, spec)
+
+
 def _table(site: Site, rows: pd.DataFrame) -> Table:
     cost = rows[site.objective].where(rows["status"].isin(MEETS))
     base = cost["base"]
     change = [numbers("Against base", "%", 100 * (cost - base) / abs(base), 1)] if abs(base) > 0 else []
+    scenarios = site.results.study["scenarios"]
+    returns = [name for name in ("equity_irr", "min_dscr", "required_tariff") if rows[name].notna().any()]
     return Table(
         "scenarios",
         "The result in each case",
         "",
         [
             words("Scenario", rows["scenario"]),
+            words("What changes", [_changed(site, scenarios.get(name, {})) for name in rows["scenario"]]),
             words("System", wording.as_built(rows), menu=True),
             columns.result(answers.verdicts(rows)),
             *change,
+            *(site.glossary.column(name, rows[name]) for name in returns),
             *columns.design(rows, site.glossary),
         ],
         columns.warnings(site.results, rows),

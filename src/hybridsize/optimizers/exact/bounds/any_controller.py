@@ -5,6 +5,7 @@ least that any controller must cover. With all of them at full power in every ho
 unmet.
 """
 
+from copy import copy
 from dataclasses import replace
 from functools import cache
 
@@ -39,19 +40,20 @@ class AnyControllerBound(RichestBankBound):
         super().__init__(problem, controllers)
         self._without_gensets = _without_gensets(problem)
         self._at_full_power = _at_full_power(problem.simulation)
+        self.at_its_cleanest = _at_its_cleanest(problem)
         self._uncovered = cache(self._uncovered_in_each_run)
         self._on_reliability = problem.variant(
             constraints={key: limit for key, limit in problem.constraints.items() if key in ON_RELIABILITY}
         )
 
     def slices(self, lower: Designs, upper: Designs, closed: np.ndarray, max_lpsp: np.ndarray) -> Slices:
-        problem, lifetime = self.problem, self.problem.lifetime
+        problem, lifetime = self.at_its_cleanest, self.problem.lifetime
         lower, upper = self.with_swing(lower, upper)
         each, gensets = np.arange(lower.shape[1]), lower[problem.space.genset]
         reliable, may_fail = self._best_reliability(lower, upper, max_lpsp)
 
         alone = Totals.zeros(1, len(each))
-        limits_fuel = problem.constraints.keys() & {"max_fuel_cost", "min_renewable_fraction"}
+        limits_fuel = problem.constraints.keys() & {"max_fuel_cost", "min_renewable_fraction", "max_co2_kg"}
         if lifetime.mean[DESIGN_YEAR] or limits_fuel:
             alone = self.alone(lower, upper, lifetime.batch([DESIGN_YEAR], np.ones(len(each), bool)))
         if not lifetime.is_steady:
@@ -154,7 +156,7 @@ class AnyControllerBound(RichestBankBound):
         # Gensets that meet the constraints by themselves need no run.
         on_their_own = problem.operation(upper, self.on_gensets_alone(slice(1), gensets), slice(1))
         may_fail = ~self._on_reliability.meets_constraints(on_their_own, max_lpsp.min())[0]
-        may_fail |= problem.objective == "lpsp"
+        may_fail |= problem.objective in ("lpsp", "availability", "capacity_shortage")
         if not may_fail.any():
             return Totals.zeros(1, len(gensets)), may_fail
         batch = problem.lifetime.batch([DESIGN_YEAR], may_fail)
@@ -199,6 +201,17 @@ def _least_discounted(lifetime: Lifetime, by_run: np.ndarray, amount: np.ndarray
         taken = np.minimum(amount, lifetime.mean[run] * by_run[:, run])
         weighed, amount = weighed + worth[run] * taken, amount - taken
     return weighed
+
+
+def _at_its_cleanest(problem: Problem) -> Problem:
+    """Gensets may displace purchases, so a kWh bought counts with the CO₂ of the cleaner of the two."""
+    genset, grid, other = problem.genset, problem.components.grid, copy(problem)
+    kg_per_kwh = min(
+        grid.co2_kg_per_kwh, (genset.fuel_intercept + genset.fuel_slope) * genset.co2_kg_per_litre
+    )
+    grid = grid.model_copy(update={"co2_kg_per_kwh": kg_per_kwh})
+    other.components = problem.components.model_copy(update={"grid": grid})
+    return other
 
 
 def _without_gensets(problem: Problem) -> Simulation:

@@ -57,7 +57,11 @@ class BatteryFirstBound(RichestBankBound):
             )
             of_the_bank, made = self._of_the_bank(batch, lower, upper, totals, is_wide[own], max_lpsp[own])
             np.maximum.at(simulations, own, made)
-            return with_gensets(lane, added).replace(**{name: kwh[lane] for name, kwh in of_the_bank.items()})
+            # A box that is not in the batch reads another's lane, which may have no further gensets.
+            in_lane = np.minimum(added, further[own][lane])
+            return with_gensets(lane, in_lane).replace(
+                **{name: kwh[lane] for name, kwh in of_the_bank.items()}
+            )
 
         has_one_number = low[genset] == high[genset]  # the last slice may stand for more, which may serve all
         kept = {

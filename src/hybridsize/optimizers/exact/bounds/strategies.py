@@ -81,7 +81,7 @@ class StrategyBound(AnyControllerBound):
             least = self.least(costly, alone, own[problem.space.genset], own, limits)[0]
             parts.append(least.replace(unmet=0 * alone.unmet)[copies])
         parts.append(Totals.zeros(len(later) - len(costly), designs.shape[1]))  # runs of no weight come last
-        figures = problem.priced(designs, designs, _in_order(parts, order))
+        figures = self.at_its_cleanest.priced(designs, designs, _in_order(parts, order))
         lpsp = figures.worst("lpsp")
         objective = prices.to_objective(figures.tac, prices.unserved(figures), limits)
         is_open = (lpsp <= limits + TOLERANCE + MARGIN) & (

@@ -21,7 +21,7 @@ from hybridsize.model.offers import Offers
 from hybridsize.optimizers.metaheuristics import registry
 from hybridsize.results import columns, rows
 from hybridsize.results.baseline import Baseline
-from hybridsize.results.designs import as_columns, from_columns
+from hybridsize.results.designs import as_columns, from_columns, held
 from hybridsize.stages import download, load, problems, profiles, weather
 from hybridsize.study import roster, views
 from hybridsize.study.control import STRATEGIES
@@ -153,6 +153,9 @@ class Problem:
         if any(map(np.ndim, row.values())):
             raise InputError("dispatch takes one design. Give one number for each count, as in {'n_pv': 20}.")
         ((problem, _, chosen),) = self._designs(pd.DataFrame([row]))
+        if self._base and "status" in row:  # its inverters are those of the base scenario
+            problem = held(problem, row)
+            chosen = problem.space.least[:, None]
         kw, attributes = flows.by_hour(problem, chosen[:, 0]), flows.attributes(problem.components)
         return xr.Dataset(
             {name: ("time", kw[name], own) for name, own in attributes.items()},

@@ -38,7 +38,9 @@ def text(tables: Path, provenance: dict[str, Any]) -> str:
         parts = [[title], _table(rows, members, money), list(_shortfalls(rows))]
     else:
         rows = summary[summary["optimizer"] == "exact"] if "exact" in study["optimizers"] else summary
+        rows = rows[[not scenarios.crossing(name) for name in rows["scenario"]]]
         if len(rows) > MOST_ROWS:
+            rows = scenarios.nearest(rows, rows["notes"])
             rows = answers.best(rows, ["scenario", "max_lpsp"], study["objective"])
         parts = [list(_answer(chosen.iloc[0], members, money))]
         parts += [_table(rows, members, money)] if len(rows) > 1 else []
@@ -148,13 +150,13 @@ def _returns(row: pd.Series, money: str) -> Iterator[str]:
 def _what_if(summary: pd.DataFrame, base: pd.Series, study: dict[str, Any], members: Roster) -> Iterator[str]:
     """What each scenario changed, and what became of the answer. The report has the map of `crossed`."""
     keys, money = study.get("scenarios", {}), study["economics"]["currency"]
-    rows = scenarios.candidates(summary, base, keys)
+    rows = scenarios.candidates(summary, summary["notes"], base, keys)
     outcomes = answers.best(rows, ["scenario"], study["objective"]).set_index("scenario")
     names = [name for name in keys if not scenarios.crossing(name)]
     for name in names[:MOST_ROWS]:
         changed = first_few([_change(*each) for each in scenarios.changes(keys[name])], 5) or "no change"
         held = ", on the same plant" * keys[name]["same_plant"]
-        yield _wrapped(f"What if ({name}): {changed}{held}.")
+        yield _wrapped(f"What if{f' ({name})' * ('=' not in name)}: {changed}{held}.")
         yield indent(_wrapped(" ".join(_outcome(outcomes.loc[name], base, members, money))), "  ")
     if len(names) > MOST_ROWS:
         yield f"... and {len(names) - MOST_ROWS:,} more scenarios"
@@ -187,6 +189,7 @@ def _outcome(row: pd.Series, base: pd.Series, members: Roster, money: str) -> It
         if row[column] != base[column] and (row[column] or base[column] > 0)
     ]
     sizes += [row["choices"]] if row["choices"] not in ("", base["choices"]) else []
+    yield from [f"It does NOT meet the constraints. {failures}"] if failures else []
     yield f"The design has {', '.join(sizes)}." if sizes else "The sizes stay."
     yield f"Capital cost {against_base('capex', ',.0f', f' {money}')}."
     yield f"Cost of energy {against_base('lcoe', ',.3f', f' {money}/kWh')}."
@@ -194,7 +197,6 @@ def _outcome(row: pd.Series, base: pd.Series, members: Roster, money: str) -> It
     returns |= {"required_tariff": ("Required tariff", ",.4g")}
     for column, (words, form) in returns.items():
         yield from [f"{words} {against_base(column, form)}."] if pd.notna(row[column]) else []
-    yield from [f"It does NOT meet the constraints. {failures}"] if failures else []
 
 
 def _shortfalls(chosen: pd.DataFrame) -> Iterator[str]:

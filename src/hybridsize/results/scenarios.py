@@ -1,10 +1,13 @@
 """What each scenario changed, and which row shows what became of a site's answer."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
 import pandas as pd
 
+from hybridsize.model.figures import CONSTRAINTS
+from hybridsize.notes import Kind, Note
 from hybridsize.study.percentages import Key, leaves
 from hybridsize.study.schema import CROSSED_BY
 from hybridsize.technologies.battery import Battery
@@ -35,8 +38,23 @@ def crossing(name: str) -> list[tuple[str, str]]:
     return [(key, value) for key, _, value in pairs] if is_crossed else []
 
 
-def candidates(rows: pd.DataFrame, answer: pd.Series, scenarios: dict[str, Any]) -> pd.DataFrame:
-    """A site's rows that may be a scenario's outcome. Under `same_plant`, only the answer's own is."""
+def candidates(
+    rows: pd.DataFrame, notes: pd.Series, answer: pd.Series, scenarios: dict[str, Any]
+) -> pd.DataFrame:
+    """A site's rows that may be a scenario's outcome. Under `same_plant` only the answer's own is."""
     is_held = rows["scenario"].isin([name for name, keys in scenarios.items() if keys.get("same_plant")])
     is_answers = (rows["system"] == answer["system"]) & (rows["optimizer"] == answer["optimizer"])
-    return rows[(rows["max_lpsp"] == answer["max_lpsp"]) & (is_answers | ~is_held)]
+    return nearest(rows[(rows["max_lpsp"] == answer["max_lpsp"]) & (is_answers | ~is_held)], notes)
+
+
+def nearest(rows: pd.DataFrame, notes: pd.Series) -> pd.DataFrame:
+    """Of a scenario and limit in which no system is feasible, only the rows that come nearest to that."""
+    needed, by = notes[rows.index].map(_needed).astype(float), [rows["scenario"], rows["max_lpsp"]]
+    is_hopeless = (rows["status"] == "infeasible").groupby(by).transform("all")
+    return rows[~is_hopeless | (needed == needed.groupby(by).transform("min"))]
+
+
+def _needed(notes: tuple[Note, ...]) -> float:
+    """The nearest value of the first constraint that has one, with the stricter as the lower."""
+    values = (note.values for note in notes if note.kind in (Kind.NEAREST_VALUE, Kind.NEAREST_FOUND))
+    return next((CONSTRAINTS[each["key"]].sign * each["value"] for each in values), math.inf)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from hybridsize.model import offers
 from hybridsize.model.flows import WHICH_YEAR, attributes, by_hour
-from hybridsize.results.designs import from_columns
+from hybridsize.results.designs import from_columns, held
 from hybridsize.stages import netcdf, problems
 from hybridsize.stages.batch import Facts, Job, dataset_of, facts_in, outcomes_of, record
 from hybridsize.study.schema import Goal
@@ -41,6 +41,7 @@ def run(job: Job, out: Path) -> None:
                 system = design["system"]
                 posed = problems.pose(load, profiles, setups[system, design["scenario"]], system, Goal())
                 problem = posed[offers.number_of(posed, design["choices"])]
+                problem = held(problem, design) if problem.setup.same_plant else problem  # for its inverters
                 by_name = by_hour(problem, from_columns(problem, design, 1)[:, 0])
                 for name in flows:
                     file[name][k] = by_name.get(name, 0)

@@ -10,7 +10,7 @@ from hybridsize.errors import capitalised, first_few
 from hybridsize.files import slug
 from hybridsize.keys import factor_in
 from hybridsize.model.figures import CONSTRAINTS
-from hybridsize.report import columns, settings, wording
+from hybridsize.report import columns, notes, settings, wording
 from hybridsize.report.blocks import NO_SECTION, Figure, Section, Spec, Table, numbers, words
 from hybridsize.report.charts import parts, style
 from hybridsize.report.sections import costs
@@ -34,7 +34,8 @@ def section(site: Site) -> Section:
         return NO_SECTION
     rows = site.designs[site.designs["max_lpsp"] == site.results.limit]
     scenarios = site.results.study["scenarios"]
-    cheapest = site.results.cheapest(candidates(site.summary, site.answer, scenarios), "scenario")
+    possible = candidates(site.summary, site.results.notes.of_each(site.summary), site.answer, scenarios)
+    cheapest = site.results.cheapest(possible, "scenario")
     crossed = [name for name in scenarios if crossing(name)]
     keys = _sensitivity_keys(site)
     sweeps = {key: values for key in keys if len({*(values := _numbers(site, key, keys[key])).values()}) > 1}
@@ -90,9 +91,9 @@ def _sensitivity(site: Site, rows: pd.DataFrame, key: Key, values: dict[str, flo
     if table.empty:
         return
     name, setting = settings.name(key), settings.of(key)
-    unit = setting.unit(site.currency, site.setting(*key[:-1], "fuel_unit") or "")
+    unit = setting.unit(site.currency, _fuel(site, key))
     if key[0] in CONSTRAINTS:
-        name, unit = _name(key), site.glossary.entry(CONSTRAINTS[key[0]].figure).unit
+        name, unit = name_of(key), site.glossary.entry(CONSTRAINTS[key[0]].figure).unit
     shown = pd.Series(values) * setting.factor
     table["value"] = rows["scenario"].map(shown)
     x = parts.cases("value", capitalised(name) + f" ({unit})" * bool(unit), shown)
@@ -127,18 +128,18 @@ def _changed(site: Site, scenario: dict[str, Any]) -> str:
     """Such as `Diesel fuel price +20%; same plant`."""
     said = [_in_words(site, key, value) for key, value in changes(scenario)]
     parts = [first_few(said, 5, "; "), "same plant" * scenario.get("same_plant", False)]
-    return capitalised("; ".join(filter(None, parts)))
+    return capitalised("; ".join(filter(None, parts))) + "." * any(parts)
 
 
 def _in_words(site: Site, key: Key, value: Any) -> str:
     setting = settings.of(key)
     if not setting.label and (value is None or isinstance(value, str)):  # a constraint
         name = CONSTRAINTS[key[0]].name
-        return f"without {name}" if value is None else f"{name} {_value(site, key, value)}"
-    return " ".join(filter(None, [setting.label and _name(key), _value(site, key, value)]))
+        return f"without {name}" if value is None else f"{name} {value_of(site, key, value)}"
+    return " ".join(filter(None, [setting.label and name_of(key), value_of(site, key, value)]))
 
 
-def _name(key: Key) -> str:
+def name_of(key: Key) -> str:
     """Within a sentence: `battery lfp capital cost`."""
     if key[0] in CONSTRAINTS:
         return CONSTRAINTS[key[0]].name
@@ -146,10 +147,14 @@ def _name(key: Key) -> str:
     return " ".join([*map(wording.in_a_sentence, owner), wording.uncapitalised(settings.of(key).label)])
 
 
-def _value(site: Site, key: Key, value: Any) -> str:
+def value_of(site: Site, key: Key, value: Any) -> str:
     if factor_in(value) is not None:
         return value.replace("-", "−")
-    return settings.of(key).text(value, site.currency, site.setting(*key[:2], "fuel_unit") or "litre")
+    return settings.of(key).text(value, site.currency, _fuel(site, key))
+
+
+def _fuel(site: Site, key: Key) -> str:
+    return (key[0] == "components" and site.setting(*key[:2], "fuel_unit")) or "litre"
 
 
 def _map(site: Site, rows: pd.DataFrame) -> Iterator[Figure]:
@@ -165,9 +170,9 @@ def _map(site: Site, rows: pd.DataFrame) -> Iterator[Figure]:
         written = crossing(rows.index[0])[side][0]
         key = next((key for key in stored if f".{'.'.join(key)}".endswith(f".{written}")), (written,))
         table[channel] = [crossing(name)[side][1].replace("-", "−") for name in rows.index]
-        values, title = list(table[channel].unique()), capitalised(_name(key))
+        values, title = list(table[channel].unique()), capitalised(name_of(key))
         if key[0] not in CONSTRAINTS and "%" not in settings.of(key).form and "%" not in "".join(values):
-            unit = settings.of(key).unit(site.currency, site.setting(*key[:2], "fuel_unit") or "litre")
+            unit = settings.of(key).unit(site.currency, _fuel(site, key))
             title += f" ({unit})" * bool(unit)
         scale = {"domain": values if channel == "x" else values[::-1]}
         encoding[channel] = {"field": channel, "type": "ordinal", "scale": scale, "axis": {"title": title}}
@@ -193,6 +198,8 @@ def _table(site: Site, rows: pd.DataFrame) -> Table:
     base = cost["base"]
     change = [numbers("Against base", "%", 100 * (cost - base) / abs(base), 1)] if abs(base) > 0 else []
     scenarios = site.results.study["scenarios"]
+    changed = [_changed(site, scenarios.get(name, {})) for name in rows["scenario"]]
+    warnings = site.results.notes.of_each(rows).map(notes.warning)
     returns = [name for name in ("equity_irr", "min_dscr", "required_tariff") if rows[name].notna().any()]
     return Table(
         "scenarios",
@@ -200,14 +207,13 @@ def _table(site: Site, rows: pd.DataFrame) -> Table:
         "",
         [
             words("Scenario", rows["scenario"]),
-            words("What changes", [_changed(site, scenarios.get(name, {})) for name in rows["scenario"]]),
             words("System", wording.as_built(rows), menu=True),
             columns.result(answers.verdicts(rows)),
             *change,
             *(site.glossary.column(name, rows[name]) for name in returns),
             *columns.design(rows, site.glossary),
         ],
-        columns.warnings(site.results, rows),
+        words("Note", [" ".join(filter(None, each)) for each in zip(changed, warnings, strict=True)]),
     )
 
 

@@ -8,14 +8,14 @@ from hybridsize.errors import InputError
 if TYPE_CHECKING:
     from hybridsize.api import load_study
     from hybridsize.load import read_load
-    from hybridsize.weather import read_weather
+    from hybridsize.weather.dataset import read_weather
 
     __version__: str
 
 __all__ = ["InputError", "load_study", "read_load", "read_weather"]
 
 # Every workflow job imports this package, and most need neither pvlib nor numba.
-_LAZY = {"load_study": "api", "read_load": "load", "read_weather": "weather"}
+_LAZY = {"load_study": "api", "read_load": "load", "read_weather": "weather.dataset"}
 
 
 def __getattr__(name: str) -> Any:

@@ -16,11 +16,13 @@ from hybridsize.load.profiles import Profiles, read_profiles
 from hybridsize.study.load_keys import LoadSource
 from hybridsize.study.weather_keys import WeatherSource
 from hybridsize.tables import hourly
+from hybridsize.tables.cells import fold
 from hybridsize.tables.clock import format_offset
 from hybridsize.tables.documents import open_data
 from hybridsize.tables.options import TimedFile
 from hybridsize.technologies.components import Components
-from hybridsize.weather import formats, read_weather, table_columns
+from hybridsize.weather import formats, table_columns
+from hybridsize.weather.dataset import read_weather
 from hybridsize.weather.formats import ninja
 from hybridsize.weather.record import ESSENTIALS
 
@@ -55,14 +57,18 @@ def _kind(path: Path, keys: dict[str, Any]) -> str:
     as_load = bool(keys.keys() & _LOAD_ONLY)
     if ninja.recognises(document) and ninja.has_output(document.table):
         return "profiles"
-    if not as_load and formats.recognise(document) != "table":
+    if not as_load and next(formats.recognised(document)) != "table":
         return "weather"
     if document.is_netcdf:
         raise InputError("it is NetCDF, but holds neither ERA5's nor NASA POWER's weather. Save it as CSV.")
     if load_formats.recognise(document) != "table":
         return "file"
     table = document.table
-    if not as_load and table_columns.recognised(table) and not any(map(meter.names_a_load, table.headers)):
+    if (
+        not as_load
+        and table_columns.recognised(table)
+        and not meter.LOAD.search(fold(" | ".join(table.headers)))
+    ):
         return "weather"
     return "daily_profile" if len(table) == 24 else "file"
 

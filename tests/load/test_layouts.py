@@ -238,8 +238,7 @@ def test_green_button_csv(meter, header):
 
 
 def test_a_long_file_is_read_in_blocks_to_the_same_values(meter, monkeypatch):
-    monkeypatch.setattr("hybridsize.tables.columns.BLOCK_CHARACTERS", 50_000)
-    monkeypatch.setattr("hybridsize.tables.table.PART_ROWS", 1000)
+    monkeypatch.setattr("hybridsize.tables.table.BLOCK_CELLS", 2000)
     values = [*KW[:-1], f"{KW[-1]} kW"]  # so that only the last block holds text
     assert_known(read_load(meter({"time": HOURS, "load": values}, "A title\n")))
     with pytest.raises(InputError, match="line 8001: the load is negative"):

@@ -6,9 +6,9 @@ import pytest
 from pytest import approx
 
 from hybridsize import InputError, read_load
+from hybridsize.errors import Remarks
 from hybridsize.load.outages import read_availability
 from hybridsize.tables.options import SeriesFile
-from hybridsize.tables.remarks import Remarks
 
 TIME = pd.date_range("2023", periods=8760, freq="h")
 HALVES = pd.date_range("2023", periods=17520, freq="30min")

@@ -6,11 +6,11 @@ import pytest
 from pytest import approx
 
 from hybridsize import InputError
+from hybridsize.errors import Remarks
 from hybridsize.load.outages import read_availability
 from hybridsize.load.prices import read_prices, unit_in
 from hybridsize.load.profiles import read_profiles
 from hybridsize.tables.options import SeriesFile, TimedFile
-from hybridsize.tables.remarks import Remarks
 from tests.load.test_grid import TIME, sun, tariff
 from tests.remedies import remedy
 from tests.weather.known import save

@@ -7,7 +7,8 @@ import zipfile
 import pytest
 
 from hybridsize import InputError
-from hybridsize.tables import decode, documents
+from hybridsize.tables import documents
+from hybridsize.tables.documents import decode
 
 
 @pytest.mark.parametrize(
@@ -98,9 +99,7 @@ def test_text_has_a_lower_limit_than_netcdf(tmp_path, monkeypatch, packed):
         documents.open_one(tmp_path / "load.csv")
 
 
-@pytest.mark.parametrize(
-    ("limit", "message"), [("documents.MAX_ROWS", "rows"), ("columns.MAX_CELLS", "cells")]
-)
+@pytest.mark.parametrize(("limit", "message"), [("documents.MAX_ROWS", "rows"), ("table.MAX_CELLS", "cells")])
 def test_too_many_rows_or_cells_are_refused(tmp_path, monkeypatch, limit, message):
     monkeypatch.setattr(f"hybridsize.tables.{limit}", 100)
     (tmp_path / "load.csv").write_text("1\n" * 200)

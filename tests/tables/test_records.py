@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from hybridsize import InputError
-from hybridsize.tables import read_records
+from hybridsize.tables.records import read_records
 
 SITES = [
     {"site": "제주 항", "lat": "33.5", "load.daily_kwh": "1200.5"},

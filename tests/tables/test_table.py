@@ -119,9 +119,9 @@ def test_months_spliced_from_several_years_are_one_year():
 
 
 @pytest.mark.parametrize("broken", [0, 20])
-@pytest.mark.parametrize("block_characters", [4_000_000, 150])
-def test_a_line_break_within_quotes_starts_no_row(broken, block_characters, monkeypatch):
-    monkeypatch.setattr("hybridsize.tables.columns.BLOCK_CHARACTERS", block_characters)
+@pytest.mark.parametrize("block_cells", [1_000_000, 30])
+def test_a_line_break_within_quotes_starts_no_row(broken, block_cells, monkeypatch):
+    monkeypatch.setattr("hybridsize.tables.table.BLOCK_CELLS", block_cells)
     rows = [f'"note\nmore",{k}.5' if k == broken else f"note,{k}.5" for k in range(40)]
     table = parse("\n".join(["remark,flow", *rows]))
     assert list(table.numbers(1)) == [k + 0.5 for k in range(40)]

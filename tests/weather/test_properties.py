@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 
 from hybridsize import InputError, read_load, read_weather
 from hybridsize.inspection import describe
-from hybridsize.tables import read_records
+from hybridsize.tables.records import read_records
 from tests.weather import known, synthetic
 from tests.weather.known import PLACE
 

@@ -8,7 +8,7 @@ import xarray as xr
 from hybridsize import InputError, read_weather
 from hybridsize.keys import validate
 from hybridsize.study.weather_keys import WeatherSource
-from hybridsize.weather import read_site, require
+from hybridsize.weather.dataset import read_site, require
 from tests.weather import known, synthetic
 from tests.weather.known import PLACE, assert_same, save
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.tables.clock import HOUR
-from hybridsize.tables.columns import Floats
+from hybridsize.tables.table import Floats
 
 # The day on which each month starts in a leap year, so that a date has the same slot in every year.
 _MONTH_STARTS = np.cumsum([0, 31, 29, 31, 30, 31, 30, 31, 31, 30, 31, 30])
@@ -30,11 +30,9 @@ def align(series: pd.Series, time_utc: pd.DatetimeIndex, utc_offset: float) -> F
         time_utc.as_unit("s").asi8 + round(utc_offset * HOUR) - own[0] % HOUR, HOUR
     )
     aligned = year[hours_of_leap_year(hours)]
-    return (
-        aligned + (year[hours_of_leap_year(hours + 1)] - aligned) * (seconds_into_hour / HOUR)
-        if seconds_into_hour.any()
-        else aligned
-    )
+    if seconds_into_hour.any():
+        aligned += (year[hours_of_leap_year(hours + 1)] - aligned) * (seconds_into_hour / HOUR)
+    return aligned
 
 
 def hours_of_leap_year(hours: np.ndarray) -> np.ndarray:

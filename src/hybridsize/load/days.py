@@ -12,18 +12,17 @@ import yaml
 from numpy.typing import ArrayLike
 
 from hybridsize.durations import MINUTES_A_DAY
-from hybridsize.errors import InputError, about
+from hybridsize.errors import InputError, Remarks, about
 from hybridsize.files import SHIPPED
 from hybridsize.keys import validate
 from hybridsize.study.load_keys import Appliance
-from hybridsize.tables import cells, dates, hourly, read_records, stamps, statements, units
+from hybridsize.tables import cells, dates, hourly, stamps, statements, units
 from hybridsize.tables.clock import DAY
-from hybridsize.tables.columns import Floats
 from hybridsize.tables.documents import open_one
-from hybridsize.tables.remarks import Remarks
+from hybridsize.tables.records import read_records
 from hybridsize.tables.stamps import TYPICAL_YEAR
 from hybridsize.tables.statements import POWER
-from hybridsize.tables.table import Table
+from hybridsize.tables.table import Floats, Table
 
 HOURS = hourly.hours_from(pd.Timestamp(TYPICAL_YEAR, 1, 1), 1)
 _DATES = HOURS[::24]
@@ -90,7 +89,9 @@ def from_kinds(days: Mapping[str, ArrayLike]) -> pd.Series:
     year = np.zeros((len(_DATES), 24))
     covered = np.zeros(len(_DATES), dtype=int)
     for name, day in days.items():
-        which = _dates(name)
+        if not named(name):
+            raise InputError(f"'{name}' is not a kind of day. {_ONE_OF_EACH}")
+        which = np.all(named(name), axis=0)
         year[which] = day
         covered += which
     if (covered != 1).any():
@@ -100,25 +101,15 @@ def from_kinds(days: Mapping[str, ArrayLike]) -> pd.Series:
     return _typical(year.ravel())
 
 
-def names_days(name: str) -> bool:
-    try:
-        _dates(name)
-    except InputError:
-        return False
-    return True
-
-
-def _dates(name: str) -> np.ndarray:
-    """The days meant by `weekend`, `Feb`, `2`, or `February weekdays`."""
+def named(name: str) -> list[np.ndarray]:
+    """The days meant by each word of `weekend`, `Feb`, `2`, or `February weekdays`."""
     words = re.findall(r"[a-z]+|\d+", cells.fold(name))
     words = [
         cells.MONTHS[int(word) - 1] if word.isdecimal() and 1 <= int(word) <= 12 else word for word in words
     ]
     whole = [*calendar.month_name, *calendar.day_name, "weekdays", "weekends", "sept"]
     known = [word for word in words if word in DAYS or word in map(str.lower, whole)]
-    if not known:
-        raise InputError(f"'{name}' is not a kind of day. {_ONE_OF_EACH}")
-    return np.all([DAYS[word[:7] if word.startswith("week") else word[:3]] for word in known], axis=0)
+    return [DAYS[word[:7] if word.startswith("week") else word[:3]] for word in known]
 
 
 def _from_table(table: Table, unit: str | None, remarks: Remarks) -> pd.Series:
@@ -154,15 +145,15 @@ def _from_midnight(table: Table) -> tuple[list[int], np.ndarray]:
 
     Hours numbered from 1 to 24 are named by their ends.
     """
-    named = [at for at, header in enumerate(table.headers) if cells.key(header) in stamps.PIECES["hour"]]
-    for column in named or range(table.width if table.width > 1 else 0):
+    clocks = [at for at, header in enumerate(table.headers) if cells.key(header) in stamps.PIECES["hour"]]
+    for column in clocks or range(table.width if table.width > 1 else 0):
         starts = (re.sub(r"(?<=.)\s*[-–~].*|\.0$", "", cell) for cell in table.texts(column))
         seconds = np.array([dates.time_of_day(start)[0] for start in starts])
         if (np.diff(seconds) % DAY == DAY / len(table)).all():
-            return [column, *named], seconds.argsort()
-    if table.width > 1 and table.is_numeric(0) and table.counts_rows(0) and not names_days(table.headers[0]):
-        named.append(0)
-    return named, np.arange(len(table))
+            return [column, *clocks], seconds.argsort()
+    if table.width > 1 and table.is_numeric(0) and table.counts_rows(0) and not named(table.headers[0]):
+        clocks.append(0)
+    return clocks, np.arange(len(table))
 
 
 def appliances_kw(appliances: Path | list[Appliance]) -> Floats:
@@ -186,18 +177,13 @@ def _appliances_in(path: Path) -> dict[str, Appliance]:
         with about(where := f"{path.name}, line {line}"):
             # A column that is not understood may be a duty cycle or a count, so it cannot be passed over.
             keys = {
-                header: _KEYS.get(cells.key(header), header)
-                for header in row
-                if cells.key(header) not in _COMMENTS
+                name: _KEYS.get(cells.key(name), name) for name in row if cells.key(name) not in _COMMENTS
             }
             appliance = validate(Appliance, {key: row[header] for header, key in keys.items()})
             power = next(header for header, key in keys.items() if key == "watts")
-            unit = units.in_header(power, "power")
-            listed[where] = (
-                appliance.model_copy(update={"watts": appliance.watts * unit.factor * 1000})
-                if unit
-                else appliance
-            )
+            if unit := units.in_header(power, "power"):
+                appliance = appliance.model_copy(update={"watts": appliance.watts * unit.factor * 1000})
+            listed[where] = appliance
     return listed
 
 

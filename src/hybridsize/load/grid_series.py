@@ -7,15 +7,13 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.durations import HOURS_A_LEAP_YEAR, HOURS_A_YEAR
-from hybridsize.errors import InputError
+from hybridsize.errors import InputError, Remarks
 from hybridsize.load import days, timeline
 from hybridsize.load.rows import FILL_VALUES, Rows
 from hybridsize.load.timeline import one_year
 from hybridsize.tables import cells
-from hybridsize.tables.columns import Floats
 from hybridsize.tables.options import SeriesFile
-from hybridsize.tables.remarks import Remarks
-from hybridsize.tables.table import Table
+from hybridsize.tables.table import Floats, Table
 
 _YES_OR_NO = dict.fromkeys(["true", "yes", "y", "on", "up", "wahr", "vrai", "verdadero"], 1.0)
 _YES_OR_NO |= dict.fromkeys(["false", "no", "n", "off", "down", "falsch", "faux", "falso"], 0.0)
@@ -34,7 +32,10 @@ class GridSeries:
     def values(self, column: int) -> Floats:
         """A column's numbers. A gap is filled from the hours around it only if `max_missing` allows."""
         table = self.rows.table
-        values = _from_words(table, column) if _is_yes_or_no(table, column) else table.numbers(column)
+        if _is_yes_or_no(table, column):
+            values = np.array([_YES_OR_NO.get(word.strip().lower(), np.nan) for word in table.texts(column)])
+        else:
+            values = table.numbers(column)
         values = np.where(np.isin(values, FILL_VALUES), np.nan, values)
         # Among stamped rows a blank may be the hour that summer time skips, which is no gap.
         may_lack = self.rows.stamps or (self.keys.max_missing and not _is_day(self.rows))
@@ -57,10 +58,8 @@ class GridSeries:
             return days.from_columns(rows.table, dict(zip(self.columns, values, strict=True)))
         (each,) = values
         if rows.stamps and (held := ~np.isnan(each)).sum() >= 2:
-            if (
-                np.median(np.abs(np.diff(rows.stamps.times[held]))) > np.timedelta64(1, "h")
-                and not held.all()
-            ):
+            wait = np.median(np.abs(np.diff(rows.stamps.times[held])))
+            if wait > np.timedelta64(1, "h") and not held.all():
                 raise InputError(
                     f"{self.name} is blank in {(~held).sum()} of its {len(held)} rows. Give a number in "
                     "each, also where it is 0."
@@ -90,7 +89,7 @@ def series_in(
     if table.width - len(rows.stamps.columns if rows.stamps else []) > 1:
         flags = [at for at in flags if _is_named(table, at, headers)]
     candidates = flags or (days.value_columns(table) if _is_day(rows) else rows.candidates())
-    if _is_day(rows) and all(days.names_days(table.name(column)) for column in candidates):
+    if _is_day(rows) and all(days.named(table.name(column)) for column in candidates):
         return GridSeries(rows, candidates, keys)
     named = [column for column in candidates if _is_named(table, column, headers)]
     column = rows.sole(named or candidates, what, keys)
@@ -103,11 +102,6 @@ def _is_named(table: Table, column: int, headers: re.Pattern[str]) -> bool:
 
 def _is_yes_or_no(table: Table, column: int) -> bool:
     return any(cell.lower() in _YES_OR_NO for cell in table.sample(column))
-
-
-def _from_words(table: Table, column: int) -> Floats:
-    codes, words = table.distinct(column)
-    return np.array([_YES_OR_NO.get(word.strip().lower(), np.nan) for word in words])[codes]
 
 
 def _is_day(rows: Rows) -> bool:

@@ -1,25 +1,25 @@
 """A load from a meter's file: which columns, their unit, and whether they are steps or a running total."""
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from hybridsize.errors import InputError
+from hybridsize.errors import InputError, Remarks
 from hybridsize.load import formats, timeline
 from hybridsize.load.rows import FILL_VALUES, Rows
 from hybridsize.load.timeline import one_year
 from hybridsize.study.load_keys import LoadSource
 from hybridsize.tables import cells, hourly, statements, units
 from hybridsize.tables.clock import DAY, HOUR, Steps
-from hybridsize.tables.columns import Floats
 from hybridsize.tables.documents import open_one
-from hybridsize.tables.remarks import Remarks
-from hybridsize.tables.statements import POWER, Mask
+from hybridsize.tables.statements import POWER
+from hybridsize.tables.table import Floats, Mask
 from hybridsize.tables.units import Unit
 
-_LOAD = re.compile(r"(?<!down)(?<!up)load(?!.?(factor|shed))|demand|부하|수요|\bبار\b|تقاضا")
+LOAD = re.compile(r"(?<!down)(?<!up)load(?!.?(factor|shed))|demand|부하|수요|\bبار\b|تقاضا")
 _USAGE = re.compile(r"^(?!.*(cost|price|reactive|gas|water|kvar))(.*\b)?(usage|consum|consomm|verbrauch)")
 _NOT_POWER = re.compile(r"%|[km]va|\b(a|amps?|p\.?u)\b", re.IGNORECASE)
 _OTHER_QUANTITY = re.compile(r"volt|\bcurrent$|reactive|\bgas\b|export|generation|production|feed.?in", re.I)
@@ -44,7 +44,11 @@ def read(
         remarks.warnings.append(f"its rows are of '{named[0]}', but are read as the load. Check the file.")
     values = {column: _values(rows, column) for column in chosen}
     if any(_is_running_total(rows, column, each) for column, each in values.items()):
-        values = {column: _standing_still(each, [*values.values()]) for column, each in values.items()}
+        # A tariff's running total keeps its last reading while another tariff's is counting.
+        values = {
+            column: np.where(_off_duty(each, values.values()), pd.Series(each).ffill().bfill(), each)
+            for column, each in values.items()
+        }
         steps, kw = _differenced(rows, values, source, utc_offset, remarks)
     else:
         rows, values = _at_their_own_step(rows, values)
@@ -53,8 +57,8 @@ def read(
             _warn_if_like_a_total(rows, column, each, remarks)
             unit = _unit(rows, column, each, source, steps.length, remarks)
             each *= statements.scales(rows.table, column, POWER, unit, steps.lengths / HOUR, remarks)
-        kw = _added(list(values.values()))
-    year = one_year(rows, steps, kw, source, remarks, partial)
+        kw = np.sum([np.where(_off_duty(each, values.values()), 0, each) for each in values.values()], axis=0)
+    year = one_year(rows, steps, kw, source, remarks, "partial" if partial else "year")
     if year.max() > _SPIKE * year.quantile(0.99) > 0:
         remarks.warnings.append(
             f"its peak, {year.max():.4g} kW at {year.idxmax():%H:%M on %d %B}, stands far above all other "
@@ -62,10 +66,6 @@ def read(
         )
     year.attrs["format"] = rows.format
     return year
-
-
-def names_a_load(header: str) -> bool:
-    return bool(_LOAD.search(cells.fold(header)))
 
 
 def _columns(rows: Rows, source: LoadSource) -> list[int]:
@@ -79,7 +79,7 @@ def _columns(rows: Rows, source: LoadSource) -> list[int]:
     whole_building = [
         at for at, name in headers.items() if re.match(r"electricity:facility(?!.*monthly)", name)
     ]
-    named = [at for at, name in headers.items() if _LOAD.search(name)]
+    named = [at for at, name in headers.items() if LOAD.search(name)]
     named = named or [at for at, name in headers.items() if _USAGE.search(name)]
     for choice in (candidates, whole_building, named):
         if len(choice) == 1:
@@ -161,20 +161,8 @@ def _values(rows: Rows, column: int) -> Floats:
     return values
 
 
-def _added(columns: list[Floats]) -> Floats:
-    """The columns' sum. A blank is a gap, unless a column that takes turns with its own has a value there."""
-    if len(columns) == 1:
-        return columns[0]
-    return np.sum([np.where(_off_duty(values, columns), 0, values) for values in columns], axis=0)
-
-
-def _standing_still(readings: Floats, columns: list[Floats]) -> Floats:
-    """A tariff's running total keeps its last reading while another tariff's is counting."""
-    return np.where(_off_duty(readings, columns), pd.Series(readings).ffill().bfill(), readings)
-
-
-def _off_duty(values: Floats, columns: list[Floats]) -> np.ndarray:
-    """The rows in which a column is blank, and one that takes turns with it has a value."""
+def _off_duty(values: Floats, columns: Iterable[Floats]) -> np.ndarray:
+    """The rows in which a column is blank, but has no gap: one that takes turns with it has a value."""
     own = ~np.isnan(values)
     relieved = np.zeros(len(values), dtype=bool)
     for other in columns:

@@ -8,21 +8,19 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.durations import HOURS_A_YEAR
-from hybridsize.errors import InputError
+from hybridsize.errors import InputError, Remarks
 from hybridsize.load import formats, timeline
 from hybridsize.load.grid_series import GridSeries, series_in
 from hybridsize.load.rows import Rows
 from hybridsize.tables import cells, clock, stamps, statements
 from hybridsize.tables.clock import DAY, HOUR, Steps
-from hybridsize.tables.columns import Floats
 from hybridsize.tables.dates import time_of_day
 from hybridsize.tables.documents import open_one
 from hybridsize.tables.hourly import ONE_HOUR, hours_from
 from hybridsize.tables.options import SeriesFile
-from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.stamps import Stamps
 from hybridsize.tables.statements import Notation
-from hybridsize.tables.table import Table
+from hybridsize.tables.table import Floats, Table
 
 NEARLY_ALWAYS = 0.8
 OFTEN = 0.5  # enough for a warning, if the table does not say what 1 stands for
@@ -107,7 +105,7 @@ def _by_key(table: Table, column: int) -> bool | None:
 
 def _names_up(text: str) -> bool | None:
     """True for `grid_available` or `no_outage`, False for `outage` or `no_grid`, and None for `value`."""
-    words = _words(text)
+    words = cells.words(text)
     negated = re.search(r"\b(no|not|non|without)[ -](?!of\b)(?=[a-z])", words)
     if re.search(_DOWN, words):
         return bool(negated and re.search(_DOWN, words[negated.end() :]))
@@ -118,7 +116,7 @@ def _names_up(text: str) -> bool | None:
 
 def _by_titles(titles: list[str]) -> set[bool | None]:
     """Whether 1 is up, by each title that names availability or outages."""
-    return {_names_up(title) for title in titles if re.search(f"{_DOWN}|{_AVAILABILITY}", _words(title))}
+    return {_names_up(title) for title in titles if re.search(f"{_DOWN}|{_AVAILABILITY}", cells.words(title))}
 
 
 def _log(table: Table, keys: SeriesFile) -> tuple[Rows, Stamps] | None:
@@ -152,7 +150,7 @@ def _times_in(table: Table) -> tuple[list[dict[str, int]], list[int]]:
     """The columns of each moment that a row gives, the start first, and those that give a length of time."""
 
     def headed(words: str) -> list[int]:
-        return [at for at, label in enumerate(table.labels) if re.search(words, _words(label))]
+        return [at for at, label in enumerate(table.labels) if re.search(words, cells.words(label))]
 
     dates, clocks = stamps.date_columns(table, headed(f"{_START}|{_END}")), stamps.clock_columns(table)
     # A spreadsheet holds a time of day as a share of the day.
@@ -175,7 +173,9 @@ def _seconds(rows: Rows, column: int) -> Floats:
     """Durations, as `2:30`, as a span of times, or as numbers in their header's unit."""
     table = rows.table
     if table.is_numeric(column):
-        units = [each for form, each in _SECONDS_IN.items() if re.search(form, _words(table.labels[column]))]
+        units = [
+            each for form, each in _SECONDS_IN.items() if re.search(form, cells.words(table.labels[column]))
+        ]
         if not units:
             raise InputError(f"'{table.name(column)}' has no unit. End its header with (min) or (h).")
         seconds = table.numbers(column) * units[0]
@@ -193,7 +193,6 @@ def _seconds(rows: Rows, column: int) -> Floats:
 def _from_log(
     rows: Rows, ends: Stamps, keys: SeriesFile, utc_offset: float | None, remarks: Remarks
 ) -> pd.Series:
-    assert rows.stamps
     starts, stops = _intervals(rows, ends, keys, utc_offset, remarks)
     hours = _year_of_log(pd.DatetimeIndex(starts.astype("datetime64[s]")), keys, remarks)
     edges = np.append(hours.asi8, hours.asi8[-1] + HOUR)
@@ -202,10 +201,12 @@ def _from_log(
     share = np.diff(logged(edges)) / HOUR
     if starts[-1] < edges[-1]:  # the year repeats, so the last outage may run into its start
         share = np.minimum(share + np.diff(logged(edges + len(hours) * HOUR)) / HOUR, 1)
-    starts_up, ends_up = (_names_up(rows.table.labels[each.columns[-1]]) for each in (rows.stamps, ends))
+    starts_up, ends_up = (
+        _names_up(rows.table.labels[each.columns[-1]]) for each in (rows.stamps, ends) if each
+    )
     is_supply = starts_up and ends_up is False
     available = pd.Series(share if is_supply else 1 - share, hours)
-    available.attrs["weekdays_known"] = not rows.stamps.typical
+    available.attrs["weekdays_known"] = rows.is_dated
     each_row = "a time with supply" if is_supply else "an outage"
     said = f"each row is read as {each_row}, so the grid is down {1 - available.mean():.1%} of the time"
     if not is_supply and (share.mean() >= OFTEN or True in _by_titles([keys.file.stem])):
@@ -264,7 +265,3 @@ def _year_of_log(starts: pd.DatetimeIndex, keys: SeriesFile, remarks: Remarks) -
             "If the log was not kept then, give a whole year's."
         )
     return hours
-
-
-def _words(text: str) -> str:
-    return cells.fold(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text))

@@ -11,18 +11,15 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.durations import HOURS_A_YEAR
-from hybridsize.errors import InputError
+from hybridsize.errors import InputError, Remarks
 from hybridsize.load import timeline
 from hybridsize.load.alignment import align
 from hybridsize.load.rows import Rows
 from hybridsize.tables import cells, dates, hourly
 from hybridsize.tables.clock import DAY, HOUR, Steps
-from hybridsize.tables.columns import Floats
-from hybridsize.tables.hourly import hours_from
 from hybridsize.tables.options import QuantityFile
-from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.stamps import PIECES, TYPICAL_LEAP_YEAR, TYPICAL_YEAR, Stamps
-from hybridsize.tables.table import Table, from_frame
+from hybridsize.tables.table import Floats, Table, from_frame
 
 _SHORTEST_MONTH, _LONGEST_MONTH = 28 * DAY, 31 * DAY
 _UNEVEN = 1.15  # the last third of a month may have 11 days. A longer wait for the next row is a gap
@@ -113,25 +110,24 @@ def on_run(
     is_dated: bool,
     keys: QuantityFile,
     time: pd.DatetimeIndex,
-    utc_offset: float,
+    offset: float,
     remarks: Remarks,
 ) -> Floats:
     """An hourly record on local standard time, with gaps, at the hours of a run, which are in UTC."""
-    local = (time + pd.Timedelta(hours=utc_offset)).as_unit("s")
+    local = (time + pd.Timedelta(hours=offset)).as_unit("s")
     count = max(round(len(time) / HOURS_A_YEAR), 1)
     is_typical_run = count == 1 and local[len(local) // 2].year == TYPICAL_YEAR
     if is_dated and not keys.years and not is_typical_run:
         own = _at(record, local)
         if np.isnan(own).mean() <= keys.max_missing:
             remarks.notes.append("it covers the run's own dates, which are used.")
-            return _filled([own], remarks)[0]
+            return hourly.fill(own, remarks)
     years = _chosen(_whole_years(record, is_dated, keys), count, is_dated, remarks)
-    filled = _filled([year.to_numpy() for year in years], remarks)
-    years = [pd.Series(values, year.index) for values, year in zip(filled, years, strict=True)]
+    if (missing := np.isnan(np.concatenate(years))).any():
+        remarks.notes.append(f"{missing.sum()} missing hours ({missing.mean():.2%}) were filled.")
+    years = [pd.Series(hourly.fill(year.to_numpy()), year.index) for year in years]
     parts = np.array_split(np.arange(len(time)), count)
-    return np.concatenate(
-        [align(years[k % len(years)], time[part], utc_offset) for k, part in enumerate(parts)]
-    )
+    return np.concatenate([align(years[k % len(years)], time[part], offset) for k, part in enumerate(parts)])
 
 
 def _at(record: pd.Series, hours: pd.DatetimeIndex) -> Floats:
@@ -140,12 +136,6 @@ def _at(record: pd.Series, hours: pd.DatetimeIndex) -> Floats:
         record.reindex(hours, method=way, tolerance=_WITHIN_THE_HOUR) for way in ("ffill", "bfill")
     )
     return (before.fillna(after) + after.fillna(before)).to_numpy() / 2
-
-
-def _filled(years: list[Floats], remarks: Remarks) -> list[Floats]:
-    if (missing := np.isnan(np.concatenate(years))).any():
-        remarks.notes.append(f"{missing.sum()} missing hours ({missing.mean():.2%}) were filled.")
-    return [hourly.fill(year) for year in years]
 
 
 def _whole_years(record: pd.Series, is_dated: bool, keys: QuantityFile) -> list[pd.Series]:
@@ -165,10 +155,7 @@ def _whole_years(record: pd.Series, is_dated: bool, keys: QuantityFile) -> list[
     if any(whole):
         return max(whole, key=len)
     if len(record) < (1 - keys.max_missing) * HOURS_A_YEAR:
-        raise InputError(
-            f"it runs {hourly.period(first, last)}, less than the whole year that a study needs. Give a "
-            "longer record, or 12 monthly means."
-        )
+        raise InputError(f"{hourly.too_short(first, last)} Give a longer record, or 12 monthly means.")
     best = max((year for way in ways for year in way), key=pd.Series.count)
     gaps = hourly.describe_gaps(best.isna().to_numpy(), best.index, keys.max_missing)
     raise InputError(
@@ -208,23 +195,13 @@ def _name(year: pd.Series, is_dated: bool) -> str:
     return str(start.year) if start.day_of_year == 1 else f"the year from {start:%Y-%m-%d}"
 
 
-def year_of_months(means: Floats) -> pd.Series:
-    """The hours of a year, from 12 monthly means."""
-    hours = hours_from(pd.Timestamp(TYPICAL_YEAR, 1, 1), 1)
-    return pd.Series(means[hours.month - 1], hours)
-
-
 def by_month(table: Table) -> Rows | None:
     """Rows that are stamped with the starts of their months, if the table is one of months."""
     if len(table) > _MOST_ROWS:
         return None
     at_year = table.find(*PIECES["year"])
     years = np.full(len(table), np.nan) if at_year is None else table.numbers(at_year)
-    named = {
-        at: header[:3]
-        for at, header in enumerate(map(cells.key, table.headers))
-        if header[:3] in cells.MONTHS
-    }
+    named = {at: key[:3] for at, key in enumerate(map(cells.key, table.headers)) if key[:3] in cells.MONTHS}
     if sorted(named.values()) == sorted(cells.MONTHS):
         return _unfolded(table, named, years)
     for at in range(min(table.width, 5)):
@@ -247,12 +224,9 @@ def _unfolded(table: Table, named: dict[int, str], years: Floats) -> Rows | None
     stamps = _stamps((years[:, None] - earlier).ravel(), np.tile(months, len(table)))
     values = np.column_stack([table.numbers(at) for at in named]).ravel()
     # A unit may stand in a month's header, or in the name of the only row.
-    said = [
-        table.labels[min(named)],
-        *(table.texts(at)[0] for at in range(min(named)) if not table.is_numeric(at)),
-    ]
+    names = [table.texts(at)[0] for at in range(min(named)) if not table.is_numeric(at)]
     unfolded = from_frame(pd.DataFrame({"monthly means": values, "row": 0}), table.above[:-1])
-    unfolded.labels = [" ".join(said), "row"]
+    unfolded.labels = [" ".join([table.labels[min(named)], *names]), "row"]
     return Rows(unfolded, replace(stamps, columns=[1])) if stamps else None
 
 
@@ -260,17 +234,14 @@ def _months_in(table: Table, at: int) -> tuple[Floats, Floats]:
     """Each row's year and month, by the spelling that gives the most months. NaN where it has none."""
     texts = [cells.fold(text).lstrip("'") for text in table.texts(at)]
     is_headed = cells.key(table.headers[at]) in PIECES["month"]
-    readings = [
-        np.array([_month_in(text, spelling) for text in texts]).T
-        for spelling in (*_SPELLINGS, *[_MONTH] * is_headed)
-    ]
-    years, months = max(readings, key=lambda reading: np.isfinite(reading[1]).sum())
-    return years + np.select([years < 60, years < 100], [2000, 1900]), months
-
-
-def _month_in(text: str, spelling: str) -> tuple[float, float]:
-    found = match.groupdict() if (match := re.fullmatch(spelling, text)) else {}
-    return float(found.get("year") or "nan"), _NUMBERS.get(found.get("month", "").lstrip("0"), np.nan)
+    readings = []
+    for spelling in (*_SPELLINGS, *[_MONTH] * is_headed):
+        found = [match.groupdict() if (match := re.fullmatch(spelling, text)) else {} for text in texts]
+        months = np.array([_NUMBERS.get(each.get("month", "").lstrip("0"), np.nan) for each in found])
+        readings.append(
+            (dates.with_century(np.array([float(each.get("year") or "nan") for each in found])), months)
+        )
+    return max(readings, key=lambda reading: np.isfinite(reading[1]).sum())
 
 
 def _stamps(years: Floats, months: Floats) -> Stamps | None:

@@ -7,15 +7,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from hybridsize.errors import Remarks
 from hybridsize.load import formats
 from hybridsize.load.grid_series import GridSeries, series_in
 from hybridsize.tables import cells, statements
-from hybridsize.tables.columns import Floats
 from hybridsize.tables.documents import open_one
 from hybridsize.tables.options import SeriesFile
-from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.statements import Notation
-from hybridsize.tables.table import Table
+from hybridsize.tables.table import Floats, Table
 
 _HEADERS = re.compile(r"price|tariff?|preis|prix|precio|\brrp\b|/ ?[km]wh")
 # In these currencies no tariff comes near this price of a kWh, and most prices of a MWh are above it.

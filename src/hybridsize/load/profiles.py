@@ -10,21 +10,19 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.durations import HOURS_A_LEAP_YEAR, HOURS_A_YEAR
-from hybridsize.errors import InputError
+from hybridsize.errors import InputError, Remarks
 from hybridsize.keys import listed
 from hybridsize.load import timeline
 from hybridsize.load.alignment import align
 from hybridsize.load.formats import table as any_table
 from hybridsize.load.rows import Rows
-from hybridsize.load.timeline import every_hour, one_year
+from hybridsize.load.timeline import one_year
 from hybridsize.tables import statements, units
 from hybridsize.tables.clock import HOUR, Steps, format_offset
-from hybridsize.tables.columns import Floats
 from hybridsize.tables.documents import Document, open_one
 from hybridsize.tables.options import MAX_PER_RATED, STANDBY_PER_RATED, Clock, TimedFile
-from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.statements import Notation
-from hybridsize.tables.table import Table
+from hybridsize.tables.table import Floats, Table
 from hybridsize.tables.units import Unit
 from hybridsize.weather.formats import ninja
 from hybridsize.weather.hourly_file import compare_positions
@@ -55,9 +53,10 @@ def read_profiles(keys: TimedFile, sources: Collection[str], utc_offset: float |
             columns = _columns(rows.table, sources)
         values = {source: rows.table.numbers(column) / rated_kw for source, column in columns.items()}
         steps = _steps(rows, next(iter(values.values())), keys, utc_offset, own)
-        year = one_year if keys.years else every_hour
         output = {
-            source: year(rows, steps, _per_rated_kw(rows, columns[source], each, steps, own), keys, own)
+            source: one_year(
+                rows, steps, _per_rated_kw(rows, columns[source], each, steps, own), keys, own, "all"
+            )
             for source, each in values.items()
         }
         if "pv" in output and rows.stamps and steps.offset is None:
@@ -142,28 +141,29 @@ def of_site(
 ) -> tuple[Profiles, pd.Series]:
     """The profiles on the hours of the run, and the load. Their `place` has the site's standard time."""
     files = [
-        _with_the_loads_keys(TimedFile.from_entry(entry), listed(keys["load"]))
-        for entry in listed(keys["profiles"])
+        _with_the_loads_keys(TimedFile.from_entry(each), keys["load"]) for each in listed(keys["profiles"])
     ]
     site, remarks = Place(keys["latitude"], keys["longitude"], keys["utc_offset"]), Remarks()
-    parts, load = (
-        [read_profiles(file, keys["sources"], site.utc_offset) for file in files],
-        read_load(site.utc_offset),
-    )
+    parts = [read_profiles(file, keys["sources"], site.utc_offset) for file in files]
+    load = read_load(site.utc_offset)
     for file, part in zip(files, parts, strict=True):
         with remarks.about(file.file.name) as own:
             compare_positions(site, part.place, own)
         site = site.otherwise(part.place)
-    if keys["utc_offset"] is None and (utc_offset := _standard_time(site, parts, load)) is not None:
-        site = replace(site, utc_offset=utc_offset)
-        parts, load = (
-            [read_profiles(file, keys["sources"], utc_offset) for file in files],
-            read_load(utc_offset),
-        )
+    # The first local clock that a file names. A file in UTC needs one, which the longitude may give.
+    clocks = [*(part.clock for part in parts), load.attrs.get("utc_offset")]
+    site = site.otherwise(
+        Place(utc_offset=next(filter(None, clocks), site.solar_offset if 0 in clocks else None))
+    )
+    if keys["utc_offset"] is None and (utc_offset := site.utc_offset) is not None:
+        parts = [read_profiles(file, keys["sources"], utc_offset) for file in files]
+        load = read_load(utc_offset)
         remarks.notes.append(
             f"The site's standard time is taken as {format_offset(utc_offset)}; `utc_offset` changes that."
         )
-    hours = _hours(parts[0], load)
+    own_hours = parts[0].output.index  # the run has as many. They are the load's, if it has as many too
+    start = own_hours[0] if parts[0].dated and len(own_hours) != len(load) else load.index[0]
+    hours = pd.date_range(start, periods=len(own_hours), freq="h")
     output: dict[str, Any] = {}
     for file, part in zip(files, parts, strict=True):
         if twice := output.keys() & set(part.output):
@@ -176,29 +176,11 @@ def of_site(
     return Profiles(pd.DataFrame(output, hours), True, site.utc_offset, site, remarks), load
 
 
-def _with_the_loads_keys(file: TimedFile, loads: list[dict[str, Any]]) -> TimedFile:
+def _with_the_loads_keys(file: TimedFile, loads: Any) -> TimedFile:
     """One file may hold the load and the profiles, and then has one clock."""
-    load = next((load for load in loads if load["file"] and Path(load["file"]) == file.file), None)
-    if load is None:
-        return file
-    return file.model_copy(
-        update={key: getattr(file, key) or load[key] for key in (*Clock.model_fields, "step")}
-    )
-
-
-def _standard_time(site: Place, parts: list[Profiles], load: pd.Series) -> float | None:
-    """The first local clock that a file names. A file in UTC needs one, which the longitude may give."""
-    clocks = [*(part.clock for part in parts), load.attrs.get("utc_offset")]
-    if site.utc_offset is not None:
-        return site.utc_offset
-    return next(filter(None, clocks), site.solar_offset if 0 in clocks else None)
-
-
-def _hours(first: Profiles, load: pd.Series) -> pd.DatetimeIndex:
-    """As many as the first file has, on local standard time. They are the load's, if it has as many."""
-    own = first.output.index
-    start = own[0] if first.dated and len(own) != len(load) else load.index[0]
-    return pd.date_range(start, periods=len(own), freq="h")
+    load: Any = next((load for load in listed(loads) if load["file"] and Path(load["file"]) == file.file), {})
+    clock = {key: getattr(file, key) or load.get(key) for key in (*Clock.model_fields, "step")}
+    return file.model_copy(update=clock)
 
 
 def _aligned(part: Profiles, source: str, hours: pd.DatetimeIndex, name: str) -> Any:

@@ -9,20 +9,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hybridsize.errors import InputError
-from hybridsize.load import periods
+from hybridsize.errors import InputError, Remarks
+from hybridsize.load import days, periods
 from hybridsize.load.alignment import align
 from hybridsize.load.formats import table as any_table
 from hybridsize.load.profiles import from_ninja
 from hybridsize.load.rows import Rows
 from hybridsize.tables import cells, statements
 from hybridsize.tables.clock import HOUR
-from hybridsize.tables.columns import Floats
 from hybridsize.tables.documents import Document, open_one
 from hybridsize.tables.options import Quantity, QuantityFile
-from hybridsize.tables.remarks import Remarks
-from hybridsize.tables.statements import Mask, Notation
-from hybridsize.tables.table import Table
+from hybridsize.tables.statements import Notation
+from hybridsize.tables.table import Floats, Mask, Table
 from hybridsize.tables.units import Unit
 from hybridsize.weather.formats import ninja
 
@@ -49,7 +47,9 @@ def read(
     """`time` is the start of each hour in UTC, and `utc_offset` the site's standard time."""
     if isinstance(given, list):
         _refuse_too_high(np.array(given), quantity, lambda month: f"month {month + 1}")
-        return Reading(align(periods.year_of_months(np.array(given)), time, utc_offset or 0), "list")
+        return Reading(
+            align(days.from_kinds(dict(zip(cells.MONTHS, given, strict=True))), time, utc_offset or 0), "list"
+        )
     keys = given if isinstance(given, QuantityFile) else QuantityFile.from_entry(given)
     notation = Notation(quantity.name, _known(quantity), partial(_unit_in, quantity=quantity), in_title=".+")
     with remarks.about(keys.file.name) as own:
@@ -61,8 +61,7 @@ def read(
         spans = periods.of_rows(rows, written, keys, utc_offset, own)
         rates = written * statements.scales(rows.table, at, notation, unit, spans.lengths / HOUR, own)
         record = periods.hourly_means(spans, _within_range(rows, at, rates, quantity, own), own)
-        is_dated = rows.stamps is not None and not rows.stamps.typical
-        return Reading(periods.on_run(record, is_dated, keys, time, utc_offset or 0, own), unit_from)
+        return Reading(periods.on_run(record, rows.is_dated, keys, time, utc_offset or 0, own), unit_from)
 
 
 def _opened(keys: QuantityFile, quantity: Quantity, remarks: Remarks) -> tuple[Rows, int, float]:
@@ -116,7 +115,10 @@ def _unit(
 
 def _check_what_it_is(table: Table, at: int, quantity: Quantity, given: str | None, remarks: Remarks) -> None:
     """Refuse a column with none of the quantity's units that its header, or a line above, calls another."""
-    above = statements.said_above(table, at, f"{statements.UNIT}|{statements.QUANTITY}")
+    above = [
+        *statements.legend(table, at),
+        *statements.called(table, f"{statements.UNIT}|{statements.QUANTITY}"),
+    ]
     if any(_unit_in(text, quantity) for text in above):
         above = []
     said = [table.labels[at], *statements.in_cells(table, at)]

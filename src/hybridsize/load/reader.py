@@ -7,13 +7,12 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.durations import HOURS_A_YEAR
-from hybridsize.errors import InputError
+from hybridsize.errors import InputError, Remarks
 from hybridsize.keys import UtcOffset, validate
 from hybridsize.load import alignment, days, meter
 from hybridsize.load.alignment import align
 from hybridsize.study.load_keys import LoadSource, Variability
-from hybridsize.tables.columns import Floats
-from hybridsize.tables.remarks import Remarks
+from hybridsize.tables.table import Floats
 
 
 class _Request(LoadSource):

@@ -4,16 +4,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from hybridsize.errors import InputError
+from hybridsize.errors import InputError, Remarks
 from hybridsize.study.load_keys import LoadSource
 from hybridsize.tables import cells, stamps
 from hybridsize.tables.options import TimedFile
-from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.stamps import Stamps, is_time_word
-from hybridsize.tables.statements import Mask
-from hybridsize.tables.table import Table, from_frame
+from hybridsize.tables.table import Mask, Table, from_frame
 
 FileKeys = LoadSource | TimedFile
 FILL_VALUES = (-999, -9999, -99999)
@@ -36,10 +33,13 @@ class Rows:
             raise InputError("it holds no readings at intervals of an hour or less. Download those.")
         return cls(from_frame(frame), Stamps(pd.DatetimeIndex(frame.index), offsets, "start"))
 
-    def where(self, is_kept: NDArray[np.bool_]) -> "Rows":
-        return replace(
-            self, table=self.table.where(is_kept), stamps=self.stamps and self.stamps.where(is_kept)
-        )
+    @property
+    def is_dated(self) -> bool:
+        """Whether the stamps have a true year, and with it days of the week."""
+        return bool(self.stamps and not self.stamps.typical)
+
+    def where(self, kept: Mask) -> "Rows":
+        return replace(self, table=self.table.where(kept), stamps=self.stamps and self.stamps.where(kept))
 
     def locate(self, row: int | np.integer) -> str:
         """Where a user finds a row."""
@@ -49,12 +49,8 @@ class Rows:
 
     def candidates(self) -> list[int]:
         """The columns of numbers, less those that tell the time or count the rows."""
-        table = self.table
-        numeric = [
-            column
-            for column in range(table.width)
-            if not (self.stamps and column in self.stamps.columns) and table.is_numeric(column)
-        ]
+        table, of_time = self.table, self.stamps.columns if self.stamps else []
+        numeric = [at for at in range(table.width) if at not in of_time and table.is_numeric(at)]
         if len(numeric) > 1:
             numeric = [at for at in numeric if not (is_time_word(table.headers[at]) or table.counts_rows(at))]
         return table.some_of(numeric)

@@ -1,22 +1,24 @@
 """Placing a file's rows in time, with timestamps or without, and taking a whole year of hourly means."""
 
 import re
+from collections.abc import Iterator
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from hybridsize.durations import HOURS_A_LEAP_YEAR, HOURS_A_YEAR
-from hybridsize.errors import InputError
+from hybridsize.errors import InputError, Remarks
 from hybridsize.load.rows import FileKeys, Rows
 from hybridsize.tables import clock, dates, hourly, stamps, statements
 from hybridsize.tables.clock import HOUR, Steps, format_offset
-from hybridsize.tables.columns import Floats
 from hybridsize.tables.hourly import ONE_HOUR, makes_years
-from hybridsize.tables.remarks import Remarks
+from hybridsize.tables.layout import MAX_COLUMNS
 from hybridsize.tables.stamps import TYPICAL_LEAP_YEAR, TYPICAL_YEAR
-from hybridsize.tables.table import Table
+from hybridsize.tables.table import Floats, Table
 from hybridsize.weather import headers
 
+Take = Literal["year", "partial", "all"]  # of a record: a whole year, that or less, or that or more
 STEPS_AN_HOUR = (2, 3, 4, 6, 12, 30, 60)
 # Hours ahead of UTC. Of several, the one nearest to the site's is meant.
 _ABBREVIATIONS: dict[str, tuple[float, ...]] = {
@@ -53,10 +55,15 @@ def on_site_clock(
 ) -> Steps:
     """Steps on the clock of their stamps, moved to the site's standard time."""
     assert rows.stamps
+    lines, offsets = statements.titles(rows.table, MAX_COLUMNS), rows.stamps.offsets
+    above = headers.clock("\n".join(lines))  # a zone's name there may be only that of the place
     if found.offset is None:
-        found.offset = _stated_clock(rows, utc_offset)
-    elif rows.stamps.offsets is not None:
-        _compare_clocks(rows.stamps.offsets, _offset_above(rows), remarks)
+        found.offset = next(_stated_clocks(rows, lines, utc_offset), above)
+    elif offsets is not None and above is not None and not (offsets == above).any():
+        remarks.warnings.append(
+            f"its stamps are on {format_offset(offsets.min())} by their column, but on "
+            f"{format_offset(above)} by the rows above the table. The column is used; correct the wrong one."
+        )
     if found.offset is not None and utc_offset is not None and found.offset != utc_offset:
         found.starts += round((utc_offset - found.offset) * HOUR)
         remarks.notes.append(
@@ -87,18 +94,10 @@ def _unstamped(rows: Rows, values: Floats, source: FileKeys, remarks: Remarks) -
     return from_new_year(len(values), length)
 
 
-def _compare_clocks(offsets: Floats, above: float | None, remarks: Remarks) -> None:
-    if above is not None and not (offsets == above).any():
-        remarks.warnings.append(
-            f"its stamps are on {format_offset(offsets.min())} by their column, but on "
-            f"{format_offset(above)} by the rows above the table. The column is used; correct the wrong one."
-        )
-
-
 def _check_unread_times(table: Table, step_s: int, remarks: Remarks) -> None:
     """Rows without stamps start at midnight on 1 January, which times that could not be used may deny."""
     column = next(iter(stamps.clock_columns(table)), None)
-    if column is not None and dates.time_of_day(first := table.take(slice(1)).texts(column)[0])[0] > step_s:
+    if column is not None and dates.time_of_day(first := table.texts(column)[0])[0] > step_s:
         raise InputError(
             f"it starts at {first}, but has no dates. Add them, or start at midnight on 1 January."
         )
@@ -155,26 +154,17 @@ def _has_days_of(values: Floats, rows: int) -> bool:
     return bool(long > 5 * by_chance + 1e-12 and short < 0.8 * long)
 
 
-def _stated_clock(rows: Rows, site_offset: float | None) -> float | None:
+def _stated_clocks(rows: Rows, above: list[str], site_offset: float | None) -> Iterator[float]:
     """Hours ahead of UTC, by the stamps' header, a column of zones, or the rows above the table."""
     assert rows.stamps
     table, year = rows.table, rows.stamps.times[-1].year
     texts = [table.labels[column] for column in rows.stamps.columns]
-    if (column := table.find(*_ZONE_WORDS)) is not None and len(zones := table.distinct(column)[1]) == 1:
+    if (column := table.find(*_ZONE_WORDS)) is not None and len(zones := pd.unique(table.texts(column))) == 1:
         texts.append(zones[0])
-    above = [" ".join(filter(None, row)) for row in statements.before_header(table)]
     texts += [found[1] for line in above if (found := _AFTER_ZONE_WORD.search(line))]
     if column is None:
         texts += [text for name, text in statements.under(table, "timezone").items() if name == "timezone"]
-    offsets = (_offset_in(text, year, site_offset) for text in texts)
-    return next((offset for offset in offsets if offset is not None), _offset_above(rows))
-
-
-def _offset_above(rows: Rows) -> float | None:
-    """From `Time zone: UTC+1` and the like above the table. A zone's name may be only that of the place."""
-    return headers.clock(
-        "\n".join(" ".join(filter(None, row)) for row in statements.before_header(rows.table))
-    )
+    return (offset for text in texts if (offset := _offset_in(text, year, site_offset)) is not None)
 
 
 def _offset_in(text: str, year: int, site_offset: float | None) -> float | None:
@@ -190,63 +180,43 @@ def _offset_in(text: str, year: int, site_offset: float | None) -> float | None:
 
 
 def one_year(
-    rows: Rows, found: Steps, values: Floats, source: FileKeys, remarks: Remarks, partial: bool = False
+    rows: Rows, found: Steps, values: Floats, source: FileKeys, remarks: Remarks, take: Take = "year"
 ) -> pd.Series:
     """Hourly means without gaps, for the first whole year or the one that `years` picks."""
-    means = _means(found, values, remarks)
-    means = means.loc[means.first_valid_index() : means.last_valid_index()]
-    if not source.years:
-        hours = _first_year(means, source.max_missing, partial, remarks)
-    elif rows.stamps:
+    means = hourly.means(found, values[:, None], remarks)[0]
+    if means.isna().all():
+        raise InputError("no row has a value in each of the columns chosen. Choose others.")
+    if take != "all" or source.years:
+        means = means.loc[means.first_valid_index() : means.last_valid_index()]
+    if source.years and rows.stamps:
         hours = hourly.calendar_hours(means.index[0], means.index[-1], source.years, source.max_missing)
-    else:
+    elif source.years:  # of 365 days each
+        if (number := source.years[0]) > (count := round(len(means) / HOURS_A_YEAR)):
+            raise InputError(
+                f"it has no timestamps, so `years` must be a number from 1 to {count}, not {number}."
+            )
         hours = hourly.hours_from(pd.Timestamp(found.starts[0], unit="s"), 1)
-        means = _numbered_year(means, source.years[0])
-    year = _filled(means, hours, source.max_missing, remarks)
-    year.attrs["weekdays_known"] = bool(rows.stamps and not rows.stamps.typical)
+        means = means.shift(-(number - 1) * HOURS_A_YEAR, freq="h")
+    elif take == "all" and len(means) >= HOURS_A_YEAR:
+        hours = means.index
+    else:
+        hours = _first_year(means, source.max_missing, take == "partial", remarks)
+    missing = np.isnan(held := means.reindex(hours).to_numpy())
+    if missing.mean() > source.max_missing:
+        gaps = hourly.describe_gaps(missing, hours, source.max_missing)
+        raise InputError(f"it {gaps}. Choose another year with `years`, or raise `max_missing`.")
+    year = pd.Series(hourly.fill(held, remarks), hours)
+    year.attrs = {"filled_hours": int(missing.sum()), "weekdays_known": rows.is_dated}
     if found.offset is not None:
         year.attrs["utc_offset"] = found.offset
     return year
 
 
-def every_hour(rows: Rows, found: Steps, values: Floats, source: FileKeys, remarks: Remarks) -> pd.Series:
-    """Hourly means without gaps, for the whole of a record of a year or more."""
-    means = _means(found, values, remarks)
-    hours = (
-        means.index if len(means) >= HOURS_A_YEAR else _first_year(means, source.max_missing, False, remarks)
-    )
-    return _filled(means, hours, source.max_missing, remarks)
-
-
-def _means(found: Steps, values: Floats, remarks: Remarks) -> pd.Series:
-    means = hourly.means(found, values[:, None], remarks)[0]
-    if means.isna().all():
-        raise InputError("no row has a value in each of the columns chosen. Choose others.")
-    return means
-
-
-def _filled(means: pd.Series, hours: pd.DatetimeIndex, max_missing: float, remarks: Remarks) -> pd.Series:
-    values = means.reindex(hours).to_numpy()
-    missing = np.isnan(values)
-    if missing.mean() > max_missing:
-        raise InputError(
-            f"it {hourly.describe_gaps(missing, hours, max_missing)}. Choose another year with `years`, "
-            "or raise `max_missing`."
-        )
-    if missing.any():
-        remarks.notes.append(f"{missing.sum()} missing hours ({missing.mean():.2%}) were filled.")
-    filled = pd.Series(hourly.fill(values), hours)
-    filled.attrs["filled_hours"] = int(missing.sum())
-    return filled
-
-
 def _first_year(means: pd.Series, max_missing: float, partial: bool, remarks: Remarks) -> pd.DatetimeIndex:
     first, last = means.index[[0, -1]]
     if not hourly.whole_years(first, last + ONE_HOUR, max_missing):
-        short = (
-            f"it runs {hourly.period(first, last)}, less than the whole year that a study needs. Give a "
-            "longer record, or one typical day (for a load, as `daily_profile`)."
-        )
+        remedy = "Give a longer record, or one typical day (for a load, as `daily_profile`)."
+        short = f"{hourly.too_short(first, last)} {remedy}"
         if not partial:
             raise InputError(short)
         remarks.warnings.append(short)
@@ -261,12 +231,3 @@ def _first_year(means: pd.Series, max_missing: float, partial: bool, remarks: Re
     elif last > hours[-1]:
         remarks.notes.append(f"{len(means) - len(hours)} hours after its first whole year were left out.")
     return hours
-
-
-def _numbered_year(means: pd.Series, number: int) -> pd.Series:
-    """Rows without stamps, moved so that this one of their years of 365 days comes first."""
-    if number > (count := round(len(means) / HOURS_A_YEAR)):
-        raise InputError(
-            f"it has no timestamps, so `years` must be a number from 1 to {count}, not {number}."
-        )
-    return means.shift(-(number - 1) * HOURS_A_YEAR, freq="h")

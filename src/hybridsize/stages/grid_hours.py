@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from hybridsize.errors import InputError
+from hybridsize.errors import InputError, Remarks
 from hybridsize.files import sha256
 from hybridsize.load import align, alignment, days
 from hybridsize.load.outages import read_availability
@@ -19,7 +19,6 @@ from hybridsize.load.prices import read_prices
 from hybridsize.model.hours import GridHours
 from hybridsize.stages.load import SiteHours
 from hybridsize.tables.options import SeriesFile
-from hybridsize.tables.remarks import Remarks
 from hybridsize.technologies.grid import Grid
 
 _ATTRS = {

@@ -7,10 +7,10 @@ from typing import Any
 
 import xarray as xr
 
+from hybridsize.errors import Remarks
 from hybridsize.stages import grid_hours, load, netcdf, source_profiles
 from hybridsize.stages.batch import Facts, Job, dataset_of, facts_in, failures_before, record, shared_outcomes
 from hybridsize.stages.source_profiles import OUTPUT, Variables
-from hybridsize.tables.remarks import Remarks
 
 _POSITION = ("latitude", "longitude")
 

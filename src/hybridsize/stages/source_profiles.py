@@ -8,13 +8,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hybridsize.errors import InputError
+from hybridsize.errors import InputError, Remarks
 from hybridsize.files import sha256
 from hybridsize.load import quantities
-from hybridsize.tables.remarks import Remarks
 from hybridsize.technologies import TYPES
 from hybridsize.technologies.units import Profile, Source
-from hybridsize.weather import require
+from hybridsize.weather.dataset import require
 
 OUTPUT = {"units": "kW/kW", "long_name": "output per rated kW"}
 _HARMLESS_SLANT = 0.025  # of sin(tilt) · sin(latitude). Below it, facing the pole loses under about 4%

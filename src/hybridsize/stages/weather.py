@@ -9,7 +9,7 @@ from hybridsize.durations import HOURS_A_YEAR
 from hybridsize.stages import netcdf
 from hybridsize.stages.batch import Facts, Job, dataset_of, record, shared_outcomes
 from hybridsize.study.weather_keys import WeatherSource
-from hybridsize.weather import read_site
+from hybridsize.weather.dataset import read_site
 
 _FILLED = {"ghi": "filled_ghi_hours", "temp_air": "filled_temp_hours", "wind_speed": "filled_wind_hours"}
 

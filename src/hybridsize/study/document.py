@@ -9,7 +9,7 @@ from typing import Any
 import yaml
 
 from hybridsize.errors import InputError
-from hybridsize.tables import decode
+from hybridsize.tables.documents import decode
 
 MAX_BYTES = 1_000_000
 _MOST_VALUES = 2_000_000

@@ -6,8 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, Tag, model_validator
 
 from hybridsize.keys import Closed, InputFile, Positive, Text, UtcOffset, listed
-from hybridsize.tables import MAX_YEARS
-from hybridsize.tables.options import AsPath, Clock, MaxMissing, Names, path_or, years_in
+from hybridsize.tables.options import MAX_YEARS, AsPath, Clock, MaxMissing, Names, path_or, years_in
 
 # Fixed, not counted back from today, so that a study gives the same result next year.
 DOWNLOAD_YEARS = (2020, 2021, 2022, 2023, 2024)

@@ -12,24 +12,7 @@ SEPARATORS = ("\t", ";", "|", ",")
 SPACES = " "
 NO_SEPARATOR = "\x1f"  # no text holds it, so each line stays one cell
 MAX_VALUE_LENGTH = 48  # no number or date is longer, and patterns are slow to fail on long text
-BLANKS = {
-    "",
-    "na",
-    "n/a",
-    "#n/a",
-    "nan",
-    "null",
-    "none",
-    "missing",
-    "?",
-    "*",
-    "-",
-    "--",
-    "---",
-    "–",
-    "—",
-    ".",
-}
+_BLANK = re.compile(r"|na|#?n/a|nan|null|none|missing|-{1,3}|[?*–—.]")
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 # Persian and Arabic digits and signs, typographic minus and spaces,
@@ -70,8 +53,13 @@ def key(text: str) -> str:
     return re.sub(r"[\W_]+", "", re.sub(r"(?<=.)[(\[].*", "", fold(text)))
 
 
+def words(text: str) -> str:
+    """`GridAvailable` and `grid_available` are `grid available`."""
+    return fold(re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", text))
+
+
 def is_blank(cell: str) -> bool:
-    return cell.strip().lower() in BLANKS
+    return bool(_BLANK.fullmatch(cell.strip().lower()))
 
 
 def is_value(cell: str) -> bool:

@@ -6,8 +6,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 
-from hybridsize.errors import InputError
-from hybridsize.tables.remarks import Remarks
+from hybridsize.errors import InputError, Remarks
 from hybridsize.tables.stamps import Stamps
 
 HOUR, DAY = 3600, 86_400
@@ -27,11 +26,7 @@ class Steps:
 def format_offset(offset: float) -> str:
     """Hours ahead of UTC as text, such as `UTC+3:30`."""
     hours, minutes = divmod(round(abs(offset) * 60), 60)
-    return (
-        "UTC"
-        + (f"{'-' if offset < 0 else '+'}{hours}" if offset else "")
-        + (f":{minutes:02}" if minutes else "")
-    )
+    return f"UTC{'+-'[int(offset < 0)]}{hours}:{minutes:02}".removesuffix(":00") if offset else "UTC"
 
 
 def standard_offset(timezone: str, year: int) -> float:
@@ -61,7 +56,8 @@ def steps(
     turn = slice(None, None, -1 if backwards else 1)
     seconds = seconds[turn]
     length = _length(seconds)
-    closing = _closing_midnights(seconds, length)
+    # Some meters end a day with 00:00 under that same day's date.
+    closing = np.append(False, (seconds[1:] % DAY == 0) & (np.diff(seconds) == length - DAY))
     seconds[closing] += DAY
     if (marks := stamp or stamps.marks) is None:
         first, last = seconds.min() % DAY, seconds.max() % DAY
@@ -115,11 +111,6 @@ def _lengths(seconds: np.ndarray, usual: int, marks: str, remarks: Remarks) -> n
             f"{pd.Timestamp(seconds[other.argmax()], unit='s'):%Y-%m-%d}; each counts by its own length."
         )
     return np.pad(np.where(other, gaps, usual), (1, 0) if marks == "end" else (0, 1), "edge")
-
-
-def _closing_midnights(seconds: np.ndarray, length: int) -> np.ndarray:
-    """The rows of meters that end a day with 00:00 under that same day's date."""
-    return np.append(False, (seconds[1:] % DAY == 0) & (np.diff(seconds) == length - DAY))
 
 
 def _from_zone(seconds: np.ndarray, timezone: str) -> tuple[np.ndarray, float]:

@@ -1,17 +1,16 @@
 """Dates and times of day in any common spelling, Solar Hijri among them."""
 
 import re
-from collections.abc import Iterator
+import sys
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from itertools import chain
 
 import numpy as np
 import pandas as pd
 
 from hybridsize.errors import InputError
 from hybridsize.tables.cells import MAX_VALUE_LENGTH, MONTHS, plain
-from hybridsize.tables.columns import Floats, Texts
+from hybridsize.tables.table import Floats, Texts
 
 ZONES = {"z": 0, "utc": 0, "gmt": 0, "kst": 9, "jst": 9, "irst": 3.5, "irdt": 4.5, "cet": 1, "cest": 2}
 ZONES |= {"eet": 2, "eest": 3, "est": -5, "edt": -4, "cst": -6, "cdt": -5, "mst": -7, "mdt": -6}
@@ -30,7 +29,6 @@ _STAMP = re.compile(
 _SPAN = re.compile(r"(.*\d:\d\d) ?(?: - |~|–| to ) ?\d.*")
 _CLOCK = r"\d\d?(?:[:.h]\d\d(?::\d\d)?|h)?(?: ?[ap]m)?"
 _SPAN_OF_TIMES = re.compile(rf"({_CLOCK}) ?(?: - |~|–| to ) ?{_CLOCK}")
-_ROWS_AT_ONCE = 200_000
 EXCEL_EPOCH, UNIX_EPOCH = datetime(1899, 12, 30), datetime(1970, 1, 1)
 FIRST_YEAR, LAST_YEAR = 1700, 2200  # some rivers have been gauged since the 18th century
 _MONTH_STARTS = (
@@ -52,31 +50,13 @@ def split(column: Texts) -> Parts:
     """Take stamps apart. Each distinct date and each distinct time is parsed only once."""
     if iso := _iso(column):
         return iso
-    pairs = [_halves(cell) for cell in column]
-    date_codes, dates = pd.factorize(np.array([date for date, _ in pairs], dtype=object))
-    time_codes, times = pd.factorize(np.array([time for _, time in pairs], dtype=object))
+    halves = np.array([sys.intern(half) for cell in column for half in _halves(cell)], dtype=object)
+    (date_codes, dates), (time_codes, times) = pd.factorize(halves[::2]), pd.factorize(halves[1::2])
     fields = np.array([_fields(date) for date in dates], dtype=float)[date_codes]
     # A spreadsheet writes midnight as the date alone.
     clock = times_of_day([time or "0" for time in times])[time_codes]
     named = any(month in date for date in dates[:3] for month in MONTHS)
     return Parts(fields, clock[:, 0], clock[:, 1], "dmy" if named else None)
-
-
-def joined(pieces: Iterator[Parts], count: int) -> Parts:
-    """The pieces of a column of `count` stamps as one. Single precision holds a date's numbers exactly."""
-    first = next(pieces)
-    if len(first.seconds) == count:
-        return first
-    whole = Parts(np.empty((count, 3), np.float32), np.empty(count), np.empty(count, np.float32), first.order)
-    start = 0
-    for piece in chain([first], pieces):
-        rows = slice(start, start := start + len(piece.seconds))
-        whole.fields[rows], whole.seconds[rows], whole.offset[rows] = (
-            piece.fields,
-            piece.seconds,
-            piece.offset,
-        )
-    return whole
 
 
 def _iso(column: Texts) -> Parts | None:
@@ -148,20 +128,12 @@ def time_of_day(text: str) -> tuple[float, float]:
     offset = ZONES.get(match["zone"], np.nan)
     if match["sign"]:
         offset = int(f"{match['sign']}1") * (int(match["zh"]) + int(match["zm"] or 0) / 60)
-    return (
-        (seconds, offset) if minute < 60 and seconds <= 86_400 and not abs(offset) > 14 else (np.nan, np.nan)
-    )
+    is_possible = minute < 60 and seconds <= 86_400 and not abs(offset) > 14
+    return (seconds, offset) if is_possible else (np.nan, np.nan)
 
 
 def to_days(year: Floats, month: Floats, day: Floats) -> Floats:
     """Days since 1970, or NaN where there is no such date. Years 1300 to 1499 are Solar Hijri."""
-    pieces = (slice(at, at + _ROWS_AT_ONCE) for at in range(0, len(year), _ROWS_AT_ONCE))
-    return np.concatenate(
-        [_to_days(*(each[rows].astype(float) for each in (year, month, day))) for rows in pieces]
-    )
-
-
-def _to_days(year: Floats, month: Floats, day: Floats) -> Floats:
     valid = (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)
     valid &= (month == np.floor(month)) & (day == np.floor(day))
     hijri = valid & (year >= 1300) & (year < 1500)
@@ -176,11 +148,8 @@ def _to_days(year: Floats, month: Floats, day: Floats) -> Floats:
 
 
 def month_and_day(year: Floats, day_of_year: Floats) -> tuple[Floats, Floats]:
-    ones = np.ones(len(year))
-    days = np.where(
-        (day_of_year >= 1) & (day_of_year <= 366), to_days(year, ones, ones) + day_of_year - 1, np.nan
-    )
-    times = pd.to_datetime(days, unit="D")
+    ones, is_valid = np.ones(len(year)), (day_of_year >= 1) & (day_of_year <= 366)
+    times = pd.to_datetime(np.where(is_valid, to_days(year, ones, ones) + day_of_year - 1, np.nan), unit="D")
     return times.month.to_numpy(float), times.day.to_numpy(float)
 
 
@@ -202,9 +171,9 @@ def in_order(parts: Parts, given: str | None) -> tuple[Floats, Floats, Floats]:
     elif (a > 99).mean() > 0.5:
         return a, b, c
     else:
-        readings = {"dmy": (_century(c), b, a), "mdy": (_century(c), a, b)}
+        readings = {"dmy": (with_century(c), b, a), "mdy": (with_century(c), a, b)}
         if not (c > 99).any():
-            readings["ymd"] = (_century(a), b, c)
+            readings["ymd"] = (with_century(a), b, c)
     if (order := parts.order or given) in readings:
         return readings[order]
     days = {name: to_days(np.nan_to_num(y, nan=2000), m, d) for name, (y, m, d) in readings.items()}
@@ -218,5 +187,5 @@ def in_order(parts: Parts, given: str | None) -> tuple[Floats, Floats, Floats]:
     return readings[best]
 
 
-def _century(year: Floats) -> Floats:
+def with_century(year: Floats) -> Floats:
     return np.where(year < 100, year + np.where(year < 60, 2000, 1900), year)

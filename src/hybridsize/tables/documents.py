@@ -23,7 +23,6 @@ MAX_BYTES = 500_000_000
 MAX_TABLE_BYTES = 300_000_000  # ten years of minutes take half of it, and of a mast's records two thirds
 MAX_ROWS = 8_000_000  # fifteen years of minutes
 MAX_NESTING = 3
-_LONG_BYTES = 20_000_000
 NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 ZIP, GZIP, XLS = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0"
 UNREAD = {b"GRIB": "GRIB", b"%PDF": "PDF", b"7z\xbc\xaf": "7-Zip", b"Rar!": "RAR", b"PAR1": "Parquet"}
@@ -50,8 +49,9 @@ class Document:
     def is_netcdf(self) -> bool:
         return self.data.startswith(NETCDF)
 
-    @cached_property
+    @property
     def text(self) -> str:
+        """Decoded anew each time, since a long file's is not worth its memory."""
         text = decode(self.data)
         if len(text) > MAX_ROWS and text.count("\n") > MAX_ROWS:
             raise InputError(
@@ -69,10 +69,7 @@ class Document:
     def table(self) -> "Table":
         from hybridsize.tables.table import parse  # pandas, which a site list does not need
 
-        table = parse(self.text)
-        if len(self.data) > _LONG_BYTES:
-            del self.text  # it is decoded again if it is asked for
-        return table
+        return parse(self.text)
 
 
 def open_all(path: Path) -> list[Document]:
@@ -89,9 +86,8 @@ def open_all(path: Path) -> list[Document]:
     except FileNotFoundError:
         raise InputError(f"there is no such file in {path.absolute().parent}. Check the path.") from None
     except (OSError, UnicodeError) as error:
-        raise InputError(
-            f"it cannot be opened ({getattr(error, 'strerror', error)}). Check the path."
-        ) from None
+        cause = getattr(error, "strerror", error)
+        raise InputError(f"it cannot be opened ({cause}). Check the path.") from None
     try:
         documents = [each for each in _unpack(path.name, data, MAX_BYTES, 0) if each.data.strip()]
     except InputError:
@@ -132,11 +128,6 @@ def _limit(size: int, room: int | None = None) -> None:
         )
 
 
-def _start(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
-    with archive.open(member) as stream:
-        return stream.read(8)
-
-
 def _unpack(name: str, data: bytes, room: int, depth: int) -> list[Document]:
     _limit(len(data), room)
     if depth > MAX_NESTING:
@@ -155,7 +146,7 @@ def _unpack(name: str, data: bytes, room: int, depth: int) -> list[Document]:
         return [Document(name, data)]
     archive = zipfile.ZipFile(io.BytesIO(data))
     _limit(sum(member.file_size for member in archive.infolist()), room)
-    tables = (each for each in archive.infolist() if _room_for(_start(archive, each)) < MAX_BYTES)
+    tables = (each for each in archive.infolist() if _room_for(archive.open(each).read(8)) < MAX_BYTES)
     _limit(sum(member.file_size for member in tables), MAX_TABLE_BYTES)
     if {"xl/workbook.xml", "xl/workbook.bin", "content.xml"} & set(archive.namelist()):
         return _sheets(name, data)

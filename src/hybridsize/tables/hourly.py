@@ -4,14 +4,12 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.durations import HOURS_A_LEAP_YEAR, HOURS_A_YEAR
-from hybridsize.errors import InputError
-from hybridsize.tables import MAX_YEARS
+from hybridsize.errors import InputError, Remarks
 from hybridsize.tables.clock import HOUR, Steps
-from hybridsize.tables.columns import Floats
-from hybridsize.tables.remarks import Remarks
+from hybridsize.tables.options import MAX_YEARS
+from hybridsize.tables.table import Floats
 
 SHORT_GAP_HOURS = 3
-_ROWS_AT_ONCE = 200_000
 ONE_HOUR = pd.Timedelta(hours=1)
 
 
@@ -75,25 +73,20 @@ def refuse_too_long(first: pd.Timestamp, last: pd.Timestamp) -> None:
 
 def overlap_means(starts: np.ndarray, lengths: np.ndarray | int, values: Floats, phase: int) -> pd.DataFrame:
     """Means over hours that begin `phase` seconds past, each step weighted by its time within the hour."""
-    lengths = np.broadcast_to(lengths, len(starts))
-    first, first_into = divmod(starts.min() - phase, HOUR)
-    size = ((starts + lengths).max() - 1 - phase) // HOUR - first + 1
-    sums, weights = np.zeros((2, size, values.shape[1]))
-    for at in range(0, len(starts), _ROWS_AT_ONCE):
-        rows = slice(at, at + _ROWS_AT_ONCE)
-        hour, into = np.divmod(starts[rows] - phase, HOUR)
-        inside = np.minimum(HOUR - into, lengths[rows])
-        spills = np.flatnonzero(inside < lengths[rows])
-        bins = np.concatenate([hour, hour[spills] + 1]) - first
-        shares = np.concatenate([inside, (lengths[rows] - inside)[spills]]) / HOUR
-        for column, series in enumerate(np.concatenate([values[rows], values[rows][spills]]).T):
-            held = ~np.isnan(series)
-            weights[:, column] += np.bincount(bins, shares * held, size)
-            sums[:, column] += np.bincount(bins, np.where(held, shares * series, 0), size)
-    result = np.divide(sums, weights, np.full_like(sums, np.nan), where=weights > 0)
-    index = pd.DatetimeIndex(((first + np.arange(size)) * HOUR + phase).astype("datetime64[s]"))
+    hours, into = np.divmod(starts - phase, HOUR)
+    inside = np.minimum(HOUR - into, lengths)
+    spills = np.flatnonzero(inside < lengths)
+    bins = np.concatenate([hours, hours[spills] + 1]) - hours.min()
+    shares = np.concatenate([inside, (lengths - inside)[spills]]) / HOUR
+    result = np.full((bins.max() + 1, values.shape[1]), np.nan)
+    for column, series in enumerate(np.concatenate([values, values[spills]]).T):
+        weights = np.bincount(bins, shares * ~np.isnan(series))
+        np.divide(
+            np.bincount(bins, np.nan_to_num(shares * series)), weights, result[:, column], where=weights > 0
+        )
+    index = ((hours.min() + np.arange(len(result))) * HOUR + phase).astype("datetime64[s]")
     # A first hour that the record barely reaches into would move the start of every year.
-    return pd.DataFrame(result, index).iloc[int(first_into > HOUR / 2 and size > 1) :]
+    return pd.DataFrame(result, index).iloc[int(into[starts.argmin()] > HOUR / 2 and len(result) > 1) :]
 
 
 def makes_years(hours: float) -> bool:
@@ -116,17 +109,19 @@ def calendar_hours(
     first: pd.Timestamp, last: pd.Timestamp, years: list[int], max_missing: float
 ) -> pd.DatetimeIndex:
     """The hours of these calendar years, in phase with a record that must nearly cover them."""
-    if outside := [year for year in years if not first.year <= year <= last.year]:
-        raise _uncovered(outside[0], first, last)
-    spans = [hours_from(pd.Timestamp(year, 1, 1) + (first - first.floor("h")), 1) for year in years]
+    spans = [
+        hours_from(pd.Timestamp(year, 1, 1).as_unit("s") + (first - first.floor("h")), 1) for year in years
+    ]
     for year, span in zip(years, spans, strict=True):
         if ((span < first) | (span > last)).mean() > max_missing:
-            raise _uncovered(year, first, last)
+            raise InputError(
+                f"it does not cover {year}, but runs {period(first, last)}. Choose other `years`."
+            )
     return spans[0].append(spans[1:])
 
 
-def _uncovered(year: int, first: pd.Timestamp, last: pd.Timestamp) -> InputError:
-    return InputError(f"it does not cover {year}, but runs {period(first, last)}. Choose other `years`.")
+def too_short(first: pd.Timestamp, last: pd.Timestamp) -> str:
+    return f"it runs {period(first, last)}, less than the whole year that a study needs."
 
 
 def describe_gaps(missing: np.ndarray, hours: pd.DatetimeIndex, max_missing: float) -> str:
@@ -142,29 +137,18 @@ def period(first: pd.Timestamp, last: pd.Timestamp) -> str:
     return f"from {first:%Y-%m-%d %H:%M} to {last + ONE_HOUR:%Y-%m-%d %H:%M}"
 
 
-def fill(values: Floats) -> Floats:
+def fill(values: Floats, remarks: Remarks | None = None, of: str = "") -> Floats:
     """Interpolate gaps of up to three hours. Give longer ones the same hours of the nearest day."""
     missing = np.isnan(values)
     if not missing.any():
         return values
-    hours = np.arange(len(values))
-    before, after = _neighbours(missing)
-    line = np.interp(hours, hours[~missing], values[~missing])
-    filled = np.where(after - before - 1 <= SHORT_GAP_HOURS, line, values)
-    for hour in range(min(24, len(values))):
-        days = values[hour::24]
-        if not np.isnan(days).all():
-            before, after = _neighbours(np.isnan(days))
-            day = np.arange(len(days))
-            # One day's values, not a mean of two, which would flatten the wind and lose its energy.
-            nearest = np.where(day - before <= after - day, before, after)
-            filled[hour::24] = np.where(np.isnan(filled[hour::24]), days[nearest], filled[hour::24])
-    return np.where(np.isnan(filled), line, filled)
-
-
-def _neighbours(missing: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each position, the nearest that is not missing on either side; far away where there is none."""
-    at, far = np.arange(len(missing)), 10 * len(missing) + 10
-    before = np.maximum.accumulate(np.where(missing, -far, at))
-    after = np.minimum.accumulate(np.where(missing, far, at)[::-1])[::-1]
-    return before, after
+    if remarks:
+        remarks.notes.append(f"{missing.sum()} missing hours{of} ({missing.mean():.2%}) were filled.")
+    hours, held, gap = np.arange(len(values)), np.flatnonzero(~missing), np.cumsum(~missing)
+    filled = np.interp(hours, held, values[held])
+    is_short = (np.bincount(gap, missing)[gap] <= SHORT_GAP_HOURS) & (hours > held[0]) & (hours < held[-1])
+    for hour in np.unique(held % 24):
+        own, wanted = held[held % 24 == hour], hours[missing & ~is_short & (hours % 24 == hour)]
+        # One day's values, the earlier of two as near. Their mean would flatten the wind and lose its energy.
+        filled[wanted] = values[own[pd.Index(own).get_indexer(wanted - 1, "nearest")]]
+    return filled

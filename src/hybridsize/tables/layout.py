@@ -7,7 +7,6 @@ from statistics import median_high
 
 from hybridsize.errors import InputError
 from hybridsize.tables import cells
-from hybridsize.tables.columns import Lines
 from hybridsize.tables.units import is_unit
 
 HEAD_LINES = 1000
@@ -35,9 +34,9 @@ class Layout:
     sample: list[list[str]]
 
 
-def find(lines: Lines) -> Layout:
+def find(lines: list[str]) -> Layout:
     """Learn from the bulk of the file which columns hold values, then find where such rows begin and end."""
-    first_lines = lines.first(HEAD_LINES)
+    first_lines = lines[:HEAD_LINES]
     head = [line for line in first_lines if line.strip(' \t,;"')]
     bulk = _bulk(lines)
     if not bulk or max(map(len, bulk)) > MAX_LINE_LENGTH:
@@ -73,9 +72,9 @@ def find(lines: Lines) -> Layout:
     return Layout(mark, above, headers, _labels(headers, under), start, stop, sample)
 
 
-def _bulk(lines: Lines) -> list[str]:
+def _bulk(lines: list[str]) -> list[str]:
     """Lines from all over the file's second half, which no header reaches into."""
-    spread = lines.every(len(lines) // (50 * SAMPLE_LINES) | 1)
+    spread = lines[:: len(lines) // (50 * SAMPLE_LINES) | 1]
     numbered = [line for line in spread if _DIGIT.search(line)]
     half = numbered[len(numbered) // 2 :]
     return half[:: max(len(half) // SAMPLE_LINES, 1)]

@@ -11,6 +11,7 @@ from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag
 from hybridsize.keys import Closed, Fraction, InputFile, NonNegative, Text, listed
 from hybridsize.tables.units import Unit
 
+MAX_YEARS = 50  # of one site's records
 # A source's output, in kW for each rated kW.
 MAX_PER_RATED = 1.5  # cold panels under a bright sky exceed their rating, but not by half
 STANDBY_PER_RATED = 0.05  # what it may draw, as a negative output

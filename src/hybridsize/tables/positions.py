@@ -113,11 +113,7 @@ def _shapefile(documents: list[Document]) -> tuple[list[dict[str, Any]], str]:
         streams = {kind: io.BytesIO(parts[kind]) for kind in ("shp", "shx", "dbf") if kind in parts}
         reader = shapefile.Reader(**streams, encoding="latin-1")
         records = [(reader.record(at), shape) for at, shape in enumerate(reader.iterShapes())]
-        pairs = [
-            (record.as_dict(), shape.points and shape.__geo_interface__)
-            for record, shape in records
-            if record
-        ]
+        pairs = [(own.as_dict(), shape.points and shape.__geo_interface__) for own, shape in records if own]
     except (shapefile.ShapefileException, struct.error, LookupError, ValueError):
         raise InputError(f"the shapefile is damaged. {_EXPORT}") from None
     # One text, so that its encoding is chosen once for all the names.
@@ -140,12 +136,10 @@ def _shapefile(documents: list[Document]) -> tuple[list[dict[str, Any]], str]:
 
 def _in_code_page(data: bytes, named: bytes) -> str:
     """A .cpg file names it as `UTF-8`, `1252` or `ANSI 1251`. A field's width may cut its last letter."""
-    try:
-        return data.decode(
-            re.sub(r"^(ansi|oem)? ?(?=\d{3,4}$)", "cp", named.decode().strip().lower()) or "?", "ignore"
-        )
-    except (LookupError, UnicodeError):
-        return decode(data)
+    with suppress(LookupError, UnicodeError):
+        page = re.sub(r"^(ansi|oem)? ?(?=\d{3,4}$)", "cp", named.decode().strip().lower())
+        return data.decode(page or "?", "ignore")
+    return decode(data)
 
 
 def _kml(text: str) -> list[dict[str, Any]]:
@@ -179,11 +173,8 @@ def _kml_geometry(mark: Element) -> dict[str, Any] | None:
         return [each.split(",")[:2] for each in written.split()]
 
     if found := [point for each in mark.iterfind(".//{*}Point") for point in points(each)]:
-        return (
-            {"type": "MultiPoint", "coordinates": found}
-            if found[1:]
-            else {"type": "Point", "coordinates": found[0]}
-        )
+        kind, coordinates = ("MultiPoint", found) if found[1:] else ("Point", found[0])
+        return {"type": kind, "coordinates": coordinates}
     if polygons := mark.findall(".//{*}Polygon"):
         rings = [[points(ring) for ring in each.iterfind(".//{*}LinearRing")] for each in polygons]
         return {"type": "MultiPolygon", "coordinates": rings}
@@ -233,27 +224,15 @@ def _text(value: Any) -> str:
 def _centre(geometry: Any) -> Position | None:
     if not geometry:
         return None
+    import shapely.geometry
+
     try:
-        if geometry["type"] == "Point":
-            if not geometry["coordinates"]:
-                return None
+        if geometry["type"] == "Point" and geometry["coordinates"]:
             longitude, latitude = map(float, geometry["coordinates"][:2])
             return latitude, longitude
-        return _centroid(geometry)
-    except InputError:
-        raise
-    except (LookupError, TypeError, ValueError, AttributeError):
+        area = shapely.geometry.shape(geometry)
+    except (LookupError, TypeError, ValueError, AttributeError, shapely.errors.ShapelyError):
         raise InputError(f"its geometry is damaged. {_EXPORT}") from None
-
-
-def _centroid(geometry: dict[str, Any]) -> Position | None:
-    import shapely
-    from shapely.geometry import shape
-
-    try:
-        area = shape(geometry)
-    except shapely.errors.ShapelyError as error:
-        raise ValueError from error
     if area.is_empty:
         return None
     if shapely.get_dimensions(area) == 1:

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from hybridsize.errors import InputError, about
@@ -45,8 +45,8 @@ def read_records(
                     f"Put quotes around any cell that holds {mark!r}."
                 )
         decimal = decimal_mark(cell for _, row in rows for cell in row)
-        as_typed = set(filter(is_text, headers))
-        return [(line, _record(line, headers, row, decimal, as_typed)) for line, row in rows]
+        typed = set(filter(is_text, headers))
+        return [(line, _record(line, zip(headers, row, strict=False), decimal, typed)) for line, row in rows]
 
 
 def _readings(text: str) -> list[tuple[str | None, list[Row]]]:
@@ -67,16 +67,6 @@ def _score(row: list[str], expected: tuple[str, ...]) -> tuple[int, int]:
     return known, 0 if any(map(cells.is_value, row)) else sum(map(bool, row))
 
 
-def _record(
-    line: int, headers: list[str], row: list[str], decimal: str | None, as_typed: set[str]
-) -> dict[str, str]:
-    return {
-        name: cell if name in as_typed else _text(line, cell, decimal)
-        for name, cell in zip(headers, row, strict=False)
-        if name and cell
-    }
-
-
 def _text(line: int, cell: str, decimal: str | None) -> str:
     """A cell as written, unless it is a number in another notation than Python's."""
     number, percent = cell.removesuffix("%"), "%" * cell.endswith("%")
@@ -85,3 +75,11 @@ def _text(line: int, cell: str, decimal: str | None) -> str:
         raise InputError(f"line {line}: '{cell}' could be {point} or {comma}. Write it as one of those.")
     written = (comma or point) if decimal == "," else (point or comma)
     return written + percent if written else cell
+
+
+def _record(
+    line: int, row: Iterable[tuple[str, str]], decimal: str | None, typed: set[str]
+) -> dict[str, str]:
+    return {
+        name: cell if name in typed else _text(line, cell, decimal) for name, cell in row if name and cell
+    }

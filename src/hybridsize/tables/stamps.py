@@ -9,8 +9,7 @@ import pandas as pd
 
 from hybridsize.errors import InputError
 from hybridsize.tables import cells, dates
-from hybridsize.tables.columns import Floats
-from hybridsize.tables.table import Table
+from hybridsize.tables.table import Floats, Table
 
 # Years for a series that has none of its own. 1990 starts on a Monday.
 TYPICAL_YEAR, TYPICAL_LEAP_YEAR = 1990, 1996
@@ -35,6 +34,7 @@ _LOOKS_TIMED = re.compile(
     + "|".join(rf"0?{h}h? ?[-–~] ?0?({h + 1}|{(h + 1) % 24})h?" for h in range(24))
     + ")$"
 )
+_MARKS = {"start": r"\b(start|begin|beginning|from)\b", "end": r"\b(end|ending)\b"}
 _TOO_FEW = "it has fewer than two rows with a date. Check the column of timestamps."
 _OF_THE_RECORD = re.compile(r"modifi|updated|created")  # when a row was written, not when it was measured
 
@@ -48,16 +48,18 @@ class Stamps:
     typical: bool = False  # whether the year is made up, and with it the days of the week
 
     def where(self, is_kept: np.ndarray) -> "Stamps":
-        return replace(
-            self, times=self.times[is_kept], offsets=None if self.offsets is None else self.offsets[is_kept]
-        )
+        offsets = None if self.offsets is None else self.offsets[is_kept]
+        return replace(self, times=self.times[is_kept], offsets=offsets)
 
 
 def read(
     table: Table, names: list[str] | None = None, order: str | None = None
 ) -> tuple[Table, Stamps] | None:
     """The rows that have a timestamp, and those stamps. None for a table without time columns."""
-    columns = named_columns(table, names) if names else time_columns(table)
+    roles = (
+        ["date", "hour", "minute"] if len(names or ()) <= 3 else ["year", "month", "day", "hour", "minute"]
+    )
+    columns = dict(zip(roles, map(table.column, names), strict=False)) if names else time_columns(table)
     if columns and len(table) < 2:
         raise InputError(_TOO_FEW)
     return in_columns(table, columns, order) if columns else None
@@ -67,11 +69,11 @@ def in_columns(table: Table, columns: dict[str, int], order: str | None) -> tupl
     """The same, from columns whose roles are known."""
     parts = _parts(table, columns)
     dated = ~np.isnan(parts.fields[:, 1])
-    _refuse(table, ~dated & _starts_with_digit(table, columns, ~dated), columns)
-    table = table.where(dated)
-    if len(table) < min(len(dated), 2):
-        raise InputError(_TOO_FEW)
-    if not dated.all():
+    if not dated.all():  # the other rows are remarks and totals, unless they start with a digit
+        is_meant = [cell.strip()[:1].isdigit() for cell in table.texts(min(columns.values()))]
+        _refuse(table, ~dated & is_meant, columns)
+        if len(table := table.where(dated)) < 2:
+            raise InputError(_TOO_FEW)
         parts = dates.Parts(parts.fields[dated], parts.seconds[dated], parts.offset[dated], parts.order)
     year, month, day = dates.in_order(parts, order)
     is_kept = np.ones(len(table), dtype=bool)
@@ -82,24 +84,22 @@ def in_columns(table: Table, columns: dict[str, int], order: str | None) -> tupl
     elif typical := _spliced(year, month):
         is_kept = (month != 2) | (day != 29)
         year = TYPICAL_YEAR + _new_years(month)
-    seconds = dates.to_days(year, month, day)
-    seconds *= 86_400
-    seconds += parts.seconds
+    seconds = dates.to_days(year, month, day) * 86_400 + parts.seconds
     _refuse(table, np.isnan(seconds) & is_kept, columns)
     # Spreadsheets that fill a series by adding 1/24 drift to 00:59:59.995.
     times = pd.DatetimeIndex(np.rint(seconds, out=seconds)[is_kept].astype("int64").view("datetime64[s]"))
     header = " ".join(table.labels[column] for column in columns.values())
     offsets = _offsets(table, parts.offset, header)
-    marks = "end" if (parts.seconds == 86_400).any() else _marks(header)
-    return table.where(is_kept), Stamps(
-        times, None if offsets is None else offsets[is_kept], marks, list(columns.values()), typical
-    )
+    offsets = None if offsets is None else offsets[is_kept]
+    marks = next((marks for marks, words in _MARKS.items() if re.search(words, cells.words(header))), None)
+    marks = "end" if (parts.seconds == 86_400).any() else marks
+    return table.where(is_kept), Stamps(times, offsets, marks, list(columns.values()), typical)
 
 
 def _parts(table: Table, columns: dict[str, int]) -> dates.Parts:
     nothing = np.broadcast_to(np.nan, len(table))
     if "date" in columns:
-        parts = dates.joined((dates.split(part.texts(columns["date"])) for part in table.parts()), len(table))
+        parts = dates.split(table.texts(columns["date"]))
     else:
         year = table.numbers(columns["year"]) if "year" in columns else nothing
         if "day_of_year" in columns:
@@ -128,7 +128,7 @@ def _months(table: Table, column: int) -> Floats:
 def _hours(table: Table, column: int) -> tuple[Floats, Floats]:
     """Seconds since midnight and offsets, from `13:30`, `1330`, `13.30`, `13.5` or a spreadsheet's 0.5625."""
     if not table.is_numeric(column):
-        codes, distinct = table.distinct(column)
+        codes, distinct = pd.factorize(table.texts(column))
         clock = dates.times_of_day(list(distinct))[codes]
         return clock[:, 0], clock[:, 1]
     codes, hours = pd.factorize(table.numbers(column), use_na_sentinel=False)
@@ -144,22 +144,10 @@ def _hours(table: Table, column: int) -> tuple[Floats, Floats]:
     return seconds[codes], np.full(len(table), np.nan)
 
 
-def _starts_with_digit(table: Table, columns: dict[str, int], among: np.ndarray) -> np.ndarray:
-    """Of rows without a date, those that were meant to have one. The others are remarks and totals."""
-    meant = np.zeros(len(table), dtype=bool)
-    if among.any():
-        meant[among] = [
-            cell.strip()[:1].isdigit() for cell in table.where(among).texts(min(columns.values()))
-        ]
-    return meant
-
-
 def _refuse(table: Table, bad: np.ndarray, columns: dict[str, int]) -> None:
     if bad.any():
         row = bad.argmax()
-        written = " ".join(
-            table.take(slice(row, row + 1)).texts(column)[0] for column in columns.values()
-        ).strip()[:60]
+        written = " ".join(table.texts(column)[row] for column in columns.values()).strip()[:60]
         raise InputError(
             f"line {table.line(row)}: '{written}' is not a date and time like the other rows'. "
             "Correct it; 2021-03-31 14:00 is always understood."
@@ -193,19 +181,6 @@ def _offsets(table: Table, written: Floats, header: str) -> Floats | None:
     return np.full(len(table), -hours if stated[1] == "-" else hours)
 
 
-def _marks(header: str) -> str | None:
-    words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", header).lower()
-    if re.search(r"\b(start|begin|beginning|from)\b", words):
-        return "start"
-    return "end" if re.search(r"\b(end|ending)\b", words) else None
-
-
-def named_columns(table: Table, names: list[str]) -> dict[str, int]:
-    """The roles of the columns that a user lists, which their number tells."""
-    roles = ["date", "hour", "minute"] if len(names) <= 3 else ["year", "month", "day", "hour", "minute"]
-    return dict(zip(roles, map(table.column, names), strict=False))
-
-
 def time_columns(table: Table) -> dict[str, int]:
     """The columns that hold the time, by role: `date` or its pieces, then perhaps `hour` and `minute`."""
     pieces = {role: at for role, names in PIECES.items() if (at := table.find(*names)) is not None}
@@ -221,12 +196,8 @@ def time_columns(table: Table) -> dict[str, int]:
     date, *later = dated
     if has_times(table, date):
         return {"date": date}
-    if (
-        later
-        and not {"hour", "period"} & pieces.keys()
-        and has_times(table, later[0])
-        and _repeats(table, date)
-    ):
+    repeats = len(set(table.texts(date)[:200])) < min(len(table), 200) / 2
+    if repeats and later and not {"hour", "period"} & pieces.keys() and has_times(table, later[0]):
         return {"date": later[0]}  # the day alone, and then whole stamps
     if "period" in pieces and "hour" not in pieces:
         return {"date": date, "period": pieces["period"]}
@@ -242,7 +213,6 @@ def date_columns(table: Table, likely: Container[int] = ()) -> list[int]:
 
 
 def clock_columns(table: Table) -> list[int]:
-    """Those of times of day."""
     return [at for at in range(table.width) if _mostly(table.sample(at), _LOOKS_TIMED)]
 
 
@@ -260,12 +230,7 @@ def _mostly(sample: list[str], pattern: re.Pattern[str]) -> bool:
 
 
 def has_times(table: Table, column: int) -> bool:
-    return bool(np.nan_to_num(dates.split(table.take(slice(200)).texts(column)).seconds).any())
-
-
-def _repeats(table: Table, column: int) -> bool:
-    texts = table.take(slice(200)).texts(column)
-    return len(set(texts)) < len(texts) / 2
+    return bool(np.nan_to_num(dates.split(table.texts(column)[:200]).seconds).any())
 
 
 def _holds_dates(table: Table, column: int, is_likely: bool) -> bool:

@@ -2,21 +2,18 @@
 
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 from typing import Generic, TypeVar
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from hybridsize.errors import InputError
+from hybridsize.errors import InputError, Remarks
 from hybridsize.tables import cells, units
-from hybridsize.tables.columns import Floats
-from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.stamps import is_time_word
-from hybridsize.tables.table import Table, unit_after
+from hybridsize.tables.table import Floats, Mask, Table, Texts, unit_after
 from hybridsize.tables.units import Unit
 
 UNIT = "units? ?of ?measure(?:ment)?|units?|uom|unit[eéà]|unidade?|einheit|eenheid|단위|واحد"
@@ -24,7 +21,6 @@ QUANTITY = r"(?:param(?:[eè]t(?:er|re))?|variable|quantity|observed ?property|m
 _MONEY = tuple("$€£¢")
 
 U = TypeVar("U")
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
@@ -40,13 +36,11 @@ class Notation(Generic[U]):
     title_cells: int = 2  # the most that a row may have, and be a title
 
 
-def notation(quantity: str, in_title: str = "") -> Notation[Unit]:
-    """That of a quantity in `units.UNITS`."""
-    known = ", ".join(map(str, units.UNITS[quantity].values()))
-    return Notation(quantity, known, partial(units.in_header, quantity=quantity), in_title)
-
-
-POWER = notation("power", r"(?:\bin |[(\[])([km]?wh?)\b")
+NOTATIONS = {
+    quantity: Notation(quantity, units.listing(quantity), partial(units.in_header, quantity=quantity))
+    for quantity in units.UNITS
+}
+POWER = replace(NOTATIONS["power"], in_title=r"(?:\bin |[(\[])([km]?wh?)\b")
 
 
 def unit_of(
@@ -71,17 +65,12 @@ def unit_of(
 
 
 def scales(
-    table: Table,
-    column: int,
-    notation: Notation[Unit],
-    unit: Unit,
-    step_hours: Floats | float,
-    remarks: Remarks,
+    table: Table, column: int, notation: Notation[Unit], unit: Unit, step_h: Floats | float, remarks: Remarks
 ) -> Floats | float:
     """What converts each row's value: `unit`, but for a stray row that names another."""
-    scale = unit.scale(step_hours)
+    scale = unit.scale(step_h)
     for other, own_rows in strays(table, column, notation):
-        scale = np.where(own_rows, other.scale(step_hours), scale)
+        scale = np.where(own_rows, other.scale(step_h), scale)
         remarks.notes.append(f"{own_rows.sum()} rows of '{table.name(column)}' are in {other}.")
     return scale
 
@@ -98,15 +87,12 @@ def all_units(table: Table, column: int, notation: Notation[U]) -> list[tuple[st
         "its cells": _usual(table, column, _by_unit(typed, notation)),
         "its header": unit_in(table.labels[column]),
         "the column of units": _usual(table, column, _by_unit(beside(table, column, notation), notation)),
-        "the rows above the table": _sole(map(unit_in, _legend(table, column)))
+        "the rows above the table": _sole(map(unit_in, legend(table, column)))
         or _sole(map(unit_in, called(table, UNIT))),
     }
     if notation.in_title and not any(found.values()):
-        pieces = (
-            re.findall(notation.in_title, title, re.IGNORECASE)
-            for title in titles(table, notation.title_cells)
-        )
-        found["its title"] = _sole(unit_in(text) for texts in pieces for text in texts)
+        lines, stated = titles(table, notation.title_cells), re.compile(notation.in_title, re.IGNORECASE)
+        found["its title"] = _sole(unit_in(text) for line in lines for text in stated.findall(line))
     return [(where, unit) for where, unit in found.items() if unit]
 
 
@@ -118,27 +104,21 @@ def strays(table: Table, column: int, notation: Notation[U]) -> list[tuple[U, Ma
 
 def in_cells(table: Table, column: int) -> dict[str, Mask]:
     """What is typed after a column's numbers, as in `1.5 kW`, with the rows that have it."""
-    if table.body.numbers(column) is not None:
-        return {}
-    codes, texts = table.distinct(column)
-    return _by_text(codes, list(map(unit_after, texts)))
+    return {} if column in table.body.numbers else _by_text(table.texts(column), unit_after)
 
 
 def beside(table: Table, column: int, notation: Notation[U]) -> dict[str, Mask]:
     """The texts of the column of units that belongs to a series, each with its rows."""
     found = (_column_for(table, column, words) for words in notation.headers)
-    own = [at for at in found if at is not None and _serves(table, at, column, notation)]
-    if len(own) < 2:
-        return _in_column(table, own[0]) if own else {}
-    codes, texts = pd.factorize(table.texts(own[0]) + "/" + table.texts(own[1]))
-    return _by_text(codes, list(texts))
+    own = [table.texts(at) for at in found if at is not None and _serves(table, at, column, notation)]
+    return _by_text(own[0] + "/" + own[1] if own[1:] else own[0]) if own else {}
 
 
 def _serves(table: Table, at: int, column: int, notation: Notation[U]) -> bool:
     """A column of units beyond another series is that one's, and this one's only if it fits and is needed."""
     if not any(_is_series(table, other) for other in range(min(column, at) + 1, max(column, at))):
         return True
-    texts = [text for text in _in_column(table, at) if re.search(notation.shared, text, re.IGNORECASE)]
+    texts = [text for text in _by_text(table.texts(at)) if re.search(notation.shared, text, re.IGNORECASE)]
     return any(map(notation.unit_in, texts)) and not notation.unit_in(table.labels[column])
 
 
@@ -147,17 +127,11 @@ def named_in_rows(table: Table) -> dict[str, Mask]:
     found = {}
     for at, header in enumerate(table.headers):
         if re.fullmatch(f"{QUANTITY}|(data|reading)?type", cells.key(header)):
-            for text, rows in _in_column(table, at).items():
+            for text, rows in _by_text(table.texts(at)).items():
                 # A title may explain a code, as `Water level (m) (PARAM = 2)`.
                 legend = re.search(rf"([^=\n]+)\({re.escape(header)} ?= ?{re.escape(text)}\)", table.preamble)
                 found[re.sub(r"^\w+\) (and )?", "", legend[1]).strip() if legend else text] = rows
     return found
-
-
-def _in_column(table: Table, column: int) -> dict[str, Mask]:
-    """The different texts of a column, each with its rows."""
-    codes, texts = table.distinct(column)
-    return _by_text(codes, list(texts))
 
 
 def _column_for(table: Table, column: int, words: str) -> int | None:
@@ -179,8 +153,10 @@ def _is_series(table: Table, column: int) -> bool:
     return 0 <= column < table.width and table.is_numeric(column) and not is_time_word(table.headers[column])
 
 
-def _by_text(codes: NDArray[np.int64], texts: list[str]) -> dict[str, Mask]:
-    own, distinct = pd.factorize(np.array([text.strip() for text in texts], dtype=object))
+def _by_text(column: Texts, part: Callable[[str], str] = str.strip) -> dict[str, Mask]:
+    """The different texts of a column, or of a part of its cells, each with its rows."""
+    codes, texts = pd.factorize(column)
+    own, distinct = pd.factorize(np.array(list(map(part, texts)), dtype=object))
     # More than a few different texts are names or remarks.
     return {text: own[codes] == at for at, text in enumerate(distinct) if text} if len(distinct) < 50 else {}
 
@@ -227,12 +203,7 @@ def before_header(table: Table) -> list[list[str]]:
     return table.above[: max(header, default=len(table.above))]
 
 
-def said_above(table: Table, column: int, words: str) -> list[str]:
-    """What the rows above the table say of a column by its name, or after one of these words."""
-    return [*_legend(table, column), *called(table, words)]
-
-
-def _legend(table: Table, column: int) -> Iterator[str]:
+def legend(table: Table, column: int) -> Iterator[str]:
     """From `WS_62,wind speed,m/s` or `wind: speed at 10 m (km/h)`, the text after the column's name."""
     for row in before_header(table):
         name, *rest = re.split(r"\s*[:=]\s*", row[0].lstrip("# "), maxsplit=1)

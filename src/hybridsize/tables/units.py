@@ -8,7 +8,7 @@ from hybridsize.errors import InputError
 from hybridsize.tables.cells import fold
 
 if TYPE_CHECKING:
-    from hybridsize.tables.columns import Floats  # with pandas, which planning does without
+    from hybridsize.tables.table import Floats  # with pandas, which planning does without
 
 
 @dataclass(frozen=True)
@@ -25,22 +25,18 @@ class Unit:
         return self.factor / step_hours if self.per_step else self.factor
 
 
-def _energy(name: str, factor: float) -> Unit:
-    return Unit(name, factor, per_step=True)
-
-
 # By quantity, then by a pattern for the spelling less its punctuation. The first of each is the usual one.
 UNITS = {
     "irradiance": {
         "w(atts?)?(per)?(m2|sqm)|واتبرمترمربع": Unit("W/m²"),
         "kwm2": Unit("kW/m²", 1000),
-        "whr?m2": _energy("Wh/m²", 1),
-        "kwhr?m2": _energy("kWh/m²", 1000),
+        "whr?m2": Unit("Wh/m²", 1, per_step=True),
+        "kwhr?m2": Unit("kWh/m²", 1000, per_step=True),
         "mj(m2)?(hr?|hour)|mjhr?m2": Unit("MJ/m²/h", 1e6 / 3600),
-        "mj(m2)?": _energy("MJ/m²", 1e6 / 3600),
-        "kjm2": _energy("kJ/m²", 1e3 / 3600),
-        "jm2": _energy("J/m²", 1 / 3600),
-        "jcm2": _energy("J/cm²", 1e4 / 3600),
+        "mj(m2)?": Unit("MJ/m²", 1e6 / 3600, per_step=True),
+        "kjm2": Unit("kJ/m²", 1e3 / 3600, per_step=True),
+        "jm2": Unit("J/m²", 1 / 3600, per_step=True),
+        "jcm2": Unit("J/cm²", 1e4 / 3600, per_step=True),
     },
     "temperature": {
         "(deg(rees?)?|o)?(c|celsius)|(درجه)?(سانتیگراد|سلسیوس)": Unit("°C"),
@@ -59,10 +55,10 @@ UNITS = {
         "w|watts?|وات": Unit("W", 1e-3),
         "mw|megawatts?|مگاوات": Unit("MW", 1e3),
         "gw": Unit("GW", 1e6),
-        "kwh|kwhh|kilowatthours?|کیلوواتساعت": _energy("kWh", 1),
-        "wh|watthours?": _energy("Wh", 1e-3),
-        "mwh": _energy("MWh", 1e3),
-        "j": _energy("J", 1 / 3.6e6),
+        "kwh|kwhh|kilowatthours?|کیلوواتساعت": Unit("kWh", 1, per_step=True),
+        "wh|watthours?": Unit("Wh", 1e-3, per_step=True),
+        "mwh": Unit("MWh", 1e3, per_step=True),
+        "j": Unit("J", 1 / 3.6e6, per_step=True),
     },
 }
 _OTHER = re.compile(
@@ -89,12 +85,15 @@ def usual(quantity: str) -> Unit:
     return next(iter(UNITS[quantity].values()))
 
 
+def listing(quantity: str) -> str:
+    return ", ".join(map(str, UNITS[quantity].values()))
+
+
 def named(text: str, quantity: str) -> Unit:
     """The unit of this name, which a user or a file has stated."""
     if unit := _match(text, quantity):
         return unit
-    known = ", ".join(unit.name for unit in UNITS[quantity].values())
-    raise InputError(f"'{text}' is not a known unit of {quantity}. Use one of {known}.")
+    raise InputError(f"'{text}' is not a known unit of {quantity}. Use one of {listing(quantity)}.")
 
 
 def in_header(label: str, quantity: str) -> Unit | None:

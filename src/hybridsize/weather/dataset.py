@@ -1,21 +1,20 @@
 """A site's weather files to the one dataset that the rest of the package reads."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from os import PathLike
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import xarray as xr
 
-from hybridsize.errors import InputError, about, first_few
+from hybridsize.errors import InputError, Remarks, about, first_few
 from hybridsize.keys import Latitude, Longitude, validate
 from hybridsize.study.weather_keys import WeatherSource
 from hybridsize.tables import units
 from hybridsize.tables.clock import format_offset
-from hybridsize.tables.columns import Floats
 from hybridsize.tables.documents import open_data
-from hybridsize.tables.remarks import Remarks
+from hybridsize.tables.table import Floats
 from hybridsize.weather import formats, hourly_file, pressure, sun, years
 from hybridsize.weather.hourly_file import HourlyFile
 from hybridsize.weather.record import ESSENTIALS, QUANTITIES, Key, Place
@@ -64,23 +63,13 @@ def _read(source: WeatherSource, site: Place, partial: bool) -> tuple[xr.Dataset
     try:
         return _dataset(source, site, partial)
     except InputError as error:
-        if found := _formats_that_read(source, site, partial):
-            raise InputError(
-                f"{error} Or leave `format` out: it is then read as `format: {found}`."
-            ) from None
-        raise
-
-
-def _formats_that_read(source: WeatherSource, site: Place, partial: bool) -> str | None:
-    """The formats that the files' content shows, if they succeed where those that the user gave did not."""
-    entries = source.entries()
-    if not any(entry.format for entry in entries):
-        return None
-    files = [entry.model_copy(update={"format": None}) for entry in entries]
-    try:
-        return _dataset(source.model_copy(update={"format": None, "file": files}), site, partial)[0].format
-    except InputError:
-        return None
+        hint = ""
+        if any(entry.format for entry in source.entries()):
+            files = [entry.model_copy(update={"format": None}) for entry in source.entries()]
+            with suppress(InputError):
+                found, _ = _dataset(source.model_copy(update={"format": None, "file": files}), site, partial)
+                hint = f" Or leave `format` out: it is then read as `format: {found.format}`."
+        raise InputError(f"{error}{hint}") from None
 
 
 def _dataset(source: WeatherSource, site: Place, partial: bool) -> tuple[xr.Dataset, list[str]]:
@@ -90,21 +79,17 @@ def _dataset(source: WeatherSource, site: Place, partial: bool) -> tuple[xr.Data
     remarks = Remarks()
     remarks.add([(file.name, file.record.remarks) for file in files])
     with about(names):
-        if not (holding := [file for file in files if file.values]):
+        if not (holding := [file for file in files if not file.means.empty]):
             reasons = ", ".join(reason for file in files for reason in file.empty.values())
             raise InputError(f"it holds no values: {reasons}. Get another station or period.")
         joined = years.join(holding, remarks)
         time = years.choose(joined, source, holding[0].clock, partial, remarks)
     values, filled, too_many_gaps = years.fill_gaps(
-        joined.at(time), time, place, source.max_missing, partial, remarks
+        joined.reindex(time), place, source.max_missing, partial, remarks
     )
     values = sun.without_contradiction(values, time, place, remarks)
 
-    attrs: dict[str, Any] = {
-        name: float(value)
-        for name in ("latitude", "longitude", "elevation_m")
-        if (value := getattr(place, name)) is not None
-    }
+    attrs: dict[str, Any] = {name: float(value) for name, value in vars(place).items() if value is not None}
     attrs["utc_offset"] = _standard_time(place, remarks)
     attrs["format"] = ", ".join(dict.fromkeys(file.record.format for file in files))
     attrs["clock"] = ", ".join(dict.fromkeys(format_offset(file.clock) for file in files))
@@ -112,13 +97,13 @@ def _dataset(source: WeatherSource, site: Place, partial: bool) -> tuple[xr.Data
     lacking = [variable for variable in ESSENTIALS if all(key.variable != variable for key in values)]
     for variable in lacking:
         attrs[f"lacks_{variable}"] = f"{names}: {_why_lacking(variable, files, too_many_gaps)}"
-    variables, heights = _variables(values, filled, files)
+    variables = _variables(values, filled, files)
     pascals, said = pressure.of_site([file.pressure for file in files], time, source.max_missing)
     if pascals is None:
         attrs |= said
     else:
         variables["pressure"] = ("time", pascals, said)
-    dataset = xr.Dataset(variables, {"time": time.as_unit("ns"), **heights}, attrs | remarks.attrs())
+    dataset = xr.Dataset(variables, {"time": time.as_unit("ns")}, attrs | remarks.attrs())
     return dataset, [attrs[f"lacks_{variable}"] for variable in lacking if variable in too_many_gaps]
 
 
@@ -146,17 +131,16 @@ def _files(source: WeatherSource, site: Place) -> tuple[list[HourlyFile], Place]
 
 def _check_clocks(files: list[HourlyFile], place: Place) -> None:
     """Check each file's irradiance against the sun. Those too short to tell, a logger's days, go together."""
-    lit = [file for file in files if Key("ghi") in file.values]
-    groups = [[file] for file in lit if len(file.time) >= sun.SAMPLE_HOURS]
-    groups.append([file for file in lit if len(file.time) < sun.SAMPLE_HOURS])
+    lit = [file for file in files if Key("ghi") in file.means]
+    groups = [[file] for file in lit if len(file.means) >= sun.SAMPLE_HOURS]
+    groups.append([file for file in lit if len(file.means) < sun.SAMPLE_HOURS])
     for group in filter(None, groups):
         remarks = group[0].record.remarks
         if place.longitude is None:
             remarks.notes.append("its clock was not checked against the sun, since there is no longitude.")
             continue
         with about(first_few([file.name for file in group], 1)):
-            joined = years.join(group, Remarks())
-            ghi = pd.Series(joined.values[Key("ghi")], joined.time)
+            ghi = years.join(group, Remarks())[Key("ghi")]
             sun.against_noon(ghi, group[0], place.longitude)
             if place.latitude is not None:
                 sun.against_extraterrestrial(ghi, place.latitude, place.longitude, remarks)
@@ -198,12 +182,8 @@ def _why_lacking(variable: str, files: list[HourlyFile], too_many_gaps: dict[str
     )
 
 
-def _variables(
-    values: dict[Key, Floats], filled: dict[Key, int], files: list[HourlyFile]
-) -> tuple[dict[str, Any], dict[str, Any]]:
-    """The dataset's variables and its coordinate of heights."""
+def _variables(values: dict[Key, Floats], filled: dict[Key, int], files: list[HourlyFile]) -> dict[str, Any]:
     variables: dict[str, Any] = {}
-    heights = {}
     for variable, quantity in QUANTITIES.items():
         if not (keys := sorted(key for key in values if key.variable == variable)):
             continue
@@ -214,8 +194,8 @@ def _variables(
             "source": "; ".join(dict.fromkeys(origins)),
         }
         if variable == "wind_speed":
-            heights["height"] = ("height", [key.height_m for key in keys], {"units": "m"})
+            variables["height"] = ("height", [key.height_m for key in keys], {"units": "m"})
             variables[variable] = (("time", "height"), np.column_stack([values[key] for key in keys]), attrs)
         else:
             variables[variable] = ("time", values[keys[0]], attrs)
-    return variables, heights
+    return variables

@@ -13,7 +13,8 @@ import xarray as xr
 
 from hybridsize.errors import InputError
 from hybridsize.tables.documents import Document
-from hybridsize.weather.record import Place
+from hybridsize.tables.stamps import Stamps
+from hybridsize.weather.record import Barometer, Meaning, Place, Record, channels_in
 
 
 @dataclass
@@ -22,6 +23,14 @@ class Cell:
     units: dict[str, Any]
     place: Place
     attrs: dict[str, Any]
+
+    def record(
+        self, stamps: Stamps, meanings: dict[str, Meaning], offers: dict[str, str], *pressures: str
+    ) -> Record:
+        if not (channels := channels_in(self.frame, meanings, self.units)):
+            raise InputError(f"it has none of {', '.join(offers.values())}. Download it again with them.")
+        held = (Barometer(name, self.frame[name].to_numpy()) for name in pressures if name in self.frame)
+        return Record(stamps, channels, self.place, offers=offers, barometer=next(held, None))
 
 
 def names(document: Document) -> set[str]:
@@ -46,12 +55,8 @@ def cell(document: Document, variables: list[str], site: Place, also: Sequence[s
         point = point.squeeze()
         if others := [str(dim) for dim in point.dims if dim != time]:
             raise InputError(f"it has several values an hour, along '{others[0]}'. Download single levels.")
-        frame = pd.DataFrame(
-            {name: point[name].to_numpy().astype(float) for name in held}, point.indexes[time]
-        )
-        return Cell(
-            frame, {name: point[name].attrs.get("units") for name in held}, place, dict(dataset.attrs)
-        )
+        stated = {name: point[name].attrs.get("units") for name in held}
+        return Cell(point.to_dataframe()[held].astype(float), stated, place, dict(dataset.attrs))
 
 
 @contextmanager

@@ -2,13 +2,11 @@
 
 import re
 from functools import lru_cache
-from typing import NamedTuple
 
 from hybridsize.errors import InputError
 from hybridsize.tables import units
 from hybridsize.tables.cells import fold, with_point
-from hybridsize.tables.units import Unit
-from hybridsize.weather.record import IRRADIANCES, QUANTITIES, Place
+from hybridsize.weather.record import IRRADIANCES, QUANTITIES, Meaning, Place
 
 FOOT_M = 0.3048
 _NUMBER = r"\d+(?:[.,]\d+)?"
@@ -27,12 +25,6 @@ _CLOCK = (
     r"[ :=]*\(?(?P<utc>utc|gmt)? ?"
     r"(?:(?P<sign>[-+])? ?(?P<hours>\d\d?(?:[.,]\d+)?)(?::?(?P<minutes>\d\d))?(?!\d))?"
 )
-
-
-class Meaning(NamedTuple):
-    variable: str
-    height_m: float | None = None
-    unit: Unit | None = None
 
 
 def _any_word(pattern: str) -> re.Pattern[str]:

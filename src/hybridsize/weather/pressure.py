@@ -11,13 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from hybridsize.errors import InputError
+from hybridsize.errors import InputError, Remarks
 from hybridsize.tables import hourly
 from hybridsize.tables.cells import fold
 from hybridsize.tables.clock import Steps
-from hybridsize.tables.columns import Floats
-from hybridsize.tables.remarks import Remarks
-from hybridsize.tables.table import Table
+from hybridsize.tables.table import Floats, Table
 from hybridsize.weather import headers
 from hybridsize.weather.record import Barometer
 

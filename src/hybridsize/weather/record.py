@@ -1,13 +1,17 @@
 """What a format's reader returns: a file's values as written, with what the file says of them."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from hybridsize.errors import InputError
-from hybridsize.tables.columns import Floats
-from hybridsize.tables.remarks import Remarks
+import pandas as pd
+
+from hybridsize.errors import InputError, Remarks
+from hybridsize.tables import units
 from hybridsize.tables.stamps import Stamps
+from hybridsize.tables.table import Floats
 from hybridsize.tables.units import Unit
 
 IRRADIANCES = ("ghi", "dni", "dhi")
@@ -23,6 +27,17 @@ LOWEST_GROUND_M, HIGHEST_GROUND_M = -450, 6500
 
 class Unsuitable(InputError):
     """A file is of its format, but holds what cannot serve. Reading it as another would not help."""
+
+
+@contextmanager
+def whole(what: str) -> Iterator[None]:
+    """Refuse a reply in JSON that the block cannot take apart."""
+    try:
+        yield
+    except InputError:
+        raise
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise InputError(f"it is not a whole {what}. Download it again.") from None
 
 
 @dataclass(frozen=True)
@@ -58,7 +73,8 @@ class Place:
         return None if self.longitude is None else float(math.floor(self.longitude / 15 + 0.5))
 
 
-class Key(NamedTuple):
+@dataclass(frozen=True, order=True)
+class Key:
     """What a series is of."""
 
     variable: str
@@ -66,6 +82,19 @@ class Key(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.variable} at {self.height_m:g} m" if self.height_m else self.variable
+
+
+class Meaning(NamedTuple):
+    """What a column is of, as far as its name or its format tells."""
+
+    variable: str
+    height_m: float | None = None
+    unit: Unit | None = None
+
+
+def usual(variable: str, height_m: float | None = None) -> Meaning:
+    """A variable in W/m², °C or m/s."""
+    return Meaning(variable, height_m, units.usual(QUANTITIES[variable]))
 
 
 @dataclass(eq=False)
@@ -77,6 +106,16 @@ class Channel:
     values: Floats
     unit: Unit | None = None
     height_m: float | None = None
+
+
+def channels_in(frame: pd.DataFrame, meanings: dict[str, Meaning], stated: dict[str, Any]) -> list[Channel]:
+    """Of the columns under a source's own names, in the units `stated` for them or else the source's."""
+    channels = []
+    for name, (variable, height_m, unit) in meanings.items():
+        if name in frame:
+            unit = units.named(str(stated[name]), QUANTITIES[variable]) if stated.get(name) else unit
+            channels.append(Channel(variable, name, frame[name].to_numpy(), unit, height_m))
+    return channels
 
 
 class Barometer(NamedTuple):

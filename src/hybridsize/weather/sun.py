@@ -5,10 +5,9 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from hybridsize.errors import InputError
+from hybridsize.errors import InputError, Remarks
 from hybridsize.tables.clock import BEFORE_STAMP, DAY, HOUR, format_offset
-from hybridsize.tables.columns import Floats
-from hybridsize.tables.remarks import Remarks
+from hybridsize.tables.table import Floats
 from hybridsize.weather.hourly_file import HourlyFile
 from hybridsize.weather.record import IRRADIANCES, Key, Place
 
@@ -48,18 +47,18 @@ def cos_zenith(starts: pd.DatetimeIndex, latitude: float, longitude: float) -> F
     return np.cos(solar_zenith_analytical(np.radians(latitude), *angles))
 
 
-def minutes_after_noon(starts: pd.DatetimeIndex, ghi: Floats, longitude: float) -> float:
+def minutes_after_noon(ghi: pd.Series, longitude: float) -> float:
     """The irradiance-weighted mean time of day, from solar noon. The mean is taken round the clock."""
-    lit = ghi > 0
-    hour_angle = _hour_angle(starts[lit], longitude)
+    lit = ghi[ghi > 0]
+    hour_angle = _hour_angle(lit.index, longitude)
     # Not `@`: for a few years of hours it wakes the BLAS's threads, which then keep other cores busy.
-    sine, cosine = ((ghi[lit] * wave(hour_angle)).sum() for wave in (np.sin, np.cos))
+    sine, cosine = ((lit.to_numpy() * wave(hour_angle)).sum() for wave in (np.sin, np.cos))
     return float(np.arctan2(sine, cosine) * 720 / np.pi)
 
 
 def against_noon(ghi: pd.Series, file: HourlyFile, longitude: float) -> None:
     """Refuse irradiance that does not follow the sun at this longitude, or warn if it is a little off."""
-    late = _minutes_late(ghi, longitude)
+    late = minutes_after_noon(ghi, longitude)
     sure = len(ghi) >= SAMPLE_HOURS
     if abs(late) <= (file.record.sun_slack_min if sure else LIMIT_MIN):
         return
@@ -71,10 +70,6 @@ def against_noon(ghi: pd.Series, file: HourlyFile, longitude: float) -> None:
     if abs(late) > LIMIT_MIN and sure:
         raise InputError(complaint)
     file.record.remarks.warnings.append(complaint)
-
-
-def _minutes_late(ghi: pd.Series, longitude: float) -> float:
-    return minutes_after_noon(ghi.index, ghi.to_numpy(), longitude)
 
 
 def _remedy(ghi: pd.Series, file: HourlyFile, longitude: float, late: float) -> str:
@@ -102,7 +97,7 @@ def _follows_summer_time(ghi: pd.Series, longitude: float) -> bool:
     months = [ghi[(ghi.index.month == month) & (ghi > 0)] for month in (1, 7)]
     if min(map(len, months)) < SAMPLE_HOURS:
         return False
-    january, july = (_minutes_late(month, longitude) for month in months)
+    january, july = (minutes_after_noon(month, longitude) for month in months)
     return _SUMMER_TIME_MIN < abs(july - january) < 2 * _SUMMER_TIME_MIN
 
 

@@ -11,8 +11,7 @@ from hybridsize.tables import clock, stamps, statements, units
 from hybridsize.tables.stamps import Stamps
 from hybridsize.tables.table import Table
 from hybridsize.weather import headers
-from hybridsize.weather.headers import Meaning
-from hybridsize.weather.record import QUANTITIES, Channel, Place, Record, Unsuitable
+from hybridsize.weather.record import QUANTITIES, Channel, Meaning, Place, Record, Unsuitable
 
 
 def dated(table: Table, options: WeatherOptions, marks: str | None = None) -> tuple[Table, Stamps]:
@@ -136,8 +135,8 @@ def _chosen(table: Table, columns: Columns, meanings: Mapping[int, Meaning]) -> 
 
 def _stated(table: Table, column: int, variable: str) -> units.Unit | None:
     """The unit of a column whose header has none."""
-    notation = statements.notation(QUANTITIES[variable])
-    found = [unit for _, unit in statements.all_units(table, column, notation)]
+    notation = statements.NOTATIONS[QUANTITIES[variable]]
+    found = statements.all_units(table, column, notation)
     if strays := statements.strays(table, column, notation):
         raise InputError(f"only some rows of '{table.name(column)}' are in {strays[0][0]}. Use one unit.")
-    return next(iter(found), None)
+    return found[0][1] if found else None

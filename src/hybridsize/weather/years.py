@@ -1,74 +1,58 @@
 """Joining files' hours, choosing the whole years to run on, and filling their gaps."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 
-from hybridsize.errors import InputError
+from hybridsize.errors import InputError, Remarks
 from hybridsize.study.weather_keys import WeatherSource
 from hybridsize.tables import hourly
 from hybridsize.tables.clock import HOUR
-from hybridsize.tables.columns import Floats
 from hybridsize.tables.hourly import ONE_HOUR
-from hybridsize.tables.remarks import Remarks
+from hybridsize.tables.table import Floats
 from hybridsize.weather import sun
 from hybridsize.weather.hourly_file import HourlyFile
 from hybridsize.weather.record import ESSENTIALS, IRRADIANCES, Key, Place
 
 
-@dataclass
-class Joined:
-    time: pd.DatetimeIndex  # every hour in UTC from the first to the last
-    values: dict[Key, Floats]
-
-    def at(self, time: pd.DatetimeIndex) -> dict[Key, Floats]:
-        """The values at these hours, with NaN for any outside the record."""
-        rows = (time.asi8 - self.time.asi8[0]) // HOUR
-        inside = (rows >= 0) & (rows < len(self.time))
-        return {
-            key: np.where(inside, each.take(rows, mode="clip"), np.nan) for key, each in self.values.items()
-        }
-
-
-def join(files: list[HourlyFile], remarks: Remarks) -> Joined:
+def join(files: list[HourlyFile], remarks: Remarks) -> pd.DataFrame:
     """All files on the first one's hours. Where two have a value, the earlier in the list stands."""
     if len(files) == 1:
-        return Joined(files[0].time, files[0].values)
-    parts = [_in_phase(file, files[0].time.asi8[0] % HOUR, remarks) for file in files]
-    first, last = min(part.time[0] for part in parts), max(part.time[-1] for part in parts)
-    hourly.refuse_too_long(first, last)
-    joined = Joined(pd.date_range(first, last, freq="h", unit="s"), {})
-    for file, part in zip(files, parts, strict=True):
-        start = (part.time[0] - first) // ONE_HOUR
-        for key, values in part.values.items():
-            if key not in joined.values:
-                joined.values[key] = np.full(len(joined.time), np.nan)
-            held = joined.values[key][start : start + len(values)]
-            if (differing := (np.abs(held - values) > 1e-6).sum()) > 1:
-                remarks.warnings.append(
-                    f"{file.name}: {differing} hours of {key} differ from an earlier file's, which were kept."
-                )
-            np.copyto(held, values, where=np.isnan(held))
-    return joined
+        return files[0].means
+    parts = [_in_phase(file, files[0].means.index.asi8[0] % HOUR, remarks) for file in files]
+    rows = pd.concat(parts, keys=range(len(parts)), sort=False)
+    joined = rows.groupby(level=1).first()
+    hourly.refuse_too_long(*joined.index[[0, -1]])
+    differing = ((rows - rows.groupby(level=1).transform("first")).abs() > 1e-6).groupby(level=0).sum()
+    remarks.warnings += [
+        f"{files[at].name}: {count} hours of {key} differ from an earlier file's, which were kept."
+        for (at, key), count in differing.stack().items()
+        if count > 1
+    ]
+    return joined.reindex(pd.date_range(*joined.index[[0, -1]], freq="h", unit="s"))
 
 
-def _in_phase(file: HourlyFile, phase: int, remarks: Remarks) -> Joined:
-    if file.time.asi8[0] % HOUR == phase:
-        return Joined(file.time, file.values)
+def _in_phase(file: HourlyFile, phase: int, remarks: Remarks) -> pd.DataFrame:
+    if (starts := file.means.index.asi8)[0] % HOUR == phase:
+        return file.means
     remarks.notes.append(
         f"{file.name}: its hours were aligned with the first file's by overlap-weighted means."
     )
-    means = hourly.overlap_means(file.time.asi8, HOUR, np.column_stack(list(file.values.values())), phase)
-    return Joined(means.index, dict(zip(file.values, means.to_numpy().T, strict=True)))
+    return hourly.overlap_means(starts, HOUR, file.means.to_numpy(), phase).set_axis(
+        file.means.columns, axis=1
+    )
 
 
 def choose(
-    joined: Joined, source: WeatherSource, clock: float, partial: bool, remarks: Remarks
+    joined: pd.DataFrame, source: WeatherSource, clock: float, partial: bool, remarks: Remarks
 ) -> pd.DatetimeIndex:
     """The hours of the run, in UTC. Years are counted on the file's own clock."""
     shift = pd.Timedelta(seconds=round(clock * HOUR)).as_unit("s")
-    firsts, lasts = ([joined.time[row] + shift for row in rows] for rows in _first_and_last_rows(joined))
+    variables = np.array([key.variable for key in joined])
+    held = [
+        joined.notna().to_numpy()[:, variables == each].any(axis=1)
+        for each in {*variables} & {*ESSENTIALS} or variables
+    ]
+    firsts, lasts = ([joined.index[rows][end] + shift for rows in held] for end in (0, -1))
     first, last = min(firsts), max(lasts)
     if source.years:
         return hourly.calendar_hours(first, last, source.years, source.max_missing) - shift
@@ -82,13 +66,12 @@ def choose(
     end = min(lasts) if last - min(lasts) > 24 * ONE_HOUR else last
     spans = [span for start in starts if len(span := years_between(start, end))]
     if len(spans) > 1:
-        spans.sort(key=lambda span: np.isnan(list(joined.at(span - shift).values())).mean())
+        spans.sort(key=lambda span: joined.reindex(span - shift).isna().to_numpy().mean())
     hours = spans[0] if spans else years_between(first, last)
     if not len(hours):
         if not partial:
             raise InputError(
-                f"it runs {hourly.period(first, last)}, less than the whole year that a study needs. "
-                "Get a longer record, or list several files to be joined."
+                f"{hourly.too_short(first, last)} Get a longer record, or list several files to be joined."
             )
         remarks.warnings.append("It is shorter than the whole year that a study needs.")
         return pd.date_range(first, last, freq="h", unit="s") - shift
@@ -99,41 +82,20 @@ def choose(
     return hours - shift
 
 
-def _first_and_last_rows(joined: Joined) -> tuple[list[int], list[int]]:
-    """The rows of each essential variable's first and last values."""
-    variables = {key.variable for key in joined.values}
-    firsts, lasts = [], []
-    for variable in variables & ESSENTIALS.keys() or variables:
-        held = [~np.isnan(values) for key, values in joined.values.items() if key.variable == variable]
-        rows = np.flatnonzero(np.any(held, axis=0))
-        firsts.append(int(rows[0]))
-        lasts.append(int(rows[-1]))
-    return firsts, lasts
-
-
 def fill_gaps(
-    held: dict[Key, Floats],
-    time: pd.DatetimeIndex,
-    place: Place,
-    max_missing: float,
-    partial: bool,
-    remarks: Remarks,
+    held: pd.DataFrame, place: Place, max_missing: float, partial: bool, remarks: Remarks
 ) -> tuple[dict[Key, Floats], dict[Key, int], dict[str, str]]:
     """The series without gaps, the hours filled in each, and what is wrong with any that has too many."""
     whole, filled, too_many_gaps = {}, {}, {}
-    for key, values in held.items():
-        missing = np.isnan(values)
+    for key in held:
+        missing = np.isnan(values := held[key].to_numpy(copy=True))
         if key.variable in IRRADIANCES and missing.any() and not missing.all():
-            values = np.where(missing & _night(values, time, place), 0, values)
+            values = np.where(missing & _night(values, held.index, place), 0, values)
             missing = np.isnan(values)
         if missing.mean() <= max_missing:
-            whole[key], filled[key] = hourly.fill(values), int(missing.sum())
-            if filled[key]:
-                remarks.notes.append(
-                    f"{filled[key]} missing hours of {key} ({missing.mean():.2%}) were filled."
-                )
+            whole[key], filled[key] = hourly.fill(values, remarks, f" of {key}"), int(missing.sum())
             continue
-        too_many_gaps[key.variable] = f"{key} {hourly.describe_gaps(missing, time, max_missing)}"
+        too_many_gaps[key.variable] = f"{key} {hourly.describe_gaps(missing, held.index, max_missing)}"
         remarks.warnings.append(
             f"{too_many_gaps[key.variable]}, so it was left {'unfilled' if partial else 'out'}."
         )

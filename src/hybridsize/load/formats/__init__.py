@@ -8,10 +8,10 @@ Units, clocks, hourly means and gaps are dealt with afterwards, alike for all.
 
 from dataclasses import replace
 
+from hybridsize.errors import Remarks
 from hybridsize.load.formats import greenbutton, nem12, table
 from hybridsize.load.rows import FileKeys, Rows
 from hybridsize.tables.documents import Document
-from hybridsize.tables.remarks import Remarks
 
 # They are tried on a file in this order.
 FORMATS = {"Green Button": greenbutton, "NEM12": nem12, "table": table}
@@ -24,4 +24,4 @@ def read(document: Document, keys: FileKeys, remarks: Remarks) -> Rows:
 
 
 def recognise(document: Document) -> str:
-    return next(name for name, module in FORMATS.items() if module.recognises(document))
+    return next(name for name, module in FORMATS.items() if module is table or module.recognises(document))

@@ -15,16 +15,16 @@ import numpy as np
 import pandas as pd
 from defusedxml import DefusedXmlException, ElementTree
 
-from hybridsize.errors import InputError
+from hybridsize.errors import InputError, Remarks
 from hybridsize.load.formats import table
 from hybridsize.load.rows import FileKeys, Rows
 from hybridsize.tables import clock
 from hybridsize.tables.clock import DAY, HOUR
 from hybridsize.tables.documents import Document
-from hybridsize.tables.remarks import Remarks
 
 WATTS, WATT_HOURS = 38, 72  # codes of `uom`
 DELIVERED, NET = 1, 4  # codes of `flowDirection`
+_WHOLE = re.compile(r"\s*-?\d+\s*")
 Reading = tuple[int, int, float]  # start, seconds and value
 
 
@@ -45,12 +45,8 @@ def recognises(document: Document) -> bool:
 
 
 def read(document: Document, keys: FileKeys, remarks: Remarks) -> Rows:
-    return (
-        _xml(document.text, keys, remarks) if document.head.startswith("<") else _csv(document, keys, remarks)
-    )
-
-
-def _csv(document: Document, keys: FileKeys, remarks: Remarks) -> Rows:
+    if document.head.startswith("<"):
+        return _xml(document.text, keys, remarks)
     rows = table.read(document, keys, remarks)
     if (delivered := rows.table.find("delivered")) is not None:  # Southern California Edison's layout
         return replace(rows, load_columns=[delivered], likely_unit="kWh")
@@ -86,13 +82,9 @@ def _entries(text: str) -> Iterator[Entry]:
         for link in element.iterfind("link"):
             links[link.get("rel", "")].append(link.get("href", "").rstrip("/"))
         for content in element.iterfind("content/*"):
-            fields = {each.tag: float(each.text) for each in content if _is_number(each.text)}
+            fields = {each.tag: float(each.text) for each in content if _WHOLE.fullmatch(each.text or "")}
             yield Entry(content.tag, links, fields, list(map(_reading, content.iter("IntervalReading"))))
         element.clear()
-
-
-def _is_number(text: str | None) -> bool:
-    return bool(re.fullmatch(r"\s*-?\d+\s*", text or ""))
 
 
 def _reading(element: Element) -> Reading:
@@ -153,10 +145,10 @@ def _clock(entries: list[Entry], first_s: int, keys: FileKeys, remarks: Remarks)
     if keys.timezone:
         offset = clock.standard_offset(keys.timezone, pd.Timestamp(first_s, unit="s").year)
         return 0 if from_midnight else offset, offset
-    if not from_midnight:
-        return 0, 0
-    remarks.warnings.append(
-        "it names no zone and starts at midnight UTC, so its times may be local ones. They are read as UTC. "
-        "If the load is then busiest at the wrong hour, give its `timezone`, and they are read as local."
-    )
+    if from_midnight:
+        remarks.warnings.append(
+            "it names no zone and starts at midnight UTC, so its times may be local ones. They are read as "
+            "UTC. If the load is then busiest at the wrong hour, give its `timezone`, and they are read as "
+            "local."
+        )
     return 0, 0

@@ -11,13 +11,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hybridsize.errors import InputError
+from hybridsize.errors import InputError, Remarks
 from hybridsize.load.rows import FileKeys, Rows
 from hybridsize.tables import cells, clock, units
 from hybridsize.tables.cells import with_point
-from hybridsize.tables.columns import Floats
 from hybridsize.tables.documents import Document
-from hybridsize.tables.remarks import Remarks
+from hybridsize.tables.table import Floats
 
 MARKET_TIME = 10  # hours ahead of UTC, all year
 _BEHIND_THEIR_MARKET = ("Australia/Adelaide", "Australia/South", "Australia/Broken_Hill")

@@ -8,21 +8,16 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.durations import HOURS_A_YEAR, MINUTES_A_DAY
-from hybridsize.errors import InputError
+from hybridsize.errors import InputError, Remarks
 from hybridsize.load.rows import FileKeys, Rows
 from hybridsize.tables import cells, dates, stamps, statements, units
 from hybridsize.tables.clock import DAY
 from hybridsize.tables.documents import Document
 from hybridsize.tables.hourly import makes_years
-from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.stamps import Stamps
 from hybridsize.tables.table import Table, from_frame
 
 STEPS_A_DAY = (24, 48, 72, 96, 144, 288, 1440)
-
-
-def recognises(document: Document) -> bool:
-    return True
 
 
 def read(document: Document, keys: FileKeys, remarks: Remarks) -> Rows:
@@ -31,7 +26,7 @@ def read(document: Document, keys: FileKeys, remarks: Remarks) -> Rows:
         rows = _unfolded(*dated) or Rows(*dated)
     else:
         # An empty row is a missing value if it takes that to make a year, and else only spacing.
-        spaced = table.with_empty_rows()
+        spaced = replace(table, rows=np.arange(table.rows[0], table.rows[-1] + 1))
         table = spaced if makes_years(len(spaced)) and not makes_years(len(table)) else table
         rows = _unfolded(table, None) or Rows(table, None)
     if _is_ramps(rows, document.name):
@@ -46,7 +41,7 @@ def _is_ramps(rows: Rows, name: str) -> bool:
         by_minute = abs(rows.stamps.times[1] - rows.stamps.times[0]) == pd.Timedelta(minutes=1)
         is_yearly = by_minute or name.lower().startswith("yearly_profile")
         return table.headers == ["", "mean", "max", "min"] or (is_unnamed and is_yearly)
-    if not is_unnamed or table.body.numbers(0) is None or len(table) % MINUTES_A_DAY:
+    if not is_unnamed or 0 not in table.body.numbers or len(table) % MINUTES_A_DAY:
         return False
     # Twelve years of hours, or one of five minutes, also make whole days of minutes.
     return len(table) % HOURS_A_YEAR != 0 or len(table) >= 60 * HOURS_A_YEAR

@@ -4,21 +4,26 @@ Stamps are in UTC, and `ssrd` is the energy of the hour that ends at the stamp.
 """
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from hybridsize.errors import InputError
 from hybridsize.study.weather_keys import WeatherOptions
 from hybridsize.tables import units
-from hybridsize.tables.columns import Floats
 from hybridsize.tables.documents import Document
 from hybridsize.tables.stamps import Stamps
+from hybridsize.tables.table import Floats
 from hybridsize.weather import gridded, pressure, table_columns
-from hybridsize.weather.record import Barometer, Channel, Place, Record
+from hybridsize.weather.record import Meaning, Place, Record, usual
 
 HEIGHTS_M = (10, 100)
 VARIABLES = ["ssrd", "t2m", *(f"{axis}{height}" for height in HEIGHTS_M for axis in "uv")]
+MEANINGS = {
+    "ssrd": Meaning("ghi", unit=units.named("J/m2", "irradiance")),
+    "t2m": Meaning("temp_air", unit=units.named("K", "temperature")),
+    **{f"u{height}, v{height}": usual("wind_speed", height) for height in HEIGHTS_M},
+}
 PRESSURE = "sp"
 OFFERS = {"ghi": "ssrd", "temp_air": "t2m", "wind_speed": "u10 and v10"}
 
@@ -35,21 +40,13 @@ def read(document: Document, options: WeatherOptions, site: Place) -> Record:
         stamps = Stamps(cell.frame.index, marks="end")
     else:
         cell, stamps = _csv(document, options)
-    frame, channels = cell.frame, []
+    frame = cell.frame
     if "ssrd" in frame:
-        unit = units.named(cell.units.get("ssrd") or "J/m2", "irradiance")
-        channels.append(Channel("ghi", "ssrd", _each_hour(frame["ssrd"].to_numpy(), stamps.times), unit))
-    if "t2m" in frame:
-        unit = units.named(cell.units.get("t2m") or "K", "temperature")
-        channels.append(Channel("temp_air", "t2m", frame["t2m"].to_numpy(), unit))
+        frame["ssrd"] = _each_hour(frame["ssrd"].to_numpy(), stamps.times)
     for height in HEIGHTS_M:
         if (u := f"u{height}") in frame and (v := f"v{height}") in frame:
-            speed = np.hypot(frame[u].to_numpy(), frame[v].to_numpy())
-            channels.append(Channel("wind_speed", f"{u}, {v}", speed, units.usual("speed"), height))
-    if not channels:
-        raise InputError(f"it has none of {', '.join(OFFERS.values())}. Download it again with them.")
-    barometer = Barometer(PRESSURE, frame[PRESSURE].to_numpy()) if PRESSURE in frame else None
-    return Record(stamps, channels, cell.place, clock=0, offers=OFFERS, barometer=barometer)
+            frame[f"{u}, {v}"] = np.hypot(frame[u], frame[v])
+    return replace(cell.record(stamps, MEANINGS, OFFERS, PRESSURE), clock=0)
 
 
 def _csv(document: Document, options: WeatherOptions) -> tuple[gridded.Cell, Stamps]:

@@ -8,21 +8,20 @@ import pandas as pd
 
 from hybridsize.errors import InputError, about
 from hybridsize.study.weather_keys import WeatherOptions
-from hybridsize.tables import cells, read_records, units
+from hybridsize.tables import cells, units
 from hybridsize.tables.documents import Document
+from hybridsize.tables.records import read_records
 from hybridsize.tables.table import Table
 from hybridsize.weather import headers, pressure, table_columns
-from hybridsize.weather.headers import Meaning
-from hybridsize.weather.record import Channel, Place, Record, Unsuitable
+from hybridsize.weather.record import Meaning, Place, Record, Unsuitable, usual
 
 KST = 9
-MEANINGS = {
-    **dict.fromkeys(
-        ["일사", "일사량", "SI", "icsr"], Meaning("ghi", unit=units.named("MJ/m2", "irradiance"))
-    ),
-    **dict.fromkeys(["기온", "TA"], Meaning("temp_air", unit=units.usual("temperature"))),
-    **dict.fromkeys(["풍속", "WS"], Meaning("wind_speed", unit=units.usual("speed"))),
-}
+MEANINGS = dict.fromkeys(
+    ["일사", "일사량", "SI", "icsr"], Meaning("ghi", unit=units.named("MJ/m2", "irradiance"))
+)
+MEANINGS |= dict.fromkeys(["기온", "TA"], usual("temp_air")) | dict.fromkeys(
+    ["풍속", "WS"], usual("wind_speed")
+)
 OFFERS = {
     "ghi": "일사 (SI), which only some stations measure",
     "temp_air": "기온 (TA)",
@@ -46,7 +45,9 @@ def read(document: Document, options: WeatherOptions, site: Place) -> Record:
     table, stamps = table_columns.dated(table, options, "end")
     channels = table_columns.channels(table, options, table_columns.named(table, MEANINGS))
     for channel in channels:
-        channel.values = np.where(_missing(table, channel), np.nan, channel.values)
+        # The API hub writes -9 for a missing value, which a temperature may really be.
+        missing = (channel.values < 0) & (channel.variable != "temp_air")
+        channel.values = np.where(missing | _is_flagged(table, channel.column), np.nan, channel.values)
     record = Record(stamps, channels, Place(utc_offset=KST), KST, OFFERS)
     if barometer := pressure.barometer(table, *STATION_PRESSURE):
         flagged = _is_flagged(table, barometer.column)
@@ -77,11 +78,6 @@ def _one_station(table: Table, wanted: str | None) -> tuple[Table, str | None]:
 
 def _plain(label: str) -> str:
     return cells.fold(label).removesuffix(".0")
-
-
-def _missing(table: Table, channel: Channel) -> np.ndarray:
-    # The API hub writes -9 for a missing value, which a temperature may really be.
-    return ((channel.values < 0) & (channel.variable != "temp_air")) | _is_flagged(table, channel.column)
 
 
 def _is_flagged(table: Table, column: str) -> np.ndarray:

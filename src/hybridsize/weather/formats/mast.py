@@ -12,11 +12,6 @@ from hybridsize.weather.record import Place, Record
 IRAN_STANDARD_TIME = 3.5
 
 
-def recognises(document: Document) -> bool:
-    signs = r"^\W*(toa5|sdr)\b|windographer|symphonie|-----logger information"
-    return bool(re.search(signs, document.head[:2000].lower(), re.MULTILINE))
-
-
 def read(document: Document, options: WeatherOptions, site: Place) -> Record:
     header = document.table.preamble
     table, stamps = table_columns.dated(_with_sensors(document.table), options, _marks(header))
@@ -60,12 +55,6 @@ def _marks(header: str) -> str | None:
     return "start" if re.search(r"^SDR\b|Symphonie", header, re.MULTILINE) else None
 
 
-def is_satba(document: Document) -> bool:
-    return bool(re.search(r"\b(satba|suna|ساتبا|سانا)\b", document.head[:2000].lower()))
-
-
 def read_satba(document: Document, options: WeatherOptions, site: Place) -> Record:
     """The masts of Iran's renewable energy organization. No original was tried, so no layout is assumed."""
-    record = read(document, options, site)
-    record.clock = IRAN_STANDARD_TIME
-    return record
+    return replace(read(document, options, site), clock=IRAN_STANDARD_TIME)

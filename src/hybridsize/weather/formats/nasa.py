@@ -3,21 +3,25 @@
 import json
 import re
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from hybridsize.errors import InputError
+from hybridsize.errors import Remarks
 from hybridsize.study.weather_keys import WeatherOptions
 from hybridsize.tables import units
 from hybridsize.tables.documents import Document
-from hybridsize.tables.remarks import Remarks
 from hybridsize.tables.stamps import Stamps
 from hybridsize.weather import download, gridded, headers, pressure, table_columns
 from hybridsize.weather.formats import sam
-from hybridsize.weather.headers import Meaning
-from hybridsize.weather.record import QUANTITIES, Barometer, Channel, Place, Record, Unsuitable
+from hybridsize.weather.record import (
+    QUANTITIES,
+    Meaning,
+    Place,
+    Record,
+    Unsuitable,
+    whole,
+)
 
 PARAMETERS = {
     "ALLSKY_SFC_SW_DWN": Meaning("ghi"),
@@ -47,9 +51,18 @@ def recognises(document: Document) -> bool:
 def read(document: Document, options: WeatherOptions, site: Place) -> Record:
     if sam.is_nsrdb(document):
         return replace(sam.read_nsrdb(document, options, site), offers=OFFERS)
-    reader = _netcdf if document.is_netcdf else _json if document.head.startswith("{") else _csv
-    record, written = reader(document, options, site)
-    record.offers = OFFERS
+    if document.is_netcdf or document.head.startswith("{"):
+        cell = (
+            gridded.cell(document, [*PARAMETERS], site, PRESSURES)
+            if document.is_netcdf
+            else _json(document.text)
+        )
+        if document.is_netcdf and np.median(np.diff(cell.frame.index)) > np.timedelta64(1, "h"):
+            raise Unsuitable(NOT_HOURLY)
+        record = cell.record(Stamps(cell.frame.index, marks="start"), PARAMETERS, OFFERS, *PRESSURES)
+        written = str(cell.attrs.get("time_standard", ""))
+    else:
+        record, written = _csv(document, options)
     record.place = record.place.otherwise(_place_in_name(document.name))
     standard = _time_standard(document, written, record.remarks)
     if not standard and options.utc_offset is None and record.stamps.offsets is None:
@@ -78,7 +91,7 @@ def _time_standard(document: Document, written: str, remarks: Remarks) -> str | 
     return inside or in_name or download.time_standard(document.name)
 
 
-def _csv(document: Document, options: WeatherOptions, site: Place) -> tuple[Record, str]:
+def _csv(document: Document, options: WeatherOptions) -> tuple[Record, str]:
     if re.search(r"Resolution[\W_]+(Daily|Monthly|Climatolog)", document.head[:500], re.IGNORECASE):
         raise Unsuitable(NOT_HOURLY)
     table = document.table
@@ -98,51 +111,22 @@ def _csv(document: Document, options: WeatherOptions, site: Place) -> tuple[Reco
             meanings[at] = meaning
     standard = re.search(r"^Dates.* in (UTC|LST)", header, re.MULTILINE | re.IGNORECASE)
     record = Record(stamps, table_columns.channels(table, options, meanings), table_columns.position(table))
+    record.offers = OFFERS
     record.barometer = pressure.barometer(table, *PRESSURES) or pressure.barometer(table)
     return record, standard[1] if standard else ""
 
 
-def _json(document: Document, options: WeatherOptions, site: Place) -> tuple[Record, str]:
-    try:
-        reply = json.loads(document.text)
+def _json(text: str) -> gridded.Cell:
+    with whole("reply of NASA POWER for one point"):
+        reply = json.loads(text)
         frame = pd.DataFrame(reply["properties"]["parameter"], dtype=float)
         if len(frame.index[0]) != len("YYYYMMDDHH"):
             raise Unsuitable(NOT_HOURLY)
-        stamps = Stamps(pd.to_datetime(frame.index, format="%Y%m%d%H"), marks="start")
-        longitude, latitude = map(float, reply["geometry"]["coordinates"][:2])
-        elevation_m = next(map(headers.optional_number, reply["geometry"]["coordinates"][2:]), None)
+        frame.index = pd.to_datetime(frame.index, format="%Y%m%d%H")
+        longitude, latitude, elevation_m = [*reply["geometry"]["coordinates"], None][:3]
+        place = Place(float(latitude), float(longitude)).at_elevation(headers.optional_number(elevation_m))
         stated = {name: each.get("units") for name, each in reply.get("parameters", {}).items()}
-        standard = str(reply.get("header", {}).get("time_standard", ""))
-    except InputError:
-        raise
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        raise InputError("it is not a whole reply of NASA POWER for one point. Download it again.") from None
-    place = Place(latitude, longitude).at_elevation(elevation_m)
-    return Record(stamps, _channels(frame, stated), place, barometer=_barometer(frame)), standard
-
-
-def _netcdf(document: Document, options: WeatherOptions, site: Place) -> tuple[Record, str]:
-    cell = gridded.cell(document, list(PARAMETERS), site, also=PRESSURES)
-    if len(cell.frame) > 1 and np.median(np.diff(cell.frame.index)) > np.timedelta64(1, "h"):
-        raise Unsuitable(NOT_HOURLY)
-    record = Record(Stamps(cell.frame.index, marks="start"), _channels(cell.frame, cell.units), cell.place)
-    record.barometer = _barometer(cell.frame)
-    return record, str(cell.attrs.get("time_standard", ""))
-
-
-def _channels(frame: pd.DataFrame, stated: dict[str, Any]) -> list[Channel]:
-    channels = []
-    for name, (variable, height_m, _) in PARAMETERS.items():
-        if name in frame:
-            unit = units.named(str(stated[name]), QUANTITIES[variable]) if stated.get(name) else None
-            channels.append(Channel(variable, name, frame[name].to_numpy(), unit, height_m))
-    if not channels:
-        raise InputError(f"it has none of {', '.join(OFFERS.values())}. Download it again with them.")
-    return channels
-
-
-def _barometer(frame: pd.DataFrame) -> Barometer | None:
-    return next((Barometer(name, frame[name].to_numpy()) for name in PRESSURES if name in frame), None)
+        return gridded.Cell(frame, stated, place, dict(reply.get("header", {})))
 
 
 def _place_in_name(name: str) -> Place:

@@ -12,19 +12,13 @@ from hybridsize.tables import clock, stamps
 from hybridsize.tables.documents import Document
 from hybridsize.tables.stamps import Stamps
 from hybridsize.tables.table import Table
-from hybridsize.tables.units import usual
 from hybridsize.weather import table_columns
-from hybridsize.weather.headers import Meaning
-from hybridsize.weather.record import Place, Record, Unsuitable
+from hybridsize.weather.record import Place, Record, Unsuitable, usual
 
 ON_PLANE = ("irradiance_direct", "irradiance_diffuse")  # the raw data of PV output, on the panel's plane
 _OUTPUT = ("electricity", "output", "kW")
-MEANINGS = {
-    **dict.fromkeys(
-        ["swgdn", "radiation_surface", "irradiance_surface"], Meaning("ghi", unit=usual("irradiance"))
-    ),
-    **dict.fromkeys(["t2m", "temperature"], Meaning("temp_air", unit=usual("temperature"))),
-}
+MEANINGS = dict.fromkeys(["swgdn", "radiation_surface", "irradiance_surface"], usual("ghi"))
+MEANINGS |= dict.fromkeys(["t2m", "temperature"], usual("temp_air"))
 OFFERS = {
     "ghi": "the ground-level solar irradiance of Renewables.ninja's Weather",
     "temp_air": "the air temperature of Renewables.ninja's Weather",
@@ -46,7 +40,7 @@ def recognises(document: Document) -> bool:
 
 def read(document: Document, options: WeatherOptions, site: Place) -> Record:
     table, times = dated(document.table, options.date_order)
-    at_hub = Meaning("wind_speed", _asked(table, "height"), usual("speed"))
+    at_hub = usual("wind_speed", _asked(table, "height"))
     meanings = table_columns.named(table, MEANINGS | {"wind_speed": at_hub})
     if not meanings and not options.columns:
         raise Unsuitable(

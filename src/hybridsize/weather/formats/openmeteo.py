@@ -16,8 +16,7 @@ from hybridsize.tables import clock, statements
 from hybridsize.tables.documents import Document
 from hybridsize.tables.table import Table, parse
 from hybridsize.weather import headers, pressure, table_columns
-from hybridsize.weather.headers import Meaning
-from hybridsize.weather.record import IRRADIANCES, Place, Record
+from hybridsize.weather.record import IRRADIANCES, Meaning, Place, Record, whole
 
 # A name may go on with that of a weather model. `direct_radiation` is on the ground, and so is not `dni`.
 NAMES = {
@@ -30,10 +29,6 @@ NAMES = {
 OFFERS = {"ghi": "shortwave_radiation", "temp_air": "temperature_2m", "wind_speed": "wind_speed_10m"}
 _ANOTHER_QUANTITY = re.compile(r"clear.?sky|[_ ](max|min|spread|anomaly)(?![a-z])", re.IGNORECASE)
 _SITE = ("latitude", "longitude", "utc_offset_seconds", "timezone")
-
-
-def recognises(document: Document) -> bool:
-    return bool(re.search(r"utc.?offset.?seconds", document.head[:1000].lower()))
 
 
 def read(document: Document, options: WeatherOptions, site: Place) -> Record:
@@ -79,14 +74,10 @@ def _longest(text: str) -> str:
 
 
 def _as_csv(text: str) -> str:
-    try:
+    with whole("reply of Open-Meteo with hourly data for one place"):
         reply = json.loads(text)
         step = "hourly" if "hourly" in reply else "minutely_15"
         names = {name: f"{name} ({unit})" for name, unit in reply[f"{step}_units"].items() if name != "time"}
         site = {name: reply[name] for name in _SITE} | {"elevation": reply.get("elevation")}
         tables = pd.DataFrame([site]), pd.DataFrame(reply[step])
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        raise InputError(
-            "it is not a whole reply of Open-Meteo with hourly data for one place. Download it again."
-        ) from None
     return "\n".join(each.rename(columns=names).to_csv(index=False, lineterminator="\n") for each in tables)

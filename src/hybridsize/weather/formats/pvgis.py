@@ -6,31 +6,23 @@ import re
 import numpy as np
 import pandas as pd
 
-from hybridsize.errors import InputError
 from hybridsize.study.weather_keys import WeatherOptions
-from hybridsize.tables import cells, units
+from hybridsize.tables import cells
 from hybridsize.tables.clock import BEFORE_STAMP
 from hybridsize.tables.documents import Document
 from hybridsize.tables.table import Table, parse
 from hybridsize.weather import headers, pressure, table_columns
-from hybridsize.weather.headers import Meaning
-from hybridsize.weather.record import IRRADIANCES, Place, Record, Unsuitable
+from hybridsize.weather.record import IRRADIANCES, Place, Record, Unsuitable, usual, whole
 
-WATTS = units.usual("irradiance")
 MEANINGS = {
-    "g(h)": Meaning("ghi", unit=WATTS),
-    "gb(n)": Meaning("dni", unit=WATTS),
-    "gd(h)": Meaning("dhi", unit=WATTS),
-    "t2m": Meaning("temp_air", unit=units.usual("temperature")),
-    "ws10m": Meaning("wind_speed", 10, units.usual("speed")),
+    "g(h)": usual("ghi"),
+    "gb(n)": usual("dni"),
+    "gd(h)": usual("dhi"),
+    "t2m": usual("temp_air"),
+    "ws10m": usual("wind_speed", 10),
 }
 # An hourly series is on the plane that was asked for, whole or as beam and diffuse.
-ON_PLANE = dict.fromkeys(["g(i)", "gb(i)"], Meaning("ghi", unit=WATTS))
-
-
-def recognises(document: Document) -> bool:
-    signs = r"\bgb?\([hi]\)|\"radiation_db\"|^\W*latitude \(decimal degrees\)"
-    return bool(re.search(signs, document.head[:3000].lower()))
+ON_PLANE = dict.fromkeys(["g(i)", "gb(i)"], usual("ghi"))
 
 
 def read(document: Document, options: WeatherOptions, site: Place) -> Record:
@@ -45,9 +37,8 @@ def read(document: Document, options: WeatherOptions, site: Place) -> Record:
     # A series is stamped with the moment of the satellite's image, a typical year with the whole hour.
     table, stamps = table_columns.dated(table, options, "middle" if on_plane else "start")
     known = MEANINGS | ON_PLANE
-    channels = table_columns.channels(
-        table, options, {at: known[name] for at, name in enumerate(names) if name in known}
-    )
+    meanings = {at: known[name] for at, name in enumerate(names) if name in known}
+    channels = table_columns.channels(table, options, meanings)
     for channel in channels:
         if channel.column.lower() == "gb(i)":
             channel.values = channel.values + table.numbers(table.column("Gd(i)"))
@@ -82,7 +73,7 @@ def centre_irradiance(record: Record, header: str) -> None:
 
 def _from_json(text: str) -> Table:
     """The same table as the CSV file has."""
-    try:
+    with whole("typical year or hourly series of PVGIS"):
         reply = json.loads(text)
         inputs, outputs = reply["inputs"], reply["outputs"]
         slope = inputs.get("mounting_system", {}).get("fixed", {}).get("slope", {}).get("value")
@@ -92,8 +83,4 @@ def _from_json(text: str) -> Table:
         rows = pd.DataFrame(outputs.get("tmy_hourly") or outputs["hourly"]).to_csv(
             index=False, lineterminator="\n"
         )
-    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
-        raise InputError(
-            "it is not a whole typical year or hourly series of PVGIS. Download it again."
-        ) from None
     return parse(f"{header}Slope: {slope}\n{rows}")

@@ -14,8 +14,7 @@ from hybridsize.tables.documents import Document
 from hybridsize.tables.stamps import TYPICAL_LEAP_YEAR, TYPICAL_YEAR, Stamps
 from hybridsize.tables.table import parse
 from hybridsize.weather import headers, pressure, table_columns
-from hybridsize.weather.headers import Meaning
-from hybridsize.weather.record import QUANTITIES, Place, Record
+from hybridsize.weather.record import QUANTITIES, Meaning, Place, Record, usual
 
 # The layout fixes the units, and allows several names for a column.
 NAMES = {
@@ -50,11 +49,7 @@ def read_nsrdb(document: Document, options: WeatherOptions, site: Place) -> Reco
         raise InputError("it lacks the two rows about the site that start an NSRDB file. Download it again.")
     measured = about.get("source", "").upper() == "NSRDB"
     height_m = 2 if measured else None
-    meanings = {
-        name: Meaning(variable, height_m, units.usual(QUANTITIES[variable]))
-        for variable, names in NAMES.items()
-        for name in names
-    }
+    meanings = {name: usual(variable, height_m) for variable, names in NAMES.items() for name in names}
     table, stamps = table_columns.dated(table, options)
     # NSRDB's values are of the instant stamped. Other sources stamp the hour's start, or its 30th minute.
     instants = (measured and table.find("minute") is not None) or (stamps.times.minute == 30).all()

@@ -10,25 +10,18 @@ import pandas as pd
 
 from hybridsize.errors import InputError
 from hybridsize.study.weather_keys import WeatherOptions
-from hybridsize.tables import units
 from hybridsize.tables.documents import Document
 from hybridsize.tables.stamps import TYPICAL_YEAR, Stamps
-from hybridsize.tables.units import Unit, usual
+from hybridsize.tables.units import Unit
 from hybridsize.weather import headers, pressure, sun, table_columns
 from hybridsize.weather.formats import pvgis
-from hybridsize.weather.headers import Meaning
-from hybridsize.weather.record import Barometer, Channel, Place, Record
+from hybridsize.weather.record import Barometer, Meaning, Place, Record, channels_in, usual
 
 # The format has no header: a field is known by its position.
 EPW_FIELDS = {0: "year", 1: "month", 2: "day", 3: "hour", 6: "dry bulb", 13: "GHI", 14: "DNI", 15: "DHI"}
 EPW_FIELDS |= {9: "pressure (Pa)", 21: "wind speed"}
-EPW_MEANINGS = {
-    6: Meaning("temp_air", unit=units.usual("temperature")),
-    13: Meaning("ghi", unit=units.usual("irradiance")),
-    14: Meaning("dni", unit=units.usual("irradiance")),
-    15: Meaning("dhi", unit=units.usual("irradiance")),
-    21: Meaning("wind_speed", unit=units.usual("speed")),
-}
+IRRADIANCE = {name: usual(name.lower()) for name in ("GHI", "DNI", "DHI")}
+EPW_MEANINGS = {"dry bulb": usual("temp_air"), **IRRADIANCE, "wind speed": usual("wind_speed")}
 TMY3_MEANINGS = {
     "GHI": Meaning("ghi"),
     "DNI": Meaning("dni"),
@@ -42,27 +35,12 @@ TMY2_STATION = re.compile(
     r"(?P<east>[EW]) *(?P<longitude>\d+ +\d+) +(?P<elevation>-?\d+) *\n\s*\d{8}"
 )
 # Where each field lies in a row, less its leading space. pvlib's reader takes only NREL's own first line.
-TMY2_FIELDS = {
-    "month": (2, 4),
-    "day": (4, 6),
-    "hour": (6, 8),
-    "GHI": (16, 20),
-    "DNI": (22, 26),
-    "DHI": (28, 32),
+TMY2_FIELDS = {"month": (2, 4), "day": (4, 6), "hour": (6, 8), "GHI": (16, 20), "DNI": (22, 26)}
+TMY2_FIELDS |= {"DHI": (28, 32), "DryBulb": (66, 70), "Pressure": (83, 87), "Wspd": (94, 97)}
+TMY2_MEANINGS = IRRADIANCE | {
+    "DryBulb": Meaning("temp_air", unit=Unit("tenths of °C", 0.1)),
+    "Wspd": Meaning("wind_speed", unit=Unit("tenths of m/s", 0.1)),
 }
-TMY2_FIELDS |= {"DryBulb": (66, 70), "Wspd": (94, 97)}
-TMY2_PRESSURE_MBAR = slice(83, 87)
-TMY2_MEANINGS = {
-    "GHI": ("ghi", usual("irradiance")),
-    "DNI": ("dni", usual("irradiance")),
-    "DHI": ("dhi", usual("irradiance")),
-    "DryBulb": ("temp_air", Unit("tenths of °C", 0.1)),
-    "Wspd": ("wind_speed", Unit("tenths of m/s", 0.1)),
-}
-
-
-def is_epw(document: Document) -> bool:
-    return bool(re.search(r"^\W*location\W.*^\W*design conditions", document.head[:2000], re.I | re.M | re.S))
 
 
 def read_epw(document: Document, options: WeatherOptions, site: Place) -> Record:
@@ -80,13 +58,8 @@ def read_epw(document: Document, options: WeatherOptions, site: Place) -> Record
     minutes = np.nan_to_num(table.numbers(4))
     if len(np.unique(minutes % 60)) > 1:  # several records an hour, each stamped with its last minute
         stamps.times += pd.to_timedelta(np.where(minutes > 0, minutes - 60, 0), unit="min")
-    record = Record(
-        stamps,
-        table_columns.channels(table, options, EPW_MEANINGS),
-        place,
-        place.utc_offset,
-        sun_slack_min=35,
-    )
+    channels = table_columns.channels(table, options, table_columns.named(table, EPW_MEANINGS))
+    record = Record(stamps, channels, place, place.utc_offset, sun_slack_min=35)
     record.barometer = pressure.barometer(table, "pressure")
     if not options.stamp:
         pvgis.centre_irradiance(record, table.preamble)
@@ -101,11 +74,10 @@ def read_epw(document: Document, options: WeatherOptions, site: Place) -> Record
 def _fits_utc(record: Record) -> bool:
     ghi = next(channel.values for channel in record.channels if channel.variable == "ghi")
     starts = record.stamps.times - pd.Timedelta(hours=1)
-    return abs(sun.minutes_after_noon(starts, ghi, record.place.longitude or 0)) <= record.sun_slack_min
-
-
-def is_tmy3(document: Document) -> bool:
-    return all(re.search(sign, document.head[:2000].lower()) for sign in (r"\betrn\b", r"\bghi.source"))
+    return (
+        abs(sun.minutes_after_noon(pd.Series(ghi, starts), record.place.longitude or 0))
+        <= record.sun_slack_min
+    )
 
 
 def read_tmy3(document: Document, options: WeatherOptions, site: Place) -> Record:
@@ -140,25 +112,21 @@ def read_tmy2(document: Document, options: WeatherOptions, site: Place) -> Recor
         raise InputError("it lacks the first line of a TMY2 file, with the station's position. Restore it.")
     rows = "\n".join(line.strip() for line in document.text.strip().split("\n")[1:])
     try:
-        frame = pd.read_fwf(
-            io.StringIO(rows), colspecs=[*TMY2_FIELDS.values()], names=[*TMY2_FIELDS], dtype=float
-        )
+        frame = pd.read_fwf(io.StringIO(rows), colspecs=[*TMY2_FIELDS.values()], names=[*TMY2_FIELDS])
+        mbar = pd.to_numeric(frame.pop("Pressure"), errors="coerce").to_numpy(float)
+        frame = frame.astype(float)
         times = pd.DatetimeIndex(pd.to_datetime(frame[["month", "day", "hour"]].assign(year=TYPICAL_YEAR)))
     except ValueError:
         times = None
     if times is None or times.hasnans:
         raise InputError("its rows are not those of a TMY2 file. Download it again.")
-    channels = [
-        Channel(variable, name, frame[name].to_numpy(), unit)
-        for name, (variable, unit) in TMY2_MEANINGS.items()
-    ]
+    channels = channels_in(frame, TMY2_MEANINGS, {})
     place = Place(
         _degrees(station["latitude"], negative=station["north"] == "S"),
         _degrees(station["longitude"], negative=station["east"] == "W"),
         float(station["zone"]),
     ).at_elevation(float(station["elevation"]))
-    mbar = pd.to_numeric([row[TMY2_PRESSURE_MBAR] for row in rows.split("\n") if row], errors="coerce")
-    barometer = Barometer("Pressure", mbar.astype(float), "mbar")
+    barometer = Barometer("Pressure", mbar, "mbar")
     return Record(Stamps(times, marks="end"), channels, place, place.utc_offset, barometer=barometer)
 
 

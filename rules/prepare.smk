@@ -51,7 +51,7 @@ rule read_load:
     conda:
         environment
     resources:
-        mem_mb=1000,
+        mem_mb=2000,
         runtime=30,
     params:
         script=python("read_load.py"),
@@ -74,7 +74,7 @@ rule make_profiles:
         environment
     threads: share_of_cores
     resources:
-        mem_mb=1000,
+        mem_mb=2000,
         runtime=30,
     params:
         script=python("make_profiles.py"),

@@ -55,7 +55,7 @@ def _kind(path: Path, keys: dict[str, Any]) -> str:
         return "weather"
     document = open_data(path)[0]
     as_load = bool(keys.keys() & _LOAD_ONLY)
-    if ninja.recognises(document) and ninja.has_output(document.table):
+    if ninja.recognises(document) and document.table.find(*ninja.OUTPUT) is not None:
         return "profiles"
     if not as_load and next(formats.recognised(document)) != "table":
         return "weather"
@@ -109,10 +109,7 @@ def _load(load: pd.Series, key: str) -> Lines:
     found = load.attrs.get("format", "table")
     busiest = load.groupby(time.hour).mean().idxmax()
     return [
-        (
-            "format",
-            f"{'a table' if found == 'table' else found}, for the key `{key}` of `load`",
-        ),
+        ("format", f"{'a table' if found == 'table' else found}, for the key `{key}` of `load`"),
         ("period", f"{hourly.period(time[0], time[-1])} on local standard time ({_length(time)})"),
         ("energy", f"{load.mean() * 24:,.1f} kWh a day{yearly}"),
         ("power", f"mean {load.mean():.5g} kW, peak {load.max():.5g} kW, busiest from {busiest:02}:00"),

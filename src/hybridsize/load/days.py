@@ -188,7 +188,6 @@ def _appliances_in(path: Path) -> dict[str, Appliance]:
 
 
 def _share_on(hours: str | list[str]) -> Floats:
-    """The share of each hour for which an appliance is on."""
     if isinstance(hours, str) and re.fullmatch(r"\s*[\d.]+\s*", hours):
         if float(hours) != 24:
             raise InputError(f"hours: {hours} could be a length of time or an hour of the day. {_HOW}")

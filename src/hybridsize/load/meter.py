@@ -125,7 +125,6 @@ def _at_their_own_step(rows: Rows, values: dict[int, Floats]) -> tuple[Rows, dic
 
 
 def _unit(rows: Rows, column: int, values: Floats, source: LoadSource, step_s: int, remarks: Remarks) -> Unit:
-    """The unit that is stated, or else the one that is assumed."""
     table = rows.table
     every = "every minute" if step_s == 60 else f"every {step_s / 60:g} minutes"
     if unit := statements.unit_of(table, column, POWER, remarks, source.unit):

@@ -226,7 +226,7 @@ def _unfolded(table: Table, named: dict[int, str], years: Floats) -> Rows | None
     # A unit may stand in a month's header, or in the name of the only row.
     names = [table.texts(at)[0] for at in range(min(named)) if not table.is_numeric(at)]
     unfolded = from_frame(pd.DataFrame({"monthly means": values, "row": 0}), table.above[:-1])
-    unfolded.labels = [" ".join([table.labels[min(named)], *names]), "row"]
+    unfolded.labels[0] = " ".join([table.labels[min(named)], *names])
     return Rows(unfolded, replace(stamps, columns=[1])) if stamps else None
 
 

@@ -101,7 +101,9 @@ def unit_in(text: str) -> PriceUnit | None:
     before = re.sub(r"(/|per)[ \d]*$", "", words[: energy.start()]) if energy else words
     last = "".join(re.findall(r"[\w€$£¢]+", before)[-1:])
     money: float | None = None
-    in_short = _SHORT_HUNDREDTHS.fullmatch(last) and (energy or _is_marked(last, words))
+    # With no energy after it, a short word is a unit in `price (p)` or `price ct`, but not in `zone C`.
+    marked = rf"[(\[]{last}[)\]]|(^|price |preis |in )(?!c$){last}$"
+    in_short = _SHORT_HUNDREDTHS.fullmatch(last) and (energy or re.search(marked, words))
     if in_short or _HUNDREDTHS.search(words):
         money = 0.01
     elif energy and last in _THOUSANDTHS:
@@ -110,11 +112,6 @@ def unit_in(text: str) -> PriceUnit | None:
         money = 1
     kwh = energy and _KWH_IN[energy["prefix"] or energy["power"] or ""] * int(energy["count"] or 1)
     return PriceUnit(money, kwh) if money or kwh else None
-
-
-def _is_marked(short: str, words: str) -> bool:
-    """Whether a short word with no energy after it is a unit: `price (p)` or `price ct`, but not `zone C`."""
-    return bool(re.search(rf"[(\[]{short}[)\]]|(^|price |preis |in )(?!c$){short}$", words))
 
 
 def _stated(table: Table, column: int, given: str | None, remarks: Remarks) -> PriceUnit | None:

@@ -169,7 +169,6 @@ def _known(quantity: Quantity) -> str:
 
 
 def _without_fill_values(rows: Rows, at: int, remarks: Remarks) -> Floats:
-    """A column's numbers, with NaN for such as −999 and 9999."""
     values = rows.table.numbers(at)
     likely = np.isin(values, [each for each in np.unique(values) if _FILL_VALUE.fullmatch(f"{each:.10g}")])
     others = np.nanmax(values[~likely], initial=0)

@@ -42,7 +42,6 @@ class Rows:
         return replace(self, table=self.table.where(kept), stamps=self.stamps and self.stamps.where(kept))
 
     def locate(self, row: int | np.integer) -> str:
-        """Where a user finds a row."""
         if self.table.first_line is not None:
             return f"line {self.table.line(row)}"
         return f"at {self.stamps.times[row]:%Y-%m-%d %H:%M}" if self.stamps else f"step {row + 1}"
@@ -68,7 +67,6 @@ class Rows:
         return replace(self, table=table, stamps=found)
 
     def sole(self, columns: list[int], what: str, keys: TimedFile) -> int:
-        """The one column that could hold `what`."""
         if len(columns) > 1:
             raise InputError(
                 f"several columns could be the {what}: {self.table.listing(columns)}. Choose one, as in "

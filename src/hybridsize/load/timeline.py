@@ -39,9 +39,7 @@ _AFTER_ZONE_WORD = re.compile(
 def steps(rows: Rows, values: Floats, source: FileKeys, utc_offset: float | None, remarks: Remarks) -> Steps:
     """Where each row's step starts, on the site's standard time."""
     if rows.stamps is None:
-        found = _unstamped(rows, values, source, remarks)
-        _check_unread_times(rows.table, found.length, remarks)
-        return found
+        return _unstamped(rows, values, source, remarks)
     found = clock.steps(rows.stamps, source.stamp, source.timezone, remarks)
     if source.step and _seconds(source.step) != found.length:
         raise InputError(
@@ -84,14 +82,24 @@ def from_new_year(count: int, step_s: int) -> Steps:
 
 
 def _unstamped(rows: Rows, values: Floats, source: FileKeys, remarks: Remarks) -> Steps:
-    length = _seconds(source.step) if source.step else rows.step_s or _step_from_length(values)
-    hours = len(values) * length / HOUR
-    if not makes_years(hours) and hours < 2 * HOURS_A_YEAR:
-        remarks.warnings.append(
-            f"its {len(values)} rows are not exactly a year. Check that none is lost or added."
+    count = len(values)
+    length = _seconds(source.step) if source.step else rows.step_s or evident_step(values)
+    if not length and (each := count / HOURS_A_YEAR) in STEPS_AN_HOUR:
+        raise InputError(
+            f"its {count} rows could be one year or {each:g}. Say which with `step: {60 / each:g}min` "
+            "or `step: 1h`."
         )
+    if not length:
+        other = {12: "Monthly totals go under `monthly_kwh`", 24: "One day goes under `daily_profile`"}
+        raise InputError(
+            f"it has no timestamps, and its {count} rows are not the 8760 or 8784 hours of a year. "
+            f"{other.get(count, 'Give the time between rows as `step`, such as `1h` or `15min`')}."
+        )
+    if not makes_years(hours := count * length / HOUR) and hours < 2 * HOURS_A_YEAR:
+        remarks.warnings.append(f"its {count} rows are not exactly a year. Check that none is lost or added.")
     remarks.notes.append("it has no timestamps, so its first row is taken to start at midnight on 1 January.")
-    return from_new_year(len(values), length)
+    _check_unread_times(rows.table, length, remarks)
+    return from_new_year(count, length)
 
 
 def _check_unread_times(table: Table, step_s: int, remarks: Remarks) -> None:
@@ -128,22 +136,6 @@ def evident_step(values: Floats) -> int | None:
         ):
             return HOUR // each
     return None
-
-
-def _step_from_length(values: Floats) -> int:
-    if step_s := evident_step(values):
-        return step_s
-    count = len(values)
-    if (each := count / HOURS_A_YEAR) in STEPS_AN_HOUR:
-        raise InputError(
-            f"its {count} rows could be one year or {each:g}. Say which with `step: {60 / each:g}min` "
-            "or `step: 1h`."
-        )
-    other = {12: "Monthly totals go under `monthly_kwh`", 24: "One day goes under `daily_profile`"}
-    raise InputError(
-        f"it has no timestamps, and its {count} rows are not the 8760 or 8784 hours of a year. "
-        f"{other.get(count, 'Give the time between rows as `step`, such as `1h` or `15min`')}."
-    )
 
 
 def _has_days_of(values: Floats, rows: int) -> bool:

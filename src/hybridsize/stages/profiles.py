@@ -56,11 +56,8 @@ def _given(
         for part in names
         if part not in output
     }
-    return (
-        variables,
-        lacks,
-        {name: value for name in _POSITION if (value := getattr(place, name)) is not None},
-    )
+    position = {name: value for name in _POSITION if (value := getattr(place, name)) is not None}
+    return variables, lacks, position
 
 
 def facts(profiles: xr.Dataset, names: Collection[str]) -> Facts:

@@ -73,7 +73,6 @@ class Document:
 
 
 def open_all(path: Path) -> list[Document]:
-    """Every document in a file that is not empty."""
     try:
         _limit(size := path.stat().st_size)
         with path.open("rb") as stream:

@@ -125,7 +125,6 @@ def too_short(first: pd.Timestamp, last: pd.Timestamp) -> str:
 
 
 def describe_gaps(missing: np.ndarray, hours: pd.DatetimeIndex, max_missing: float) -> str:
-    """What to say of a series with more gaps than may be filled."""
     return (
         f"is missing in {missing.sum()} of {len(missing)} hours ({missing.mean():.1%}) between "
         f"{hours[missing][0]:%Y-%m-%d} and {hours[missing][-1]:%Y-%m-%d}, more than the "

@@ -25,8 +25,6 @@ U = TypeVar("U")
 
 @dataclass(frozen=True)
 class Notation(Generic[U]):
-    """How the units of a quantity are written."""
-
     quantity: str
     known: str  # its units, for a message
     unit_in: Callable[[str], U | None]  # finds one in a piece of text

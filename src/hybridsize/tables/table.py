@@ -69,7 +69,6 @@ class Body:
         return self._texts[column]
 
     def held(self, column: int) -> Mask:
-        """Which of a column's cells are not empty."""
         return ~np.isnan(self.numbers[column]) if column in self.numbers else self.texts(column) != ""
 
     def _read(self, **options: Any) -> pd.DataFrame:
@@ -112,7 +111,6 @@ class Table:
         return len(self.headers)
 
     def listing(self, columns: list[int] | None = None) -> str:
-        """Some headers, for a message."""
         names = [repr(self.name(column)[:40]) for column in columns or range(self.width)]
         return ", ".join(names[:12]) + ", ..." * (len(names) > 12)
 
@@ -195,7 +193,6 @@ class Table:
         return len(rises) > 0 and bool(rises[0] > 0 and np.allclose(rises, rises[0], rtol=0.01))
 
     def some_of(self, columns: list[int]) -> list[int]:
-        """The columns of values that were found, unless there are none."""
         if not columns:
             raise InputError(
                 f"it has no column of values among {self.listing()}. Add one of plain numbers, with their "
@@ -205,7 +202,6 @@ class Table:
 
 
 def unit_after(cell: str) -> str:
-    """The unit typed after a cell's number, or nothing."""
     typed = _UNIT_AFTER.search(cell.strip())
     return (typed and typed[1]) or ""
 
@@ -245,7 +241,7 @@ def from_frame(frame: pd.DataFrame, above: list[list[str]] | None = None) -> Tab
     lines = frame.to_csv(index=False, header=False, lineterminator="\n").split("\n")[:-1]
     headers = list(map(str, frame.columns))
     body = Body(lines, ",", len(headers), ".")
-    return Table(above or [], headers, headers, [], ".", body, np.arange(len(body.typed)), first_line=None)
+    return Table(above or [], headers, [*headers], [], ".", body, np.arange(len(body.typed)), first_line=None)
 
 
 def _holds_data(table: Table) -> Mask:

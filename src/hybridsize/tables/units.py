@@ -90,7 +90,6 @@ def listing(quantity: str) -> str:
 
 
 def named(text: str, quantity: str) -> Unit:
-    """The unit of this name, which a user or a file has stated."""
     if unit := _match(text, quantity):
         return unit
     raise InputError(f"'{text}' is not a known unit of {quantity}. Use one of {listing(quantity)}.")

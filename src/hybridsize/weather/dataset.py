@@ -21,8 +21,6 @@ from hybridsize.weather.record import ESSENTIALS, QUANTITIES, Key, Place
 
 
 class _Request(WeatherSource):
-    """The keys of `read_weather`."""
-
     latitude: Latitude | None = None
     longitude: Longitude | None = None
     partial: bool = False

@@ -169,7 +169,7 @@ def states_a_slope(text: str) -> bool:
 
 def number(cell: str, what: str) -> float:
     """A number in a header, with either decimal mark."""
-    if written := with_point(cell, ",") if "," in cell else with_point(cell, "."):
+    if written := with_point(cell, "," if "," in cell else "."):
         return float(written)
     raise InputError(f"its header has '{cell[:30]}' for the {what}. Correct it, or download the file again.")
 

@@ -38,19 +38,14 @@ UNITS = {
 
 
 class Pressure(NamedTuple):
-    """What a file tells of the pressure."""
-
     pascals: pd.Series | None  # by the hour's start in UTC
     origin: str  # the column and its unit, or else why the column cannot serve
 
 
 def barometer(table: Table, *names: str) -> Barometer | None:
     """The column with one of a source's own names; with none given, the first headed as air pressure."""
-    if names:
-        at = table.find(*names)
-    else:
-        at = next((at for at, label in enumerate(table.labels) if headers.names_pressure(label)), None)
-    if at is None:
+    headed = (at for at, label in enumerate(table.labels) if headers.names_pressure(label))
+    if (at := table.find(*names) if names else next(headed, None)) is None:
         return None
     try:
         return Barometer(table.name(at), table.numbers(at), table.labels[at])
@@ -70,7 +65,8 @@ def of_file(found: Barometer | None, steps: Steps, elevation_m: float | None) ->
     if (unit := _unit(found.label, median, elevation_m)) is None:
         return Pressure(None, f"{name} is about {median:g}, which is no air pressure in any unit")
     factor = UNITS[unit][1]
-    if _is_at_sea_level(median * factor, elevation_m):
+    # Stations often report the pressure reduced to sea level, under the same name.
+    if abs(median * factor / SEA_LEVEL_PA - 1) < 0.015 and not _fits(median * factor, elevation_m):
         return Pressure(None, f"{name} is the pressure at sea level, not at {elevation_m:.0f} m")
     sound = held & (np.abs(found.values / median - 1) < WEATHER_SWING)
     try:
@@ -106,23 +102,14 @@ def _unit(label: str, median: float, elevation_m: float | None) -> str | None:
     low, high = POSSIBLE_PA
     fitting = [name for name, (_, factor) in UNITS.items() if low < median * factor < high]
     stated = [name for name in fitting if re.search(rf"(?<![a-z])({UNITS[name][0]})(?![a-z])", fold(label))]
-    near = [
-        name for name in fitting if elevation_m is not None and _fits(median * UNITS[name][1], elevation_m)
-    ]
+    near = [name for name in fitting if _fits(median * UNITS[name][1], elevation_m)]
     return next(iter(stated or near or fitting), None)
 
 
-def _fits(pascals: float, elevation_m: float) -> bool:
-    """Whether it is near that of the standard atmosphere."""
+def _fits(pascals: float, elevation_m: float | None) -> bool:
+    """Whether it is near that of the standard atmosphere, or may be."""
+    if elevation_m is None:
+        return True
     from pvlib.atmosphere import alt2pres
 
     return bool(abs(pascals / alt2pres(elevation_m) - 1) < ELEVATION_SLACK)
-
-
-def _is_at_sea_level(pascals: float, elevation_m: float | None) -> bool:
-    """Stations often report the pressure reduced to sea level, under the same name."""
-    return (
-        elevation_m is not None
-        and abs(pascals / SEA_LEVEL_PA - 1) < 0.015
-        and not _fits(pascals, elevation_m)
-    )

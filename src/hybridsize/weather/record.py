@@ -75,8 +75,6 @@ class Place:
 
 @dataclass(frozen=True, order=True)
 class Key:
-    """What a series is of."""
-
     variable: str
     height_m: float = 0  # of a wind speed
 

@@ -49,10 +49,10 @@ def cos_zenith(starts: pd.DatetimeIndex, latitude: float, longitude: float) -> F
 
 def minutes_after_noon(ghi: pd.Series, longitude: float) -> float:
     """The irradiance-weighted mean time of day, from solar noon. The mean is taken round the clock."""
-    lit = ghi[ghi > 0]
-    hour_angle = _hour_angle(lit.index, longitude)
+    lit = ghi.to_numpy() > 0
+    hour_angle = _hour_angle(ghi.index[lit], longitude)
     # Not `@`: for a few years of hours it wakes the BLAS's threads, which then keep other cores busy.
-    sine, cosine = ((lit.to_numpy() * wave(hour_angle)).sum() for wave in (np.sin, np.cos))
+    sine, cosine = ((ghi.to_numpy()[lit] * wave(hour_angle)).sum() for wave in (np.sin, np.cos))
     return float(np.arctan2(sine, cosine) * 720 / np.pi)
 
 

@@ -56,7 +56,6 @@ def _elevation_m(table: Table) -> float | None:
 
 
 def recognised(table: Table) -> dict[int, Meaning]:
-    """The columns whose headers name a variable."""
     on_a_slope = tilted(table)
     return {
         at: found._replace(height_m=found.height_m or headers.low_height(label, table.labels))

@@ -47,11 +47,8 @@ def choose(
 ) -> pd.DatetimeIndex:
     """The hours of the run, in UTC. Years are counted on the file's own clock."""
     shift = pd.Timedelta(seconds=round(clock * HOUR)).as_unit("s")
-    variables = np.array([key.variable for key in joined])
-    held = [
-        joined.notna().to_numpy()[:, variables == each].any(axis=1)
-        for each in {*variables} & {*ESSENTIALS} or variables
-    ]
+    variables, known = np.array([key.variable for key in joined]), ~np.isnan(joined.to_numpy())
+    held = [known[:, variables == each].any(axis=1) for each in {*variables} & {*ESSENTIALS} or variables]
     firsts, lasts = ([joined.index[rows][end] + shift for rows in held] for end in (0, -1))
     first, last = min(firsts), max(lasts)
     if source.years:

@@ -13,15 +13,15 @@ from hybridsize.load.formats import greenbutton, nem12, table
 from hybridsize.load.rows import FileKeys, Rows
 from hybridsize.tables.documents import Document
 
-# They are tried on a file in this order.
-FORMATS = {"Green Button": greenbutton, "NEM12": nem12, "table": table}
+# They are tried on a file in this order. Any other is read as a table.
+FORMATS = {"Green Button": greenbutton, "NEM12": nem12}
 
 
 def read(document: Document, keys: FileKeys, remarks: Remarks) -> Rows:
     name = recognise(document)
-    rows = FORMATS[name].read(document, keys, remarks)
+    rows = FORMATS.get(name, table).read(document, keys, remarks)
     return replace(rows, format=rows.format or name)
 
 
 def recognise(document: Document) -> str:
-    return next(name for name, module in FORMATS.items() if module is table or module.recognises(document))
+    return next((name for name, module in FORMATS.items() if module.recognises(document)), "table")

@@ -40,11 +40,9 @@ def read(document: Document, keys: FileKeys, remarks: Remarks) -> Rows:
     if not (days := _days(document.text)):
         raise InputError("it holds no interval readings of energy consumed. Ask for the meter's NEM12 file.")
     meters = {meter for meter, _ in days}
+    names = [f"{meter} {suffix}" if len(meters) > 1 else suffix for meter, suffix in days]
     frame = pd.DataFrame(
-        {
-            f"{f'{meter} ' * (len(meters) > 1)}{suffix} (kWh)": _hours(each)
-            for (meter, suffix), each in days.items()
-        }
+        {f"{name} (kWh)": _hours(own) for name, own in zip(names, days.values(), strict=True)}
     )
     offset: float = MARKET_TIME
     if keys.timezone and keys.timezone not in _BEHIND_THEIR_MARKET:

@@ -60,10 +60,7 @@ def _unfolded(table: Table, days: Stamps | None) -> Rows | None:
             frame["unit"] = table.texts(at).repeat(len(steps))
     unfolded = from_frame(frame, statements.before_header(table))
     # The words that the headers share may say what the values are: `available_0`, `ct per kWh 1`.
-    unfolded.labels = [
-        f"{frame.columns[0]} {re.sub(r'[0-9:_]+', ' ', table.labels[steps[0]])}",
-        *frame.columns[1:],
-    ]
+    unfolded.labels[0] += " " + re.sub(r"[0-9:_]+", " ", table.labels[steps[0]])
     if days is None:
         return Rows(unfolded, None, step_s=step_s)
     seconds, marks = _times_of_day([table.headers[at] for at in steps], step_s)

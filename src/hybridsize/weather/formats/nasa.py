@@ -123,7 +123,7 @@ def _json(text: str) -> gridded.Cell:
         if len(frame.index[0]) != len("YYYYMMDDHH"):
             raise Unsuitable(NOT_HOURLY)
         frame.index = pd.to_datetime(frame.index, format="%Y%m%d%H")
-        longitude, latitude, elevation_m = [*reply["geometry"]["coordinates"], None][:3]
+        longitude, latitude, elevation_m = [*reply["geometry"]["coordinates"], ""][:3]
         place = Place(float(latitude), float(longitude)).at_elevation(headers.optional_number(elevation_m))
         stated = {name: each.get("units") for name, each in reply.get("parameters", {}).items()}
         return gridded.Cell(frame, stated, place, dict(reply.get("header", {})))

@@ -16,7 +16,7 @@ from hybridsize.weather import table_columns
 from hybridsize.weather.record import Place, Record, Unsuitable, usual
 
 ON_PLANE = ("irradiance_direct", "irradiance_diffuse")  # the raw data of PV output, on the panel's plane
-_OUTPUT = ("electricity", "output", "kW")
+OUTPUT = ("electricity", "output", "kW")
 MEANINGS = dict.fromkeys(["swgdn", "radiation_surface", "irradiance_surface"], usual("ghi"))
 MEANINGS |= dict.fromkeys(["t2m", "temperature"], usual("temp_air"))
 OFFERS = {
@@ -27,8 +27,6 @@ OFFERS = {
 
 
 class Output(NamedTuple):
-    """The column of a file that holds a simulated plant's output."""
-
     source: str  # `pv` or `wind`
     column: int
     rated_kw: float
@@ -66,13 +64,9 @@ def position(table: Table, times: Stamps) -> Place:
     return Place(_asked(table, "lat"), _asked(table, "lon"), utc_offset)
 
 
-def has_output(table: Table) -> bool:
-    return table.find(*_OUTPUT) is not None
-
-
 def output(table: Table) -> Output:
     source = re.search(r"ninja\W+(solar|pv|wind)", table.preamble, re.IGNORECASE)
-    column = table.find(*_OUTPUT)
+    column = table.find(*OUTPUT)
     if source and column is None:
         raise InputError("it lacks the column `electricity`, which holds the output. Download it again.")
     if not source or column is None:

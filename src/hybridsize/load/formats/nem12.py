@@ -11,13 +11,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from hybridsize.errors import InputError
+from hybridsize.errors import InputError, Remarks
 from hybridsize.load.rows import FileKeys, Rows
 from hybridsize.tables import cells, clock, units
 from hybridsize.tables.cells import with_point
-from hybridsize.tables.columns import Floats
 from hybridsize.tables.documents import Document
-from hybridsize.tables.remarks import Remarks
+from hybridsize.tables.table import Floats
 
 MARKET_TIME = 10  # hours ahead of UTC, all year
 _BEHIND_THEIR_MARKET = ("Australia/Adelaide", "Australia/South", "Australia/Broken_Hill")
@@ -41,11 +40,9 @@ def read(document: Document, keys: FileKeys, remarks: Remarks) -> Rows:
     if not (days := _days(document.text)):
         raise InputError("it holds no interval readings of energy consumed. Ask for the meter's NEM12 file.")
     meters = {meter for meter, _ in days}
+    names = [f"{meter} {suffix}" if len(meters) > 1 else suffix for meter, suffix in days]
     frame = pd.DataFrame(
-        {
-            f"{f'{meter} ' * (len(meters) > 1)}{suffix} (kWh)": _hours(each)
-            for (meter, suffix), each in days.items()
-        }
+        {f"{name} (kWh)": _hours(own) for name, own in zip(names, days.values(), strict=True)}
     )
     offset: float = MARKET_TIME
     if keys.timezone and keys.timezone not in _BEHIND_THEIR_MARKET:

@@ -8,6 +8,7 @@ USUAL = (
     "release",
     "memory",
     "proofs",
+    "tradeoffs",
     "peers",
     "metaheuristics",
     "reading",
@@ -16,7 +17,7 @@ USUAL = (
     "campaign",
 )
 LONG = ("djibouti",)
-ON_SHARED_FILES = ("release", "proofs", "peers", "djibouti")
+ON_SHARED_FILES = ("release", "proofs", "tradeoffs", "peers", "djibouti")
 
 failures = []
 for name in sys.argv[1:] or USUAL:

@@ -9,7 +9,7 @@ from pydantic.fields import FieldInfo
 
 from hybridsize.keys import Closed
 from hybridsize.optimizers.metaheuristics.registry import SETTINGS
-from hybridsize.study import control, load_keys, schema, setups, weather_keys
+from hybridsize.study import control, load_keys, schema, setups, uncertainty, weather_keys
 from hybridsize.tables import options
 from hybridsize.technologies import BUILT_IN, TYPES, units
 
@@ -54,6 +54,8 @@ SECTIONS: dict[str, type[Closed]] = {
     "`finance`": setups.Finance,
     "`finance.loan`": setups.Loan,
     "An entry of `scenarios`": setups.Scenario,
+    "`uncertainty`": uncertainty.Uncertainty,
+    "A key of `uncertainty`": uncertainty.Spread,
     "`programme`": schema.Programme,
     "`programme.distribution`": schema.Distribution,
     "`programme.grid_extension`": schema.GridExtension,

@@ -64,3 +64,27 @@ rule dispatch:
         settings=job_settings,
     shell:
         "{params.script:q} {params.settings:q} {output:q} --log {log:q} --threads {threads}"
+
+
+rule risk:
+    """The chosen designs, under draws of what is uncertain."""
+    input:
+        load=made_by("read_load"),
+        profiles=made_by("make_profiles"),
+        designs=made_by("optimize"),
+        files=users_files,
+    output:
+        local(directory(f"{RUN.cache}/risk/{{job}}")),
+    log:
+        local(f"{RUN.logs}/risk/{{job}}.log"),
+    conda:
+        environment
+    threads: share_of_cores
+    resources:
+        mem_mb=1000,
+        runtime=240,
+    params:
+        script=python("risk.py"),
+        settings=job_settings,
+    shell:
+        "{params.script:q} {params.settings:q} {output:q} --log {log:q} --threads {threads}"

@@ -6,6 +6,7 @@ rule summarize:
         profiles=made_by("make_profiles"),
         designs=made_by("optimize"),
         finance=made_by("finance"),
+        risk=made_by("risk"),
     output:
         local(directory(f"{RUN.cache}/summarize/{{job}}")),
     log:

@@ -191,7 +191,7 @@ class Problem:
         }
         asked = validate(StudyFile, keys)
         registry.check_study(asked)
-        search = settings.model_copy(update={"optimizers": asked.optimizers})
+        search = settings.model_copy(update={"optimizers": asked.optimizers, "fronts": []})
         with about(f"site '{self._key['site']}'"):
             (row,) = rows.size(
                 self._problems,

@@ -24,12 +24,14 @@ from hybridsize.report.sections import (
     costs,
     equipment,
     finance,
+    fronts,
     inputs,
     lifetime,
     operation,
     optimizers,
     overview,
     programme,
+    risk,
     savings,
     scenarios,
 )
@@ -40,7 +42,19 @@ _GLOBALS = "window.vegaEmbed = vegaEmbed;"
 # Joined into one module, so each may use what those before it define.
 _SCRIPTS = ("tables.js", "zoom.js", "figures.js", "sites.js", "folds.js")
 _MOST_NOTES = 100
-_TOPICS = (equipment, costs, savings, finance, lifetime, scenarios, operation, inputs, optimizers)
+_TOPICS = (
+    equipment,
+    costs,
+    savings,
+    finance,
+    lifetime,
+    scenarios,
+    fronts,
+    risk,
+    operation,
+    inputs,
+    optimizers,
+)
 
 
 @dataclass

@@ -11,11 +11,12 @@ from tabulate import tabulate
 from hybridsize.errors import first_few
 from hybridsize.notes import FAILURE, INFO, WARNING, Severity, Voice
 from hybridsize.optimizers.comparison import unequal_budgets
-from hybridsize.results import answers, files, scenarios
+from hybridsize.results import answers, files, fronts, scenarios
 from hybridsize.results.answers import MEETS
-from hybridsize.results.columns import KEY
+from hybridsize.results.columns import DECLARED, KEY
 from hybridsize.study import roster
 from hybridsize.study.roster import Roster
+from hybridsize.study.uncertainty import FEW_YEARS
 from hybridsize.technologies.units import Look
 
 MOST_ROWS, MOST_NOTES, MOST_NAMES = 15, 4, 3  # the notes are of each severity
@@ -36,6 +37,8 @@ def text(tables: Path, provenance: dict[str, Any]) -> str:
         rows = chosen.assign(verdict=chosen["verdict"].mask(is_unproven, "feasible"))
         title = f"Each site's answer, with at most {_percent(limit)} of the load unmet:"
         parts = [[title], _table(rows, members, money), list(_shortfalls(rows))]
+        asked = [name for name, key in {"fronts": "fronts", "risk": "uncertainty"}.items() if study.get(key)]
+        parts += [[f"{name}.csv has each site's {name}." for name in asked]]
     else:
         rows = summary[summary["optimizer"] == "exact"] if "exact" in study["optimizers"] else summary
         rows = rows[[not scenarios.crossing(name) for name in rows["scenario"]]]
@@ -45,6 +48,8 @@ def text(tables: Path, provenance: dict[str, Any]) -> str:
         parts = [list(_answer(chosen.iloc[0], members, money))]
         parts += [_table(rows, members, money)] if len(rows) > 1 else []
         parts += [list(_what_if(summary, chosen.iloc[0], study, members))]
+        parts += [list(_fronts(tables, chosen.iloc[0], study))] if study.get("fronts") else []
+        parts += [list(_risk(tables, chosen.iloc[0], study))] if study.get("uncertainty") else []
         rows = pd.concat([chosen, rows]).drop_duplicates(list(KEY))  # the answer's notes come first
     tally = ", ".join(f"{count:,} {verdict}" for verdict, count in summary["verdict"].value_counts().items())
     parts += [
@@ -197,6 +202,44 @@ def _outcome(row: pd.Series, base: pd.Series, members: Roster, money: str) -> It
     returns |= {"required_tariff": ("Required tariff", ",.4g")}
     for column, (words, form) in returns.items():
         yield from [f"{words} {against_base(column, form)}."] if pd.notna(row[column]) else []
+
+
+def _of_answer(path: Path, answer: pd.Series) -> pd.DataFrame:
+    rows = answers.at_limit(files.read(path), answer["max_lpsp"])
+    return rows[rows["system"] == answer["system"]]
+
+
+def _figure(name: str, value: float) -> str:
+    if pd.isna(value):
+        return "-"
+    is_share = name in DECLARED and DECLARED[name].unit == "share"
+    return f"{value:.2%}" if is_share else f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3f}"
+
+
+def _fronts(tables: Path, answer: pd.Series, study: dict[str, Any]) -> Iterator[str]:
+    money = study["economics"]["currency"]
+    for name, rows in _of_answer(tables / "fronts.csv", answer).groupby("front", sort=False):
+        figure, points = str(name), fronts.read(rows, study["objective"]).reset_index()
+        places = [f"{_figure(figure, row['limit'])} at {row['tac']:,.0f}" for _, row in points.iterrows()]
+        proven = (points["status"] == "optimal").sum()
+        said = [f"Front of {figure}, with {proven} of {len(points)} points proven: from {places[0]}"]
+        said += [f"to {places[-1]} {money} a year."]
+        for knee in points.index[points["is_knee"]][:1]:
+            step = f"{_size(points['step'][knee + 1])} {money} {fronts.STEPS[figure][1]}"
+            said += [f"The knee is {places[knee]}, and the next step costs {step}."]
+        yield _wrapped(" ".join(said))
+
+
+def _risk(tables: Path, answer: pd.Series, study: dict[str, Any]) -> Iterator[str]:
+    if (rows := _of_answer(tables / "risk.csv", answer)).empty:
+        return
+    cells = {"figure": rows["figure"], "matters most": rows["matters_most"].replace("", "-")}
+    for column in ("p10", "p50", "p90", "target"):
+        cells[column] = pd.Series(map(_figure, rows["figure"], rows[column]))
+    yield f"Risk of this plant, in {study['uncertainty']['samples']:,} draws. p90 is the high side:"
+    yield _aligned(cells | {"chance of missing it": _figures(rows["chance_missed"], ".1%")}, 2)
+    if (years := rows["weather_years"].iloc[0]) < FEW_YEARS:
+        yield f"The weather has only {years:.0f} year{'s' * bool(years > 1)} to draw from."
 
 
 def _shortfalls(chosen: pd.DataFrame) -> Iterator[str]:

@@ -80,7 +80,14 @@ _ADDED_IN = {
             dscr present_cost""",
         "baseline": f"{_KEY} status {_OF_A_DESIGN} gap note",
     },
-    3: {"notes": f"{_KEY} table kind severity values"},
+    3: {
+        "fronts": f"""{_KEY} front limit {_COUNTS} n_inverter dispatch setpoint_soc choices tac lcoe
+            renewable_fraction capex lpsp co2_kg status gap""",
+        "risk": f"""{_KEY} figure mean p10 p50 p90 target chance_missed matters_most without_value
+            weather_years""",
+        "influences": f"{_KEY} figure input influence",
+        "notes": f"{_KEY} table kind severity values",
+    },
 }
 
 
@@ -142,7 +149,7 @@ def tables(members: Roster) -> dict[str, tuple[str, ...]]:
     own = {
         "baseline": of_components(members),
         "energy": [f"{name}_kwh" for name in (*named, *excess)],
-        **{table: [f"n_{name}" for name in named] for table in ("runs", "choices")},
+        **{table: [f"n_{name}" for name in named] for table in ("runs", "choices", "fronts")},
     }
     return TABLES | {
         "summary": (*of_format(1)["summary"], *of_components(members), *SINCE_FORMAT_1),

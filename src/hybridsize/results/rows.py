@@ -17,7 +17,7 @@ from hybridsize.notes import Kind, Note, of_text
 from hybridsize.optimizers import exact
 from hybridsize.optimizers.answer import Answer
 from hybridsize.optimizers.exact import foresight
-from hybridsize.results import financing, notes, quantities, subsystems
+from hybridsize.results import financing, fronts, notes, quantities, subsystems
 from hybridsize.results.answers import MEETS
 from hybridsize.results.baseline import Baseline
 from hybridsize.results.columns import BY_PROJECT_YEAR, TABLES, Row
@@ -73,6 +73,11 @@ def designed(
         chosen += [
             (key | {"max_lpsp": limit, "optimizer": name}, answers[name]) for name in search.optimizers
         ]
+    if key.get("scenario") == "base":
+        for own_key, points in fronts.of_limits(problems, dict(zip(limits, proofs, strict=True)), search):
+            tables["fronts"] += [
+                key | own_key | row for row in fronts.rows(problems, own_key["front"], points)
+            ]
     is_given = all(problem.space.is_given for problem in problems)
     for row_key, answer in chosen:
         row: Row = row_key | {

@@ -55,7 +55,11 @@ def _in_order(job: Job, table: str) -> Iterator[tuple[Case, list[str]]]:
     """A table's lines for each case."""
     study = job["provenance"]["study"]
     lines: dict[tuple[str, ...], list[str]] = {}
-    for folder in (folder for batch in job["batches"] for folder in (*batch["optimize"], batch["finance"])):
+    for folder in (
+        folder
+        for batch in job["batches"]
+        for folder in (*batch["optimize"], batch["finance"], *batch["risk"])
+    ):
         if (path := Path(folder, f"{table}.json")).exists():
             lines |= {tuple(entry[:3]): entry[3] for entry in json.loads(path.read_bytes())}
     systems = study["systems"] if table == "summary" else ["", *study["systems"]]  # "" is the baseline's

@@ -15,6 +15,7 @@ from hybridsize.study.control import Dispatch, as_keys
 from hybridsize.study.layers import Layer
 from hybridsize.study.schema import CROSSED_BY, Site, StudyFile
 from hybridsize.study.setups import (
+    Assumptions,
     Constraints,
     Economics,
     Finance,
@@ -25,12 +26,14 @@ from hybridsize.study.setups import (
     growth_keys,
 )
 from hybridsize.study.site_columns import plain
+from hybridsize.study.uncertainty import Uncertainty
 from hybridsize.study.views import require_files
 from hybridsize.technologies import TYPES
 from hybridsize.technologies.components import kind_of
 from hybridsize.technologies.units import Counted, Technology
 
 MAX_SCENARIOS = 2000
+_UNCERTAIN = ("components", "economics", "finance", "dispatch", "load_growth", "load_scale")
 _OVERRIDDEN = tuple(Overrides.model_fields)  # by a site or a scenario
 _CONSTRAINTS = Constraints.model_fields.keys()
 _NO_OVERRIDES = {key: Overrides.model_fields[key].default for key in _OVERRIDDEN if key not in _CONSTRAINTS}
@@ -186,6 +189,8 @@ class Setups:
                     setups[name] = _owning_the_same(setups["base"], changed, scenario.components)
                     if scenario.same_plant:
                         require_same_units(setups["base"], changed, "Remove that key, or same_plant.")
+            if self.study.uncertainty:
+                _require_drawable(setups["base"], self.study.uncertainty)
             for setup in setups.values():
                 systems.require_reserves(setup)
                 for system in self.systems:
@@ -236,6 +241,35 @@ def require_same_units(base: Setup, changed: Setup, remedy: str) -> None:
             raise InputError(
                 f"components.{name}.{differing[0]} is changed, so the plant cannot stay the same. {remedy}"
             )
+
+
+def with_values(setup: Layer, values: dict[percentages.Key, Any]) -> Setup:
+    """A dumped setup, changed as a scenario with these keys would change it."""
+    layer, findings = _layer_of(values), equipment.Findings()
+    components = layers.equipped(setup["components"], layer.get("components"), {}, findings)
+    if findings.mistakes:
+        raise InputError("\n".join(findings.mistakes))
+    return validate(Setup, layers.changed(setup, layer) | {"components": components})
+
+
+def _require_drawable(base: Setup, uncertainty: Uncertainty) -> None:
+    """Every draw must be valid, keep the plant, and need no hours but those that the site has."""
+
+    def hours(setup: Setup) -> list[Any]:
+        offers = (offer for unit in setup.components.sources.values() for offer in unit.offers)
+        return [setup.components.grid.series(), *(offer.physics() for offer in offers)]
+
+    if len({words_in_full(base, key) for key in uncertainty.spreads}) < len(uncertainty.spreads):
+        raise InputError("uncertainty: one key is given twice, with and without its heading. Remove one.")
+    for key, spread in uncertainty.spreads.items():
+        with about(f"uncertainty '{key}'"):
+            if (words := words_in_full(base, key))[0] not in _UNCERTAIN:
+                raise InputError(f"only a key under {', '.join(_UNCERTAIN)} can be drawn. Check its name.")
+            for quantile in (0, 1, 2**-0.5):  # the last, since a key of whole numbers cannot be drawn
+                drawn = with_values(base.model_dump(), {words: spread.typed(quantile)})
+                require_same_units(base, drawn, "Try that key in `sensitivity` instead.")
+                if hours(drawn) != hours(base):
+                    raise InputError("each draw would need its own hourly profile. Try it in `sensitivity`.")
 
 
 def _only_in(layer: Layer, other: Layer) -> list[tuple[percentages.Key, Any]]:
@@ -315,10 +349,11 @@ def _all_scenarios(study: StudyFile, mistakes: Mistakes) -> Iterator[tuple[str, 
     for heading, values in cases:
         name = CROSSED_BY.join(f"{key}={'null' if value is None else value}" for key, value in values.items())
         with mistakes.noted(f"{heading} '{CROSSED_BY.join(values)}'"):
-            yield name, scenario_of({words_in_full(study, key): value for key, value in values.items()})
+            layer = _layer_of({words_in_full(study, key): value for key, value in values.items()})
+            yield name, validate(Scenario, layer)
 
 
-def words_in_full(study: StudyFile, key: str) -> percentages.Key:
+def words_in_full(study: Assumptions, key: str) -> percentages.Key:
     """A dotted key may leave out its heading, as `diesel.fuel_price` does."""
     words = layers.words_of(key)
     headings = {
@@ -330,8 +365,8 @@ def words_in_full(study: StudyFile, key: str) -> percentages.Key:
     return (*[heading for heading, keys in headings.items() if words[0] in keys][:1], *words)
 
 
-def scenario_of(values: dict[percentages.Key, Any]) -> Scenario:
+def _layer_of(values: dict[percentages.Key, Any]) -> Layer:
     layer: Layer = {}
     for words, value in values.items():
         layer = layers.merge(layer, layers.nested(words, value), len(words))
-    return validate(Scenario, layer)
+    return layer

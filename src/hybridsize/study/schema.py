@@ -36,10 +36,12 @@ from hybridsize.keys import (
 )
 from hybridsize.study.load_keys import Loads, LoadSource, Variability
 from hybridsize.study.setups import Assumptions, Constraints, Limit, Overrides, Scenario
+from hybridsize.study.uncertainty import Uncertainty
 from hybridsize.study.weather_keys import WeatherSource
 from hybridsize.tables.options import ProfileFiles
 from hybridsize.tables.positions import degrees
 
+Front = Literal["renewable_fraction", "capex", "lpsp", "co2_kg"]
 OmShare = Annotated[Fraction, Usual(0, 0.3, MEANT_AS_PERCENT)]
 MOST_CROSSED = 400  # pairs of values
 CROSSED_BY = "; "  # between the two halves of such a scenario's name
@@ -311,6 +313,11 @@ class Search(Closed):
     target_gap: Annotated[Ratio, Field(ge=0), AfterValidator(_below_any_gap)] = 0
     """The optimality gap at which the exact search may stop. No design is then cheaper than its answer by
     more than this share."""
+    fronts: Annotated[
+        list[Front], BeforeValidator(listed), AfterValidator(lambda names: [*dict.fromkeys(names)])
+    ] = []
+    """The figures to trade against the objective, in the base scenario: any of `renewable_fraction`, `capex`,
+    `lpsp` and `co2_kg`. Each [front](what-if.md#fronts) has up to 15 proven points."""
 
     @property
     def metaheuristics(self) -> list[str]:
@@ -355,6 +362,8 @@ class StudyFile(Assumptions, Search, Goal):
     crossed: dict[str, Annotated[list[Any], BeforeValidator(listed)]] = {}
     """A mapping of two dotted keys to their values. Each of up to 400 pairs of values is a scenario, and the
     report maps which system wins where."""
+    uncertainty: Uncertainty | None = None
+    """The ranges from which [the risk](what-if.md#risk) of the base scenario's designs is drawn."""
     report: Report = Report()
     """What the report shows."""
     on_bad_site: Literal["stop", "skip"] = "stop"

@@ -26,7 +26,7 @@ _AFTER_READING = {"optimizers", "finance", "results", *_AFTER_SIZING}
 _UNUSED = {
     **dict.fromkeys(["read_weather", "read_load"], _AFTER_READING | {"model"}),
     "make_profiles": _AFTER_READING,
-    **dict.fromkeys(["optimize", "finance", "dispatch"], _AFTER_SIZING),
+    **dict.fromkeys(["optimize", "finance", "risk", "dispatch"], _AFTER_SIZING),
     **dict.fromkeys(["summarize", "plan_programme"], _AFTER_TABLES),
 }
 _MEMO = Path(".snakemake", "hybridsize-hashes.json")

@@ -29,7 +29,7 @@ TARGETS = {
     "weather": ["read_weather"],
     "load": ["read_load"],
     "profiles": ["make_profiles"],
-    "optimize": ["optimize", "finance", "dispatch", "summarize", "plan_programme"],
+    "optimize": ["optimize", "finance", "risk", "dispatch", "summarize", "plan_programme"],
     "report": ["draw_report", "write_workbook"],
 }
 _DATASETS = {
@@ -125,7 +125,19 @@ class Plan:
         terms = views.distinct({name: self._setups[name] for name in names}, views.terms)
         terms |= {"components": self.study.roster, "optimize": optimize}
         finance = self._add("finance", terms, optimize)
-        return {"sites": names, "weather": weather, **hours, "optimize": optimize, "finance": finance}
+        stages = {"optimize": optimize, "finance": finance, "risk": self._risk(names, hours, optimize)}
+        return {"sites": names, "weather": weather, **hours, **stages}
+
+    def _risk(self, names: list[str], hours: dict[str, str], optimize: list[str]) -> list[str]:
+        """One job, or none."""
+        if not self.settings.uncertainty:
+            return []
+        optimizers = list(self.settings.optimizers)
+        setups = {name: self._setups[name] for name in names}
+        view = views.distinct(setups, lambda own: own["base"].model_dump()) | hours
+        view |= self.settings.model_dump(include={"uncertainty", "seed"})
+        view |= {"optimize": optimize, "optimizer": "exact" if "exact" in optimizers else optimizers[0]}
+        return [self._add("risk", view, [*hours.values(), *optimize])]
 
     def _optimize(self, names: list[str], systems: list[str], hours: dict[str, str]) -> str:
         unused = set() if self.settings.metaheuristics else {"runs", "seed", "budget"}

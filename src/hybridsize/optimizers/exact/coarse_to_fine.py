@@ -77,6 +77,7 @@ def _simulated(
         figures = problem.score(designs)
     progress.offer(designs, figures)
     violation = np.array([problem.violation(designs, figures, limit) for limit in progress.limits[:, 0]])
+    violation += progress.own_violation(figures)
     objective = np.nan_to_num(figures.minimised(problem.objective), nan=np.inf)
     return designs, np.where(violation > 0, 1e60 * violation, objective)
 

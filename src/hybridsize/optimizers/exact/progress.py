@@ -1,13 +1,13 @@
 """What all parts of one search share: the best designs so far, and the evaluations that are left."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from typing import Self
 
 import numpy as np
 
 from hybridsize.model.design import Designs, DesignSpace
-from hybridsize.model.figures import TOLERANCE, Figures
+from hybridsize.model.figures import CONSTRAINTS, TOLERANCE, Figures
 from hybridsize.model.problem import Problem
 from hybridsize.study.control import Controller
 
@@ -65,8 +65,15 @@ class Progress:
     """Whatever differs by LPSP limit is an array with a row for each."""
 
     def __init__(
-        self, problem: Problem, limits: Sequence[float], max_evaluations: int, target_gap: float
+        self,
+        problem: Problem,
+        limits: Sequence[float],
+        max_evaluations: int,
+        target_gap: float,
+        stricter: Mapping[str, np.ndarray] | None = None,
     ) -> None:
+        """For a front, `stricter` has each row's own value of a constraint. The problem has the loosest."""
+        self._stricter = stricter or {}
         self.problem, self.max_evaluations, self.target_gap = problem, max_evaluations, target_gap
         self.limits = np.array(limits, dtype=float)[:, None]
         self.best = Best(len(problem.space.axes), len(limits))
@@ -97,10 +104,18 @@ class Progress:
             best - self.target_gap * np.nan_to_num(abs(best), posinf=0) if self.target_gap else best + np.inf
         )
 
+    def own_violation(self, figures: Figures) -> np.ndarray:
+        """How far designs are past each row's own constraints, as [limit, design]."""
+        violation = np.zeros((1, 1))
+        for key, limits in self._stricter.items():
+            excess = CONSTRAINTS[key].excess(figures.worst(CONSTRAINTS[key].figure), limits[:, None])
+            violation = violation + np.maximum(excess - TOLERANCE, 0)
+        return violation
+
     def offer(self, designs: Designs, figures: Figures, which: np.ndarray | bool = True) -> None:
         """Take in the figures of simulated designs."""
         lpsp, objective = figures.worst("lpsp"), figures.minimised(self.problem.objective)
-        meets_others = self.problem.violation(designs, figures, np.inf) == 0
+        meets_others = self.problem.violation(designs, figures, np.inf) + self.own_violation(figures) == 0
         feasible = which & meets_others & (lpsp - self.limits <= TOLERANCE)
         self.best.offer(designs, objective, lpsp, feasible)
         if self.by_controller and feasible.any():

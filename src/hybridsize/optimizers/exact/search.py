@@ -29,14 +29,25 @@ class Outcome(NamedTuple):
 
 
 def solve(
-    problems: Offers, limits: Sequence[float], max_evaluations: int, target_gap: float = 0
+    problems: Offers,
+    limits: Sequence[float],
+    max_evaluations: int,
+    target_gap: float = 0,
+    stricter: Mapping[str, np.ndarray] | None = None,
+    known: Sequence[Outcome] = (),
 ) -> list[Outcome]:
     """The best design for each limit, spending at most `max_evaluations` on each.
 
     A design counts once for each of its simulated years, so that the limit stands for about the same time.
+    The search starts from the designs that are `known`.
     """
     runs = min(max(len(problem.lifetime.runs) for problem in problems), max_evaluations)
-    outcomes = search(problems, Progress(problems[0], limits, max_evaluations // runs, target_gap))
+    progress = Progress(problems[0], limits, max_evaluations // runs, target_gap, stricter)
+    for each in known:
+        if each.design is not None:
+            problem, design = problems[each.combination], each.design[:, None]
+            progress.for_combination(problem, each.combination).offer(design, problem.score(design))
+    outcomes = search(problems, progress)
     return [outcome._replace(evaluations=outcome.evaluations * runs) for outcome in outcomes]
 
 

@@ -104,7 +104,7 @@ class Tree(ABC):
         lpsp = figures.worst("lpsp")
         unserved = prices.unserved(figures)
         is_open &= (lower <= upper).all(axis=0) & (lpsp <= limits + TOLERANCE + MARGIN)
-        is_open &= problem.violation(lower, figures, np.inf) <= MARGIN
+        is_open &= problem.violation(lower, figures, np.inf) + self.progress.own_violation(figures) <= MARGIN
         is_open &= self.best.is_beaten_by(prices.to_objective(figures.tac, unserved, limits), lower, lpsp)
         boxes.shrink_to(slices, is_open, figures.tac - prices.equipment(lower), unserved)
 

@@ -85,7 +85,7 @@ class StrategyBound(AnyControllerBound):
         lpsp = figures.worst("lpsp")
         objective = prices.to_objective(figures.tac, prices.unserved(figures), limits)
         is_open = (lpsp <= limits + TOLERANCE + MARGIN) & (
-            problem.violation(designs, figures, np.inf) <= MARGIN
+            problem.violation(designs, figures, np.inf) + progress.own_violation(figures) <= MARGIN
         )
         return np.logical_or.reduce(is_open & progress.best.is_beaten_by(objective, designs, lpsp))
 

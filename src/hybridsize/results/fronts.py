@@ -1,0 +1,66 @@
+"""The rows of fronts.csv, and how a front is read: its knee, and what each step costs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from hybridsize.model.offers import Offers
+from hybridsize.optimizers.answer import Answer
+from hybridsize.optimizers.exact.fronts import Point, as_limit, front
+from hybridsize.results.columns import Row
+from hybridsize.results.designs import as_columns
+from hybridsize.study.schema import Search
+
+# The amount of each figure for which a step's cost is given, and that in words.
+STEPS = {
+    "renewable_fraction": (0.01, "a year for each point of renewable share"),
+    "lpsp": (0.01, "a year for each point less of unmet load"),
+    "co2_kg": (1000, "for each tonne of CO₂"),
+    "capex": (1000, "a year for each 1,000 less of capital"),
+}
+_DEAREST = 3  # times the cheapest point. Beyond it, the last few would hide the front's shape
+
+
+def of_limits(
+    problems: Offers, proofs: dict[float, Answer], search: Search
+) -> Iterator[tuple[Row, list[Point]]]:
+    """Each front at each LPSP limit. That of the LPSP itself is the same at all."""
+    for figure in search.fronts:
+        points: list[Point] = []
+        for limit, proof in proofs.items():
+            if figure != "lpsp" or not points:
+                points = front(problems, figure, limit, search, proof)
+            yield {"max_lpsp": limit, "optimizer": "exact", "front": figure}, points
+
+
+def rows(problems: Offers, figure: str, points: list[Point]) -> Iterator[Row]:
+    for level, _, (design, objective, bound, is_proven, _, combination, _) in points:
+        assert design is not None
+        problem, designs = problems[combination], design[:, None]
+        figures = as_columns(problem, designs, problem.score(designs, in_detail=True))
+        yield {name: values.tolist()[0] for name, values in figures.items()} | {
+            "limit": as_limit(figure, level),
+            "status": "optimal" if is_proven else "feasible",
+            "gap": 0 if is_proven else (objective - bound) / abs(objective) if objective else np.inf,
+        }
+
+
+def read(points: pd.DataFrame, objective: str) -> pd.DataFrame:
+    """One front's rows, with the `step` that leads to each, whether it `is_drawn`, and whether it `is_knee`.
+
+    The knee is the drawn point that lies furthest below the straight line between the first and the last.
+    """
+    amount, _ = STEPS[points["front"].iloc[0]]
+    cost, limit = points[objective], points["limit"]
+    usual = cost[limit <= 0.1].min() if points["front"].iloc[0] == "lpsp" else cost.iloc[0]
+    is_drawn = ~(cost > usual + (_DEAREST - 1) * abs(usual)) | (np.arange(len(points)) < 3)
+    x, y = (
+        (each - each.iloc[0]) / (each.iloc[-1] - each.iloc[0]) for each in (limit[is_drawn], cost[is_drawn])
+    )
+    below = (x - y).reindex(points.index)
+    return points.assign(
+        step=points["tac"].diff() / limit.diff().abs() * amount,
+        is_drawn=is_drawn,
+        is_knee=(below == below.max()) & (below > 1e-9),
+    )

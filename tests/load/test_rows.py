@@ -130,6 +130,10 @@ def test_what_one_stands_for_is_read_or_said(file, above, name, share, warning):
     assert f"down {share:.1%} of the time" in " ".join(remarks.notes + remarks.warnings)
 
 
+def test_a_column_of_supply_is_doubted(file):
+    assert "down 40.0%" in down(file("hour,supply", [f"{hour},0.4" for hour in range(24)]))[1].warnings[0]
+
+
 def test_shares_typed_as_percentages(file):
     assert down(file("hour,outage", [f"{hour},0.5%" for hour in range(24)]))[0].mean() == approx(0.005)
 

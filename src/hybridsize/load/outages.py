@@ -30,6 +30,7 @@ _DOWN += r"|downtime|offline|\b(down|off|cuts?|out)\b"
 _UP = r"avail|uptime|online|energi[sz]ed|connected|present|disponib|verf[üu]gbar|\b(up|on|ok|live|has)\b"
 # In a title, `on` and `available` are any words.
 _AVAILABILITY = r"availability|(grid|power|supply).avail|uptime|disponibili|verf[üu]gbarkeit"
+_SUPPLY = r"power|supply|mains|electricity"
 _DURATION = r"durat|length|dauer|dur[ée]e|duraci"
 _IN_TIME = r"^(?!.*(time|start|end|from|\bto\b|customer)).*\b(minutes|mins|hours|hrs)\b"
 _START, _END = r"\b(start|begin|from)", r"\b(end|restor|until|to\b)"
@@ -64,10 +65,13 @@ def read_availability(keys: SeriesFile, utc_offset: float | None, remarks: Remar
         )
     one, other = ("up", "outage") if one_is_up else ("down", "available")
     down = f"the grid is down {1 - available.mean():.1%} of the time"
-    is_unsaid = by_key is None and by_header is None and not one_is_up
+    doubtful = NEARLY_ALWAYS
+    if by_key is None and by_header is None and not one_is_up:
+        hints_at_supply = True in titles or re.search(_SUPPLY, cells.words(table.labels[column]))
+        doubtful = 1 - NEARLY_ALWAYS if hints_at_supply else OFTEN
     if in_states:
         remarks.notes.append(f"by {series.name}, {down}.")
-    elif 1 - available.mean() >= (OFTEN if is_unsaid else NEARLY_ALWAYS) or (is_unsaid and len(titles) > 1):
+    elif 1 - available.mean() >= doubtful:
         remarks.warnings.append(
             f"{down}, since 1 is read as {one}. If 1 means the opposite, head the column `{other}`."
         )

@@ -214,6 +214,7 @@ def test_a_log_that_is_shorter_or_longer_than_a_year_says_so(file):
     ("last", "message"),
     [
         ("2023-12-31 10:00,", "line 75: the outage has no end"),
+        (",2023-12-31 10:00", "line 75: the outage has no start"),
         ("2023-12-31 10:00,2023-12-31 09:00", "line 75: .* ends before"),
     ],
 )

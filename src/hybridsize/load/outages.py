@@ -129,10 +129,10 @@ def _log(table: Table, keys: SeriesFile) -> tuple[Rows, Stamps] | None:
     is_series = not (moments[1:] or lengths) and (table.width > 23 or len(table) > HOURS_A_YEAR / 2)
     if keys.column or not moments or is_series:
         return None
-    table, starts = stamps.in_columns(table, moments[0], keys.date_order)
+    started, starts = stamps.in_columns(table, moments[0], keys.date_order)
     if len(waits := np.diff(np.unique(starts.times.asi8))) and np.median(waits) <= HOUR:
         return None
-    rows = Rows(table, starts)
+    rows = Rows(started, starts)
     if not (moments[1:] or lengths):
         raise InputError(
             "its rows are more than an hour apart, and have one time each, as in a list of switchings. Give "
@@ -141,10 +141,9 @@ def _log(table: Table, keys: SeriesFile) -> tuple[Rows, Stamps] | None:
     if len(moments) < 2:
         return rows, replace(starts, times=starts.times + pd.to_timedelta(_seconds(rows, lengths[0]), "s"))
     ended, ends = stamps.in_columns(table, moments[1], keys.date_order)
-    if len(ended) < len(table):
-        raise InputError(
-            f"{rows.locate(np.isin(table.rows, ended.rows).argmin())}: the outage has no end. Give one."
-        )
+    for lack, own, other in (("end", started, ended), ("start", ended, started)):
+        if not (paired := np.isin(own.rows, other.rows)).all():
+            raise InputError(f"line {own.line(paired.argmin())}: the outage has no {lack}. Give one.")
     if moments[0]["date"] == moments[1]["date"]:  # an earlier time is that of the next day
         ends.times += pd.to_timedelta((ends.times < starts.times).astype(int), "D")
     return rows, ends

@@ -130,6 +130,10 @@ def test_what_one_stands_for_is_read_or_said(file, above, name, share, warning):
     assert f"down {share:.1%} of the time" in " ".join(remarks.notes + remarks.warnings)
 
 
+def test_a_column_of_supply_is_doubted(file):
+    assert "down 40.0%" in down(file("hour,supply", [f"{hour},0.4" for hour in range(24)]))[1].warnings[0]
+
+
 def test_shares_typed_as_percentages(file):
     assert down(file("hour,outage", [f"{hour},0.5%" for hour in range(24)]))[0].mean() == approx(0.005)
 
@@ -210,6 +214,7 @@ def test_a_log_that_is_shorter_or_longer_than_a_year_says_so(file):
     ("last", "message"),
     [
         ("2023-12-31 10:00,", "line 75: the outage has no end"),
+        (",2023-12-31 10:00", "line 75: the outage has no start"),
         ("2023-12-31 10:00,2023-12-31 09:00", "line 75: .* ends before"),
     ],
 )

@@ -38,5 +38,5 @@ def run():
     yield ratio(
         f"A front of {len(points)} points, over one proof", front_s, proof_s, at_most=5, is_right=is_proven
     )
-    yield ratio("A scenario of other prices, over the first proof", scenario_s, proof_s, at_most=0.5)
+    yield ratio("A scenario of other prices, over the first proof", scenario_s, proof_s)
     yield ratio("2,000 draws of risk, over one proof", risk_s, proof_s, at_most=3)

@@ -76,7 +76,7 @@ def designed(
     if key.get("scenario") == "base":
         for own_key, points in fronts.of_limits(problems, dict(zip(limits, proofs, strict=True)), search):
             tables["fronts"] += [
-                key | own_key | row for row in fronts.rows(problems, own_key["front"], points)
+                key | own_key | row for row in fronts.rows(problems, str(own_key["front"]), points)
             ]
     is_given = all(problem.space.is_given for problem in problems)
     for row_key, answer in chosen:

@@ -52,9 +52,10 @@ def front(
     points = [Point(start, start, first)]
     # What reliability costs is mostly spent on its last few percent.
     shares = np.linspace(0, 1, _FIRST_ROUND, endpoint=False) ** (1 if key else 3)
-    levels = last.objective + shares * (start - last.objective) if last.objective < start - 1e-9 else []
+    width = start - last.objective
+    levels: list[float] = (last.objective + shares * width).tolist() if width > 1e-9 else []
     for _ in range(_ROUNDS):
-        if not len(levels):
+        if not levels:
             break
         known = [last, *(point.outcome for point in points)]
         outcomes = _at_levels(problems, key, max_lpsp, np.array(levels), search, known)

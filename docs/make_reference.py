@@ -8,6 +8,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from hybridsize.keys import Closed
+from hybridsize.optimizers.metaheuristics import from_pymoo
 from hybridsize.optimizers.metaheuristics.registry import SETTINGS
 from hybridsize.study import control, load_keys, schema, setups, uncertainty, weather_keys
 from hybridsize.tables import options
@@ -63,6 +64,7 @@ SECTIONS: dict[str, type[Closed]] = {
     "`report`": schema.Report,
     "`nasa_power`": schema.NasaPower,
     **{f"`optimizers.{name}`": settings for name, settings in SETTINGS.items()},
+    "`optimizers.nsga2` and `optimizers.pymoo-…`": from_pymoo.Settings,
 }
 
 

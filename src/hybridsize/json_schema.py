@@ -13,6 +13,7 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_jso
 from pydantic_core import core_schema
 
 from hybridsize.keys import Closed, Ratio, listed
+from hybridsize.optimizers.metaheuristics import from_pymoo
 from hybridsize.optimizers.metaheuristics.registry import SETTINGS
 from hybridsize.study.control import Dispatch
 from hybridsize.study.load_keys import LoadSource
@@ -60,7 +61,9 @@ _OTHER_FORMS: dict[tuple[type[BaseModel], str], Schema] = {
 
 def of_study() -> Schema:
     """In draft 7, which is the one that editors know best."""
-    models = dict.fromkeys([StudyFile, Site, Scenario, Components, *TYPES.values(), *SETTINGS.values()])
+    models = dict.fromkeys(
+        [StudyFile, Site, Scenario, Components, *TYPES.values(), *SETTINGS.values(), from_pymoo.Settings]
+    )
     found, whole = models_json_schema(
         [(model, "validation") for model in models],
         ref_template="#/definitions/{model}",
@@ -119,6 +122,7 @@ def _add_overrides(definitions: Schema, study_keys: Schema, refs: Refs) -> None:
 def _optimizers(refs: Refs) -> Schema:
     """A name, a mapping of name to settings, or a list of those. A user's own has `file`."""
     settings = {name: _or_null(refs[model]) for name, model in SETTINGS.items()}
+    settings |= dict.fromkeys(from_pymoo.CLASSES, _or_null(refs[from_pymoo.Settings]))
     settings["exact"] = _or_null({"type": "object", "additionalProperties": False})
     own = {"type": "object", "required": ["file"], "properties": {"file": _TEXT}}
     forms = [

@@ -29,6 +29,7 @@ _MEANINGS = {
     "lifetime": "Each design's operation in each year of the project.",
     "years": "Each design's unmet load in each year of the weather.",
     "fronts": "The cheapest design at each value of a second figure.",
+    "front_runs": "Each run of NSGA-II, scored against the proven front.",
     "risk": "The percentiles of each design's figures, and its chance of missing each target.",
     "influences": "How much each uncertain input matters to each figure.",
     "comparison": "Each metaheuristic's runs on each problem, in figures.",

@@ -217,7 +217,7 @@ def _figure(name: str, value: float) -> str:
 
 
 def _fronts(tables: Path, answer: pd.Series, study: dict[str, Any]) -> Iterator[str]:
-    money = study["economics"]["currency"]
+    money, runs = study["economics"]["currency"], _of_answer(tables / "front_runs.csv", answer)
     for name, rows in _of_answer(tables / "fronts.csv", answer).groupby("front", sort=False):
         figure, points = str(name), fronts.read(rows, study["objective"]).reset_index()
         places = [f"{_figure(figure, row['limit'])} at {row['tac']:,.0f}" for _, row in points.iterrows()]
@@ -227,6 +227,9 @@ def _fronts(tables: Path, answer: pd.Series, study: dict[str, Any]) -> Iterator[
         for knee in points.index[points["is_knee"]][:1]:
             step = f"{_size(points['step'][knee + 1])} {money} {fronts.STEPS[figure][1]}"
             said += [f"The knee is {places[knee]}, and the next step costs {step}."]
+        if len(own := runs[runs["front"] == figure]):
+            said += [f"NSGA-II has {own['hypervolume'].mean():.1%} of its hypervolume, and an IGD of"]
+            said += [f"{_figure('igd', own['igd'].mean())}, as means of {len(own)} runs."]
         yield _wrapped(" ".join(said))
 
 

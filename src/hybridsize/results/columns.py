@@ -83,6 +83,7 @@ _ADDED_IN = {
     3: {
         "fronts": f"""{_KEY} front limit {_COUNTS} n_inverter dispatch setpoint_soc choices tac lcoe
             renewable_fraction capex lpsp co2_kg status gap""",
+        "front_runs": f"{_KEY} front run hypervolume igd evaluations",
         "risk": f"""{_KEY} figure mean p10 p50 p90 target chance_missed matters_most without_value
             weather_years""",
         "influences": f"{_KEY} figure input influence",

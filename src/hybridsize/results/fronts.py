@@ -7,7 +7,7 @@ import pandas as pd
 
 from hybridsize.model.offers import Offers
 from hybridsize.optimizers.answer import Answer
-from hybridsize.optimizers.exact.fronts import Point, as_limit, front
+from hybridsize.optimizers.exact.fronts import Point, as_limit, front, posed_at
 from hybridsize.results.columns import Row
 from hybridsize.results.designs import as_columns
 from hybridsize.study.schema import Search
@@ -44,6 +44,20 @@ def rows(problems: Offers, figure: str, points: list[Point]) -> Iterator[Row]:
             "status": "optimal" if is_proven else "feasible",
             "gap": 0 if is_proven else (objective - bound) / abs(objective) if objective else np.inf,
         }
+
+
+def nsga2_runs(problems: Offers, key: Row, points: list[Point], search: Search) -> Iterator[Row]:
+    """The rows of front_runs.csv."""
+    if len(points) > 1 and search.metaheuristics:
+        from hybridsize.optimizers.metaheuristics.lockstep import run_against_front
+
+        ends = [
+            posed_at(problems, key["front"], key["max_lpsp"], level) for level in (None, points[-1].level)
+        ]
+        proven = np.array([(point.outcome.objective, point.level) for point in points])
+        seed = key["site"], "-".join(sorted(problems[0].parts)), float(key["max_lpsp"])
+        for run in run_against_front(ends, key["front"], proven, search, seed):
+            yield key | {"optimizer": "nsga2"} | run
 
 
 def read(points: pd.DataFrame, objective: str) -> pd.DataFrame:

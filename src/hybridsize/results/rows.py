@@ -78,6 +78,7 @@ def designed(
             tables["fronts"] += [
                 key | own_key | row for row in fronts.rows(problems, str(own_key["front"]), points)
             ]
+            tables["front_runs"] += fronts.nsga2_runs(problems, key | own_key, points, search)
     is_given = all(problem.space.is_given for problem in problems)
     for row_key, answer in chosen:
         row: Row = row_key | {

@@ -38,7 +38,7 @@ def front(
     """
     key = KEYS.get(figure, "")
     is_same = bool(key) and key not in problems[0].constraints
-    problems, max_lpsp = ([_freed(each, key) for each in problems], max_lpsp) if key else (problems, 1)
+    problems, max_lpsp = posed_at(problems, figure, max_lpsp, None)
     if is_same and optimum and optimum.status == "optimal":
         first = Outcome(
             optimum.design, optimum.lower_bound, optimum.lower_bound, True, 0, optimum.combination
@@ -64,6 +64,16 @@ def front(
         points = _undominated(points)
         levels = _where_it_bends(points)[: POINTS - len(points)]
     return points
+
+
+def posed_at(problems: Offers, figure: str, max_lpsp: float, level: float | None) -> tuple[Offers, float]:
+    """The problems and the LPSP limit that hold the figure to a level, or with None leave it free."""
+    if not (key := KEYS.get(figure)):
+        return problems, 1 if level is None else level
+    if level is None:
+        return [_freed(each, key) for each in problems], max_lpsp
+    own = {key: float(as_limit(figure, level))}
+    return [each.variant(constraints=each.constraints | own) for each in problems], max_lpsp
 
 
 def as_limit(figure: str, level: float | np.ndarray) -> float | np.ndarray:
@@ -95,9 +105,11 @@ def _at_levels(
 ) -> list[Outcome]:
     if not key:
         return solve(problems, levels.tolist(), search.max_evaluations, search.target_gap, known=known)
-    limits = np.asarray(as_limit(CONSTRAINTS[key].figure, levels))
-    loosest = {key: float(limits[levels.argmax()])}
-    problems = [each.variant(constraints=each.constraints | loosest) for each in problems]
+    figure = CONSTRAINTS[key].figure
+    limits, (problems, _) = (
+        np.asarray(as_limit(figure, levels)),
+        posed_at(problems, figure, max_lpsp, levels.max()),
+    )
     lpsps = [max_lpsp] * len(levels)
     return solve(problems, lpsps, search.max_evaluations, search.target_gap, {key: limits}, known)
 

@@ -1,10 +1,12 @@
 """The built-in metaheuristics by name, and the check of a study's `optimizers`."""
 
 from importlib import import_module
+from importlib.util import find_spec
 from types import ModuleType
 
 from hybridsize.errors import InputError, suggest
 from hybridsize.keys import Closed, validate
+from hybridsize.optimizers.metaheuristics import from_pymoo
 from hybridsize.optimizers.metaheuristics.algorithms import Evolution, Penalty
 from hybridsize.study.schema import Optimizer, Search
 
@@ -74,9 +76,14 @@ def settings_of(name: str, entry: Optimizer) -> Penalty:
         model, given = Penalty, {key: given[key] for key in given.keys() & Penalty.model_fields}
     elif name in ALGORITHMS:
         model = ALGORITHMS[name].Settings
+    elif name in from_pymoo.CLASSES:
+        if not find_spec("pymoo"):
+            raise InputError(f"optimizers.{name}: it needs pymoo. Install that with `pip install pymoo`.")
+        model = from_pymoo.Settings
     else:
+        known = list(from_pymoo.CLASSES) if name.startswith(("pymoo", "nsga")) else ["exact", *ALGORITHMS]
         raise InputError(
-            f"optimizers: there is none named '{name}'. {suggest(name, ['exact', *ALGORITHMS])} "
+            f"optimizers: there is none named '{name}'. {suggest(name, known)} "
             "Your own needs `file` among its settings."
         )
     try:

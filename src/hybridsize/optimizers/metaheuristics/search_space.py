@@ -76,6 +76,20 @@ def simulate(problems: Offers, max_lpsp: float, x: np.ndarray) -> Scored:
     return Scored(*map(np.concatenate, zip(*parts, strict=True))).rows(copies)
 
 
+def with_second_figure(problems: Offers, max_lpsp: float, figure: str, x: np.ndarray) -> np.ndarray:
+    """Each position's objective, its figure as one to minimise, and its violation."""
+    positions, searched, found = np.rint(x), _searched_axes(problems), np.empty((len(x), 3))
+    numbers = positions[:, -1] if len(problems) > 1 else np.zeros(len(x))
+    for number in np.unique(numbers):
+        problem, own = problems[int(number)], numbers == number
+        designs = problem.completed(_designs(problem, searched, positions[own, : searched.sum()]))
+        figures = problem.score(designs)
+        objective = np.nan_to_num(figures.named(problem.objective), nan=_INFEASIBLE)
+        violation = problem.violation(designs, figures, max_lpsp)
+        found[own] = np.column_stack([objective, figures.minimised(figure), violation])
+    return found
+
+
 def _designs(problem: Problem, searched: np.ndarray, steps: np.ndarray) -> Designs:
     """Options may differ in their bounds, and each holds a position to its own."""
     space = problem.space

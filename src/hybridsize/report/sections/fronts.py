@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import pandas as pd
 
 from hybridsize.report import columns, wording
-from hybridsize.report.blocks import NO_SECTION, Block, Figure, Section, Table, numbers
+from hybridsize.report.blocks import NO_SECTION, Block, Figure, Section, Table, numbers, words
 from hybridsize.report.charts import parts, style
 from hybridsize.report.sections import costs
 from hybridsize.report.site import Site
@@ -29,7 +29,31 @@ def section(site: Site) -> Section:
         "Each point is the cheapest design that reaches its value, within the study's other constraints. "
         "A front's knee is where it turns from cheap gains to expensive ones."
     )
-    return Section("fronts", "Trade-offs", lead, blocks)
+    return Section("fronts", "Trade-offs", lead, [*blocks, *_nsga2(site)])
+
+
+def _nsga2(site: Site) -> Iterator[Table]:
+    if (runs := site.at_limit("front_runs")).empty:
+        return
+    groups = runs.groupby(["system", "front"], sort=False)
+    means, spreads = (
+        groups[["hypervolume", "igd", "evaluations"]].agg(how).reset_index() for how in ("mean", "std")
+    )
+    table = [
+        columns.system(means),
+        words("Front", [site.glossary.entry(name).brief for name in means["front"]]),
+        numbers("Mean hypervolume", "%", 100 * means["hypervolume"], 1),
+        numbers("Deviation", "%", 100 * spreads["hypervolume"], 1),
+        numbers("Mean IGD", "", means["igd"], 4),
+        numbers("Deviation of IGD", "", spreads["igd"], 4),
+        numbers("Designs tried", "", means["evaluations"], 0),
+    ]
+    caption = (
+        f"Over {wording.counted(runs['run'].max(), 'run')}. The hypervolume is a share of that of the proven "
+        "points. NSGA-II has more points, and so may pass 100%. The inverted generational distance (IGD) is "
+        "0 if it finds each proven point."
+    )
+    yield Table("nsga2", "NSGA-II against the proven fronts", caption, table)
 
 
 def _shown(site: Site, figure: str, rows: pd.DataFrame) -> pd.Series:

@@ -209,6 +209,12 @@ def listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def _yearly_rate(value: float) -> float:
+    if abs(value) >= 1:
+        raise ValueError(f"{value:g} is {value:.0%} a year. For {value:g} percent write {value:g}%.")
+    return value
+
+
 def _without_repeats(values: list[Any]) -> list[Any]:
     return list(dict.fromkeys(values))
 
@@ -252,6 +258,8 @@ Ratio = Annotated[float, BeforeValidator(_percent)]  # 0.05 or 5%
 Fraction = Annotated[Ratio, Field(ge=0, le=1)]
 Efficiency = Annotated[Ratio, Field(gt=0, le=1)]
 MEANT_AS_PERCENT = "For {0:g} percent write {0:g}%."
+# A year. Above the usual, 0.5 is more likely half a percent.
+Rate = Annotated[Ratio, AfterValidator(_yearly_rate), Usual(-0.3, 0.3, MEANT_AS_PERCENT)]
 # Of a step on the energy's way, where a low value is more likely the loss.
 HighEfficiency = Annotated[Efficiency, Usual(0.5, hint="It is the share that is left, and not the loss.")]
 # A shorter life than the minimum would mean millions of replacements.

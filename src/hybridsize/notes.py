@@ -259,6 +259,17 @@ class Kind(Enum):
         "[required_tariff|The required tariff] is 0: the equity earns [target_irr|the target return] even "
         "if the energy is given away.",
     )
+    NO_TARIFF_WILL_DO = (
+        WARNING,
+        "[required_tariff is empty|There is no required tariff]: in the years that fall short of the "
+        "targets, nothing is paid for at [economics.tariff|the general tariff].",
+    )
+    NO_GRANT_WILL_DO = (
+        INFO,
+        "[required_grant_per_connection is empty|There is no required grant]: at this tariff, no grant up to "
+        "the capital cost meets the target return{has_cover:? and the debt cover}."
+        "{is_late:? A grant that arrives after year 0 does not lower the loan.}",
+    )
     NO_IRR = (
         WARNING,
         "[{whose}_irr is empty|The {whose}'s internal rate of return has no single value]: {why}.",

@@ -5,9 +5,10 @@ import pytest
 from pytest import approx
 
 from hybridsize.finance import streams
-from hybridsize.finance.cashflow import cash_flow, required_tariff
+from hybridsize.finance.cashflow import cash_flow
 from hybridsize.finance.returns import irr
 from hybridsize.finance.streams import Streams
+from hybridsize.finance.targets import required_tariff
 from hybridsize.results import financing
 from hybridsize.results.quantities import bill
 from hybridsize.study.setups import Finance, Setup
@@ -21,7 +22,14 @@ def level(years, capex, served_kwh, operating_cost, replacements=None):
         replaced[year] = price
     none = np.zeros(years + 1)
     return Streams(
-        served_kwh * runs, none + 1, capex * 1.0 * ~runs, operating_cost * runs, replaced, none, none
+        served_kwh=served_kwh * runs,
+        operating_cost=operating_cost * runs,
+        capex=capex * 1.0 * ~runs,
+        replacements=replaced,
+        **dict.fromkeys(["escalation", "billed_share"], none + 1),
+        **dict.fromkeys(
+            ["own_tariff_share", "own_tariff_bills", "connection_cost", "salvage", "present_cost"], none
+        ),
     )
 
 
@@ -54,8 +62,8 @@ def test_losses_are_carried_forward_and_a_loan_with_no_interest_is_repaid_evenly
 
 def test_grants_stop_at_the_capital_cost():
     terms = Finance(grant=60, grant_per_connection=5, loan={"share": 1, "rate": 0.1, "years": 2})
-    assert cash_flow(level(3, 100, 50, 10), terms, 1, connections=4).loan[0] == 20
-    flow = cash_flow(level(3, 100, 50, 10), terms, 1, connections=40)
+    assert cash_flow(level(3, 100, 50, 10), terms, 1, [4]).loan[0] == 20
+    flow = cash_flow(level(3, 100, 50, 10), terms, 1, [40])
     assert (flow.grants[0], flow.loan[0], flow.equity_flow[0]) == (100, 0, 0)
 
 

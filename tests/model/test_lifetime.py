@@ -51,6 +51,11 @@ def over_the_years(case, design):
     at_peak = case._replace(hours=replace(case.hours, load_kw=case.hours.load_kw * max(loads)))
     inverters, level = plain.inverters(at_peak, design), case.setup.load_growth.years
     run = [y for y in years if y in (1, years[-1]) or y % 5 == 0 or y - 1 == level]
+    run = [
+        y
+        for y, load in zip(years, loads, strict=True)
+        if y in run or abs(np.interp(y, run, [loads[k - 1] for k in run]) / load - 1) > 0.01
+    ]
     simulated = [totals_of(case, design, inverters, *factors(case, y), (1 + faded) / 2) for y in run]
     hardest = totals_of(case, design, inverters, max(loads), min(suns), faded)
     by = {name: np.interp(years, run, [year[name] for year in simulated]) for name in hardest}

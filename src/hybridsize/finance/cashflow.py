@@ -1,11 +1,11 @@
 """The cash flow of a project with grants, a loan and tax, in the money of each year."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from hybridsize.finance.returns import present_value
-from hybridsize.finance.streams import Streams
+from hybridsize.finance.streams import Streams, Trading
 from hybridsize.model.costs import recovery_factor
 from hybridsize.study.setups import Finance, Loan
 
@@ -37,30 +37,48 @@ class CashFlow:
     equity_flow: np.ndarray
     dscr: np.ndarray  # the debt service cover ratio, which is NaN in a year with no loan payment
     present_cost: np.ndarray
+    billed_kwh: np.ndarray
+    own_tariff_kwh: np.ndarray
+    own_tariff_bills: np.ndarray
+    new_connections: np.ndarray
+    connection_fees: np.ndarray  # which are part of the revenue
+    connection_cost: np.ndarray
+
+    @property
+    def for_debt(self) -> np.ndarray:
+        """What a lender counts on for the loan's payments."""
+        return self.margin - self.connection_fees - self.tax
 
 
-def cash_flow(streams: Streams, finance: Finance, tariff: float, connections: int = 0) -> CashFlow:
-    """`tariff` is for a kWh, in today's money. `connections` each earn `grant_per_connection`."""
-    year, prices = np.arange(len(streams.capex)), streams.price_level(finance.inflation)
-    tariffs = tariff * streams.escalation * prices
-    revenue, operating_cost = (
-        tariffs * streams.served_kwh,
-        streams.operating_cost * streams.escalation * prices,
+def cash_flow(
+    streams: Streams, finance: Finance, tariff: float, new_connections: Sequence[float] = ()
+) -> CashFlow:
+    """`tariff` is for a kWh, in today's money. `new_connections` are those added for the years 1, 2, …"""
+    year, prices, new = (
+        streams.year,
+        streams.price_level(finance.inflation),
+        _by_year(streams, new_connections),
     )
+    indexed = streams.escalation * streams.price_level(finance.indexation)
+    fees = finance.connection_fee * new * prices
+    revenue = streams.collected(finance, tariff) * streams.escalation * streams.served_kwh + fees
+    operating_cost = streams.operating_cost * streams.escalation * prices
     replacements, salvage = streams.replacements * prices, streams.salvage * prices
-    margin = revenue - operating_cost
-    project_flow = margin - streams.capex - replacements + salvage
+    margin, connection_cost = revenue - operating_cost, streams.connection_cost * prices
+    project_flow = margin - streams.capex - replacements - connection_cost + salvage
 
-    grants = np.minimum(streams.capex, finance.grant + finance.grant_per_connection * connections)
-    basis = streams.capex[0] - grants[0]
-    loan, payment, interest = _debt(finance.loan, basis, year)
-    depreciation_years = finance.depreciation_years or year[-1]
+    grants = _grants(finance, new, most_grants(streams, finance))
+    loan, payment, interest = _debt(finance.loan, max(streams.capex[0] - grants[0], 0), year)
+    basis, depreciation_years = (
+        max(streams.capex[0] - grants.sum(), 0),
+        finance.depreciation_years or year[-1],
+    )
     depreciation = np.where((year >= 1) & (year <= depreciation_years), basis / depreciation_years, 0.0)
-    taxable, losses = _after_losses(margin - replacements - interest - depreciation)
+    taxable, losses = _after_losses(margin - replacements - connection_cost - interest - depreciation)
     tax = finance.tax_rate * taxable
     return CashFlow(
         served_kwh=streams.served_kwh,
-        tariff=tariffs,
+        tariff=tariff * indexed,
         revenue=revenue,
         operating_cost=operating_cost,
         margin=margin,
@@ -77,34 +95,62 @@ def cash_flow(streams: Streams, finance: Finance, tariff: float, connections: in
         taxable=taxable,
         tax=tax,
         equity_flow=project_flow + grants + loan - payment - tax,
-        dscr=(margin - tax) / np.where(payment > 0, payment, np.nan),
+        dscr=(margin - fees - tax) / np.where(payment > 0, payment, np.nan),
         present_cost=streams.present_cost,
+        billed_kwh=streams.served_kwh * streams.billed_share,
+        own_tariff_kwh=streams.served_kwh * streams.own_tariff_share,
+        own_tariff_bills=streams.served_kwh * streams.own_tariff_bills * indexed,
+        new_connections=new,
+        connection_fees=fees,
+        connection_cost=connection_cost,
     )
 
 
-def required_tariff(streams: Streams, finance: Finance, connections: int = 0) -> float:
-    """The lowest tariff, in today's money, at which the equity earns `target_irr`. NaN if nothing is served.
+def npv_and_payback(
+    trading: Trading,
+    finance: Finance,
+    tariff: float,
+    new_connections: Sequence[float],
+    discount_rate: float,
+    capex: np.ndarray,
+    npc: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Of each design, from the cash flow's revenue in today's money.
 
-    The equity's present value rises with the tariff, since tax takes only a part of any further revenue, and
-    takes it no sooner.
+    The simple payback is the capex over the mean year's margin, before `escalation`.
     """
-    from scipy.optimize import brentq
-
-    target = finance.target_irr
-    assert target is not None
-
-    def equity_value(tariff: float) -> float:
-        return present_value(cash_flow(streams, finance, tariff, connections).equity_flow, target)
-
-    if (shortfall := -equity_value(0)) <= 0:
-        return 0.0
-    worth_of_unit_tariff = present_value(
-        streams.served_kwh * streams.escalation * streams.price_level(finance.inflation), target
+    bills = trading.served_kwh * (trading.collected(finance, tariff) / trading.price_level(finance.inflation))
+    fees, discount = (
+        finance.connection_fee * _by_year(trading, new_connections),
+        1 / trading.price_level(discount_rate),
     )
-    if worth_of_unit_tariff <= 0:
-        return np.nan
-    tariff_if_all_taxed = shortfall / (worth_of_unit_tariff * (1 - finance.tax_rate))
-    return brentq(equity_value, 0, 2 * tariff_if_all_taxed, xtol=1e-14 * tariff_if_all_taxed)
+    margin = (bills + fees - trading.operating_cost)[..., 1:].mean(axis=-1)
+    npv = ((bills * trading.escalation + fees) * discount).sum(axis=-1) - npc
+    return npv, capex / np.where(margin > 0, margin, np.nan)
+
+
+def most_grants(streams: Streams, finance: Finance) -> float:
+    """Grants stop at the capital cost plus the cost of the later connections."""
+    return float(streams.capex[0] + (streams.connection_cost * streams.price_level(finance.inflation)).sum())
+
+
+def _by_year(trading: Trading, new_connections: Sequence[float]) -> np.ndarray:
+    new = np.zeros(len(trading.escalation))
+    new[1 : len(new_connections) + 1] = new_connections
+    return new
+
+
+def _grants(finance: Finance, new_connections: np.ndarray, most: float) -> np.ndarray:
+    """A connection for year y is made at the end of year y − 1, and its grant follows after the delay."""
+    due, delay = np.zeros(len(new_connections)), finance.grant_delay_years
+    (years,) = np.nonzero(new_connections)
+    np.add.at(
+        due,
+        0 * years if delay is None else years - 1 + delay,
+        finance.grant_per_connection * new_connections[years],
+    )
+    due[0] += finance.grant
+    return np.diff(np.minimum(due.cumsum(), most), prepend=0)
 
 
 def _debt(loan: Loan | None, basis: float, year: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -112,9 +158,10 @@ def _debt(loan: Loan | None, basis: float, year: np.ndarray) -> tuple[np.ndarray
     drawn, payment, interest = np.zeros((3, len(year)))
     if loan:
         drawn[0] = owed = loan.share * basis
-        payment[1 : loan.years + 1] = owed * recovery_factor(loan.rate, loan.years)
+        instalment = owed * recovery_factor(loan.rate, loan.years - loan.grace_years)
         for y in range(1, loan.years + 1):
             interest[y] = owed * loan.rate
+            payment[y] = instalment if y > loan.grace_years else interest[y]
             owed += interest[y] - payment[y]
     return drawn, payment, interest
 

@@ -11,7 +11,7 @@ from hybridsize.errors import InputError, Remarks
 from hybridsize.keys import UtcOffset, validate
 from hybridsize.load import alignment, days, meter
 from hybridsize.load.alignment import align
-from hybridsize.study.load_keys import LoadSource, Variability
+from hybridsize.study.load_keys import OF_CUSTOMERS, LoadSource, Variability
 from hybridsize.tables.table import Floats
 
 
@@ -32,6 +32,8 @@ def read_load(path: str | PathLike[str] | None = None, **keys: Any) -> pd.Series
     request = validate(_Request, keys if path is None else {"file": path, **keys})
     if request.per:
         raise InputError("per: only a study's site has connections. Give their number as `count`.")
+    if given := sorted(key for key in OF_CUSTOMERS if getattr(request, key) is not None):
+        raise InputError(f"{given[0]}: it applies only to a study's site. Remove it.")
     return read(request, request.utc_offset, request.partial)
 
 

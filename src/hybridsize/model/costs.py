@@ -21,9 +21,9 @@ def recovery_factor(i: float, n: int) -> float:
     return i / -np.expm1(-n * np.log1p(i)) if i else 1 / n
 
 
-def present_worth(economics: Economics) -> float:
-    """Σ ((1 + e) / (1 + i))^y over y = 1…n: the present cost of 1 a year."""
-    ratio = (1 + economics.escalation) / (1 + economics.discount_rate)
+def present_worth(economics: Economics, rise: float = 0) -> float:
+    """Σ ((1 + e) / (1 + i))^y over y = 1…n: the present cost of 1 a year, with any `rise` on top of e."""
+    ratio = (1 + economics.escalation) * (1 + rise) / (1 + economics.discount_rate)
     return sum(ratio**year for year in range(1, economics.years + 1))
 
 
@@ -40,13 +40,6 @@ class Renewals(NamedTuple):
 
     replacement: Amount
     salvage: Amount
-
-
-class Returns(NamedTuple):
-    """Both are NaN with no tariff."""
-
-    npv: np.ndarray
-    payback_years: np.ndarray
 
 
 def renewals(unit: Priced, economics: Economics, wear: Amount = 0.0) -> Renewals:
@@ -102,6 +95,14 @@ def replacement_times(
     return first + life_years * np.arange(int(round_up((economics.years - first) / life_years)))
 
 
+def rising_costs(setup: Setup, parts: frozenset[str]) -> dict[tuple[str, str], float]:
+    """The operating costs that have a real yearly rise of their own, and its rate."""
+    (name, genset), grid = setup.components.genset_in(parts), setup.components.grid
+    rates = {(name, "fuel"): genset.fuel_escalation}
+    rates |= {("grid", kind): grid.price_escalation for kind in ("upkeep", "purchases")}
+    return {key: rate for key, rate in rates.items() if rate and key[0] in parts}
+
+
 class Costs:
     """The prices of one system. `counts` has the units of each of its components, inverters included."""
 
@@ -112,6 +113,19 @@ class Costs:
         self.units = self.components.counted
         self.genset_name, self.genset = self.components.genset_in(parts)
         self._by_calendar = {name: renewals(unit, self.economics) for name, unit in self.units.items()}
+        self.rises = rising_costs(setup, parts)
+        self._levels = {
+            rate: present_worth(self.economics, rate) / self.present_worth for rate in self.rises.values()
+        }
+        # Paid at the end of the years 0…n − 1, for the connections of the next.
+        self.connecting = self.economics.capex_per_connection * np.array(setup.new_connections)
+        self.fixed_capex = self.economics.fixed_capex + float(self.connecting[0])
+        discount = (1 + self.economics.discount_rate) ** -np.arange(1.0, self.economics.years)
+        self.later_connections = float((self.connecting[1:] * discount).sum())  # at their present value
+
+    def level(self, rise: float) -> float:
+        """The factor by which one of the `rises` changes the present value of an even yearly cost."""
+        return self._levels.get(rise, 1.0)
 
     @property
     def annualising(self) -> float:
@@ -155,32 +169,44 @@ class Costs:
         costs, each at its present value. TAC = CRF · NPC."""
         zero = np.zeros(len(counts["inverter"]))
         capex, later = (zero + sum(items.values()) for items in self._owning(counts, wear))
-        npc = capex + later + self.present_worth * self.operating_cost(counts, years.discounted)
+        operating = np.zeros(years.discounted.totals.unmet.shape) + sum(
+            self._levelised(counts, years).values()
+        )
+        npc = capex + later + self.present_worth * operating
         return Figures(years, capex, npc, self.crf * npc)
 
-    def operating_cost(self, counts: ByComponent, operation: Operation) -> np.ndarray:
-        """A year's O&M, fuel and purchases minus sales, in today's prices, as [design]."""
-        return np.zeros(operation.totals.unmet.shape) + sum(self._operating(counts, operation).values())
+    def operating_cost(self, counts: ByComponent, runs: Operation, by_year: np.ndarray) -> np.ndarray:
+        """O&M, fuel and purchases minus sales, in today's money and before `escalation`, as [year, design].
+
+        `by_year` is each run's share in each year.
+        """
+        items, year = self._operating(counts, runs), np.arange(1, len(by_year) + 1)[:, None]
+        total = np.zeros((len(by_year), 1))
+        for rate in sorted({0.0, *self.rises.values()}):
+            own = (cost for key, cost in items.items() if self.rises.get(key, 0) == rate)
+            total = total + (1 + rate) ** year * (by_year @ sum(own, np.zeros(runs.totals.unmet.shape)))
+        return total
 
     def breakdown(self, counts: ByComponent, figures: Figures) -> Items:
         """The present cost of each component and kind. They add up to the NPC."""
         capital, later = self._owning(
             counts, self.wear(counts.get(self.genset_name, np.zeros(1)), figures.years.mean)
         )
-        operating = self._operating(counts, figures.years.discounted)
+        operating = self._levelised(counts, figures.years)
         return capital | later | {key: self.present_worth * cost for key, cost in operating.items()}
 
-    def returns(self, counts: ByComponent, figures: Figures) -> Returns:
-        tariff = np.nan if self.economics.tariff is None else self.economics.tariff
-        margin = np.nan_to_num(figures.served_kwh) * tariff - self.operating_cost(counts, figures.years.mean)
-        payback_years = figures.capex / np.where(margin > 0, margin, np.nan)
-        income = np.nan_to_num(figures.years.discounted.served_kwh) * tariff
-        return Returns(self.present_worth * income - figures.npc, payback_years)
+    def _levelised(self, counts: ByComponent, years: Years) -> Items:
+        """The operating costs as even yearly amounts that have the same present value."""
+        items = self._operating(counts, years.discounted)
+        for rate, operation in years.rising.items():
+            own = self._operating(counts, operation)
+            items |= {key: self.level(rate) * own[key] for key in self.rises if self.rises[key] == rate}
+        return items
 
     def _owning(self, counts: ByComponent, wear: ByComponent) -> tuple[Items, Items]:
         """Capital costs, and later costs at their present worth."""
-        capital: Items = {("project", "capital"): self.economics.fixed_capex}
-        later: Items = {}
+        capital: Items = {("project", "capital"): self.fixed_capex}
+        later: Items = {("project", "replacement"): self.later_connections} if self.later_connections else {}
         for name, count in counts.items():
             unit = self.units[name]
             own = renewals(unit, self.economics, wear[name]) if name in wear else self._by_calendar[name]

@@ -43,6 +43,11 @@ def _served_kwh(year: Operation) -> np.ndarray:
     return np.where(served > 1e-12 * year.load_kwh, served, np.nan)
 
 
+def _share_of_load(year: Operation, kwh: np.ndarray) -> np.ndarray:
+    """Nothing is short in a year before the first customer."""
+    return kwh / np.where(year.load_kwh > 0, year.load_kwh, np.inf)
+
+
 def _renewable_fraction(year: Operation) -> np.ndarray:
     other_kwh = year.totals.genset * (not year.genset.renewable) + year.import_kwh
     return np.maximum(1 - other_kwh / year.served_kwh, 0)
@@ -50,11 +55,11 @@ def _renewable_fraction(year: Operation) -> np.ndarray:
 
 # results/figures.csv has the unit and the meaning of each that is reported.
 OPERATION: dict[str, Callable[[Operation], np.ndarray]] = {
-    "lpsp": lambda year: year.totals.unmet / year.load_kwh,
+    "lpsp": lambda year: _share_of_load(year, year.totals.unmet),
     "unmet_kwh": lambda year: year.totals.unmet,
     "unmet_hours": lambda year: year.totals.unmet_hours,
     "availability": lambda year: np.maximum(1 - year.unmet_hours / HOURS_A_YEAR, 0),
-    "capacity_shortage": lambda year: year.totals.capacity_shortage / year.load_kwh,
+    "capacity_shortage": lambda year: _share_of_load(year, year.totals.capacity_shortage),
     "served_kwh": _served_kwh,
     "dumped_kwh": lambda year: year.totals.dc_excess + year.totals.ac_excess + year.totals.genset_excess,
     "renewable_fraction": _renewable_fraction,
@@ -83,6 +88,7 @@ class Years(NamedTuple):
     discounted: Operation  # with each year weighted as its money is
     levelised: Operation  # and as its energy is in the LCOE
     runs: Operation  # each figure as [run, design], with the design year first
+    rising: dict[float, Operation]  # as `discounted`, for a cost with a yearly rise of its own, by that rate
 
 
 @dataclass

@@ -10,6 +10,8 @@ import pandas as pd
 
 from hybridsize.durations import HOURS_A_YEAR
 
+Mix = tuple[float, ...]  # a factor on the load of each class of customer
+
 
 class GridHours(NamedTuple):
     availability: np.ndarray  # the share of each step in which the grid is up
@@ -24,6 +26,7 @@ class Hours:
     load_kw: np.ndarray  # [step], like every array here
     output: dict[str, np.ndarray] = field(default_factory=dict)  # each source's kW for each rated kW
     grid: GridHours | None = None
+    class_kw: np.ndarray | None = None  # the load as [class of customer, step], if there are several
 
     @property
     def local_time(self) -> pd.DatetimeIndex:
@@ -49,9 +52,16 @@ class Hours:
         first = (self.time[0] + pd.Timedelta(days=182)).year
         return list(range(first, first + count)), np.array([0, *later, len(self.time)])
 
-    def loads(self, factors: tuple[float, ...], scale: float) -> "Loads":
-        """The load at each of these multiples. Problems with the same loads share them, to spare memory."""
-        return _shared_loads(self.load_kw.astype(float).tobytes(), factors, scale)
+    @property
+    def load_by_class(self) -> np.ndarray:
+        return self.load_kw[None] if self.class_kw is None else self.class_kw
+
+    def loads(self, mixes: tuple[tuple[Mix, ...], ...], scale: float) -> "Loads":
+        """A load for each group of mixes: the highest of them in each step.
+
+        Problems with the same loads share them, to spare memory.
+        """
+        return _shared_loads(self.load_by_class.astype(float).tobytes(), mixes, scale)
 
 
 class Loads:
@@ -68,5 +78,8 @@ class Loads:
 
 
 @lru_cache(maxsize=4)
-def _shared_loads(load_kw: bytes, factors: tuple[float, ...], scale: float) -> Loads:
-    return Loads(np.outer(factors, np.frombuffer(load_kw)) * scale)
+def _shared_loads(class_kw: bytes, mixes: tuple[tuple[Mix, ...], ...], scale: float) -> Loads:
+    kw = np.frombuffer(class_kw).reshape(len(mixes[0][0]), -1)
+    return Loads(
+        np.array([np.einsum("mc,cs->ms", np.array(own, float), kw).max(axis=0) for own in mixes]) * scale
+    )

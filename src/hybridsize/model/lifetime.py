@@ -6,18 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hybridsize.model.hours import Hours
+from hybridsize.model.costs import rising_costs
+from hybridsize.model.hours import Hours, Mix
 from hybridsize.study.setups import Setup
 from hybridsize.technologies.units import Source
 
 DESIGN_YEAR = 0  # its place among the runs
 SIMULATED_EVERY = 5  # years between two that are simulated
+_MOST_MISSED = 0.01  # of a year's load, by interpolating it
 
 
 class Factors(NamedTuple):
     """What sets one run apart, as multiples of the load and the equipment that the study gives."""
 
-    load: float
+    load: tuple[Mix, ...]  # the highest of these in each step. Only the design year may have several
     output: tuple[float, ...]  # of each source's new units, and then of each one's existing units
     capacity: float  # of the battery
 
@@ -46,14 +48,16 @@ class Lifetime:
     def __init__(self, hours: Hours, setup: Setup, parts: frozenset[str]) -> None:
         economics, years = setup.economics, np.arange(1, setup.economics.years + 1)
         each = _by_year(setup, parts)
-        self.simulated_years = simulated_years(setup)
+        # As [year, class of customer]: the mean kW that is asked for.
+        self.demand = np.array([year.load[0] for year in each]) * hours.load_by_class.mean(axis=1)
+        self.simulated_years = simulated_years(setup, self.demand.sum(axis=1))
         simulated = [each[year - 1] for year in self.simulated_years]
         self.runs = list(dict.fromkeys([_design_year(setup, parts, each), *simulated]))
         self.is_steady = len(self.runs) == 1  # one run serves for every year
         self.every_run = tuple(range(len(self.runs)))
 
         load_factors = tuple(dict.fromkeys(run.load for run in self.runs))
-        self.loads = hours.loads(load_factors, setup.load_scale)
+        self.loads = hours.loads(load_factors, setup.supply_scale)
         self.load = np.array([load_factors.index(run.load) for run in self.runs])  # each run's row of those
         self.load_kwh = self.loads.kwh[self.load]
         self.output = np.array([run.output for run in self.runs])  # a row for each run
@@ -65,7 +69,11 @@ class Lifetime:
         self.by_year = np.array([np.interp(years, self.simulated_years, own) for own in is_run]).T
         discount = (1 + economics.discount_rate) ** -years.astype(float)
         self.mean = self._weights_of_runs(np.ones(len(years)))
-        self.discounted = self._weights_of_runs(discount * (1 + economics.escalation) ** years)  # for money
+        worth = discount * (1 + economics.escalation) ** years
+        self.discounted = self._weights_of_runs(worth)  # for money
+        # And for a cost that has a yearly rise of its own, by that rate.
+        rates = set(rising_costs(setup, parts).values())
+        self.rising = {rate: self._weights_of_runs(worth * (1 + rate) ** years) for rate in rates}
         self.levelised = self._weights_of_runs(discount)  # for the energy that the LCOE divides by
         self._spans: dict[tuple[int, ...], Batch] = {}
 
@@ -117,11 +125,20 @@ class Lifetime:
         return weights / weights.sum()
 
 
-def simulated_years(setup: Setup) -> list[int]:
-    """The first, the last, every fifth, and the one in which the load stops growing."""
+def simulated_years(setup: Setup, load: np.ndarray) -> list[int]:
+    """The first, the last, every fifth, the one in which the load stops growing, and each whose `load` a
+    straight line between the others would miss."""
     last, growth = setup.economics.years, setup.load_growth
     growth_ends = [] if growth.years is None else [min(growth.years + 1, last)]
-    return sorted({1, last, *growth_ends, *range(SIMULATED_EVERY, last, SIMULATED_EVERY)})
+    years = np.arange(1, last + 1)
+    is_simulated = np.isin(years, [1, last, *growth_ends]) | (years % SIMULATED_EVERY == 0)
+    while True:
+        is_missed = (
+            abs(np.interp(years, years[is_simulated], load[is_simulated]) - load) > _MOST_MISSED * load
+        )
+        if not is_missed.any():
+            return years[is_simulated].tolist()
+        is_simulated |= is_missed
 
 
 def _sources(setup: Setup, parts: frozenset[str]) -> list[Source]:
@@ -135,18 +152,20 @@ def _by_year(setup: Setup, parts: frozenset[str]) -> list[Factors]:
     ages += [(unit, unit.existing.age_years if unit.existing and unit.owned else 0) for unit in sources]
     return [
         Factors(
-            setup.load_growth.factor(year),
+            (mix,),
             tuple(unit.output_factor(year, age) for unit, age in ages),
             capacity,
         )
-        for year in range(1, setup.economics.years + 1)
+        for year, mix in enumerate(setup.load_factors, 1)
     ]
 
 
 def _design_year(setup: Setup, parts: frozenset[str], years: list[Factors]) -> Factors:
-    """The highest load, the lowest output and the end of the battery's life, all at once."""
+    """Each step's highest load, the lowest output and the end of the battery's life, all at once."""
     output = tuple(map(min, zip(*(year.output for year in years), strict=True)))
-    return Factors(max(year.load for year in years), output, _end_of_life_capacity(setup, parts))
+    mixes = np.array(sorted({year.load[0] for year in years}))
+    is_highest = (mixes[:, None] <= mixes).all(axis=2).sum(axis=1) == 1  # no other has as much of every class
+    return Factors(tuple(map(tuple, mixes[is_highest].tolist())), output, _end_of_life_capacity(setup, parts))
 
 
 def _end_of_life_capacity(setup: Setup, parts: frozenset[str]) -> float:

@@ -30,7 +30,7 @@ class Problem:
         self.sources = {name: unit for name, unit in self.components.sources.items() if name in self.parts}
         self.genset_name, self.genset = self.components.genset_in(self.parts)
         self.has_genset = self.genset_name in self.parts
-        load_kw = hours.load_kw * setup.load_scale
+        load_kw = hours.load_kw * setup.supply_scale
         self.space = DesignSpace.of_system(setup, self.parts, LoadLevel(load_kw.mean(), load_kw.max()))
         self.lifetime = Lifetime(hours, setup, self.parts)
         self.costs = Costs(setup, self.parts)
@@ -138,8 +138,15 @@ class Problem:
             )
 
         if lifetime.is_steady:
-            return Years(every_year := mean(lifetime.mean), every_year, every_year, runs)
-        return Years(mean(lifetime.mean), mean(lifetime.discounted), mean(lifetime.levelised), runs)
+            return Years(
+                every_year := mean(lifetime.mean),
+                every_year,
+                every_year,
+                runs,
+                dict.fromkeys(lifetime.rising, every_year),
+            )
+        rising = {rate: mean(weights) for rate, weights in lifetime.rising.items()}
+        return Years(mean(lifetime.mean), mean(lifetime.discounted), mean(lifetime.levelised), runs, rising)
 
     def operation(self, designs: Designs, totals: Totals, runs: slice = slice(None)) -> Operation:
         """Of totals that are [run, design]."""

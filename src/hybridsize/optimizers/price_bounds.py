@@ -32,8 +32,9 @@ class PriceBounds:
         self.sells = bool(meter and (meter.sell_price * meter.export_kw)[meter.slot[simulation.is_up]].any())
 
         # The TAC is never below fixed_tac + net_tac · counts: the equipment's least cost, with all sold.
-        self.net_tac, self.fixed_capex = self.unit_tac.copy(), costs.economics.fixed_capex
+        self.net_tac, self.fixed_capex = self.unit_tac.copy(), costs.fixed_capex
         self.fixed_tac = costs.crf * self.fixed_capex + costs.annualising * costs.economics.fixed_om_per_year
+        self.fixed_tac += costs.crf * costs.later_connections
         for name in (name for name in space.counted if name in (*problem.parts, "inverter")):
             self.fixed_tac -= float(costs.saved_by_owning(name))
             if (unit := costs.units[name]).owned:
@@ -44,9 +45,12 @@ class PriceBounds:
         self._charge_inverters()
 
         self._levelised_load_kwh = float(problem.lifetime.levelised @ problem.lifetime.load_kwh)
-        # The design year's load is the highest, and so has the highest share beyond the grid's limit.
-        unmet_on_grid_alone = np.maximum(simulation.load_kw - simulation.import_kw(), 0).sum()
-        self.worst_lpsp = float(unmet_on_grid_alone / simulation.load_kw.sum())
+        # On the grid alone. A year with a lower load may have more of it in the outages, or past the limit.
+        self.worst_lpsp = max(
+            float(np.maximum(kw - simulation.import_kw(load), 0).sum() / kw.sum())
+            for load, kw in enumerate(simulation.loads.kw)
+            if kw.any()
+        )
 
     def _credit_sales(self, meter: Meter) -> None:
         """An hour's sales are at most the export limit, the inverters' rating, or all that is generated."""
@@ -84,8 +88,11 @@ class PriceBounds:
             taken_kw = battery.capacity_kwh / battery.charge_efficiency / problem.hours.step_hours
             taken_kw = min(taken_kw, battery.charge_kw or np.inf) / problem.components.inverter.efficiency
             self._battery_rebates = float(earned.sum() * taken_kw)
-        self.fixed_tac -= problem.costs.annualising * self._load_rebates
-        self.net_tac[problem.space.storage] -= problem.costs.annualising * self._battery_rebates
+        annualising = problem.costs.annualising * problem.costs.level(
+            problem.components.grid.price_escalation
+        )
+        self.fixed_tac -= annualising * self._load_rebates
+        self.net_tac[problem.space.storage] -= annualising * self._battery_rebates
 
     @property
     def earns_rebates(self) -> bool:

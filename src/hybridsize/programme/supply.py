@@ -18,13 +18,13 @@ _TABLE_ROUNDING = 1e-11  # the tables hold twelve digits
 def plan(sites: pd.DataFrame, rates: pd.DataFrame, plants: pd.DataFrame, keys: Programme) -> pd.DataFrame:
     """The columns of programme.csv and those that are added up. All tables have a row for each site's name.
 
-    `sites` has `people`, `connections`, `latitude`, `longitude`, `grid_distance_km`, and the first year's
+    `sites` has `people`, `connections`, `latitude`, `longitude`, `grid_distance_km`, and its load's
     `load_kwh` and `daily_kwh`. `rates` has the fields of `costs.Rates`, and `grid_co2_kg_per_kwh`. `plants`
     has each mini-grid's `tac`, `capex`, `lcoe`, `generation_kw`, `battery_kwh`, `fuel_litres` and `co2_kg`.
     NaN is what is not known, and an option that needs it is not on offer.
     """
-    connections = sites["connections"]
-    distribution_tac = connections * rates["distribution"]
+    connections = sites["connections"] * rates["connected"].fillna(1)
+    distribution_tac = sites["connections"] * rates["distribution"]
     tacs = pd.DataFrame(
         {MINI_GRID: plants["tac"] + distribution_tac, HOME_SYSTEMS: _kits_tac(sites, rates, keys)}
     )
@@ -45,12 +45,15 @@ def plan(sites: pd.DataFrame, rates: pd.DataFrame, plants: pd.DataFrame, keys: P
     figures = _figures(sites, rates, plants, tacs, table["line_km"], keys)
     table = table.join(pd.concat([each[option == name] for name, each in figures.items()]))
     table["capex_per_connection"] = table["capex"] / connections
-    table["people"], table["demand_kwh"] = sites["people"], sites["load_kwh"] * rates["mean_demand"]
+    table["people"], table["demand_kwh"] = (
+        sites["people"] * rates["connected"].fillna(1),
+        sites["load_kwh"] * rates["mean_demand"],
+    )
     return table.assign(**_ranks(table, found.start, keys.budget))
 
 
 def _kits_tac(sites: pd.DataFrame, rates: pd.DataFrame, keys: Programme) -> pd.Series:
-    needed_kwh = sites["daily_kwh"] * rates["highest_demand"] / sites["connections"]
+    needed_kwh = sites["daily_kwh"] * rates["highest_demand"] / (sites["connections"] * rates["connected"])
     kit_kwh = keys.home_systems.daily_kwh if keys.home_systems else 0
     return (sites["connections"] * rates["kit"]).where(needed_kwh <= kit_kwh * (1 + _ROUNDING))
 
@@ -74,17 +77,25 @@ def _figures(
     line_km: pd.Series,
     keys: Programme,
 ) -> dict[str, pd.DataFrame]:
-    """Every site's figures under each option that has keys. LCOE is TAC over the levelised kWh served."""
-    connections, demand_kwh = sites["connections"], sites["load_kwh"] * rates["levelised_demand"]
+    """Every site's figures under each option that has keys. LCOE is TAC over the levelised kWh at the meters.
+
+    The capital cost has every connection that is ever made, so that none escapes the budget by being late.
+    """
+    connections, demand_kwh = (
+        sites["connections"] * rates["connected"],
+        sites["load_kwh"] * rates["levelised_demand"],
+    )
     distribution_capex = connections * (keys.distribution.capex_per_connection if keys.distribution else 0)
-    served_kwh = (plants["tac"] / plants["lcoe"]).fillna(demand_kwh)  # 0 / 0 for a plant that costs nothing
+    served_kwh = (rates["delivered"] * plants["tac"] / plants["lcoe"]).fillna(
+        demand_kwh
+    )  # 0 / 0 for a plant that costs nothing
     figures = {
         MINI_GRID: plants.assign(
             capex=plants["capex"] + distribution_capex, lcoe=tacs[MINI_GRID] / served_kwh
         )
     }
     if grid := keys.grid_extension:
-        bought_kwh = sites["load_kwh"] * rates["mean_demand"] / (1 - grid.losses)
+        bought_kwh = sites["load_kwh"] * rates["mean_demand"] / (1 - grid.losses) / rates["delivered"]
         figures[GRID_EXTENSION] = pd.DataFrame(
             {
                 "capex": line_km * grid.capex_per_km + distribution_capex,

@@ -153,7 +153,7 @@ def _trials(years: pd.DataFrame) -> pd.DataFrame:
 
 def _inputs(site: Site, years: pd.DataFrame) -> Iterator[_Line]:
     finance, last, first = site.finance, len(years) - 1, years.iloc[0]
-    share, rate, term = dict(finance.loan).values() if finance.loan else (0, 0, last)
+    share, rate, term = list(dict(finance.loan).values())[:3] if finance.loan else (0, 0, last)
     inputs = [
         ("tariff", first["tariff"], _PRICE, (0, 1e15), "For a kWh served, in today's money."),
         ("grant", first["grants"], _MONEY, (0, 1e18), "All grants together. They stop at the capital cost."),

@@ -13,7 +13,12 @@ from hybridsize.programme.columns import GRID_EXTENSION, HOME_SYSTEMS, MINI_GRID
 from hybridsize.study import roster
 from hybridsize.technologies.units import Look
 
-_NO_COMPONENTS = {"project": "Fixed costs", "unmet": "Unmet", "load": "Load"}
+_NO_COMPONENTS = {
+    "project": "Fixed costs",
+    "connections": "Connections of year 1",
+    "unmet": "Unmet",
+    "load": "Load",
+}
 VERDICTS = {
     "optimal": "Proven",
     "given": "As given",

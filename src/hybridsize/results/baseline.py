@@ -41,11 +41,15 @@ class Baseline(NamedTuple):
 
 
 def tables(baselines: Mapping[float, Baseline], key: Row) -> dict[str, list[Row]]:
-    """Their rows of baseline.csv and notes.csv. `key` holds the site, system and scenario."""
-    found: dict[str, list[Row]] = {"baseline": [], "notes": []}
+    """Their rows of notes.csv, and the `sized` rows that finance finishes for baseline.csv.
+
+    `key` holds the site, system and scenario."""
+    found: dict[str, list[Row]] = {"sized": [], "notes": []}
     for limit, baseline in baselines.items():
         own = key | {"max_lpsp": limit, "optimizer": "exact"}
-        found["baseline"].append(own | baseline.row)
+        found["sized"].append(
+            {"row": own | baseline.row, "streams": baseline.streams and baseline.streams.stored()}
+        )
         found["notes"] += files.note_rows(own, "baseline", baseline.notes)
     return found
 

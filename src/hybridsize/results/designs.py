@@ -7,11 +7,13 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.errors import InputError
+from hybridsize.finance.streams import trading
 from hybridsize.model.design import Designs
 from hybridsize.model.figures import Figures
 from hybridsize.model.lifetime import DESIGN_YEAR
 from hybridsize.model.problem import Problem
 from hybridsize.results.columns import FIGURES, IN_THE_DESIGN_YEAR, of_components
+from hybridsize.results.financing import Terms
 from hybridsize.study import roster
 from hybridsize.study.control import STRATEGIES, Controller
 
@@ -40,8 +42,10 @@ def as_columns(problem: Problem, designs: Designs, figures: Figures) -> dict[str
         "dispatch": pd.array(STRATEGIES, dtype="str")[strategy],
         "setpoint_soc": setpoint,
         **{column: figures.by_run(name)[DESIGN_YEAR] for column, name in IN_THE_DESIGN_YEAR.items()},
-        **problem.costs.returns(problem.counts(designs), figures)._asdict(),
+        **dict.fromkeys(["npv", "payback_years"], none + np.nan),
     }
+    if problem.setup.economics.tariff is not None:
+        found |= Terms.of(problem.setup).worth(trading(problem, designs, figures), figures.capex, figures.npc)
     names = (*FIGURES, *of_components(members))
     return {name: found[name] if name in found else figures.named(name) for name in names}
 

@@ -9,8 +9,9 @@ from typing import Self
 import numpy as np
 
 from hybridsize.finance import returns
-from hybridsize.finance.cashflow import cash_flow, required_tariff
-from hybridsize.finance.streams import Streams
+from hybridsize.finance.cashflow import cash_flow, npv_and_payback
+from hybridsize.finance.streams import Streams, Trading
+from hybridsize.finance.targets import required_grant, required_tariff
 from hybridsize.keys import Closed
 from hybridsize.notes import AUTHOR, Kind, Note, of_text
 from hybridsize.results import files
@@ -23,15 +24,29 @@ class Terms(Closed):
 
     finance: Finance = Finance()
     tariff: float | None = None
-    connections: int = 0
+    discount_rate: float = 0
+    new_connections: tuple[float, ...] = ()
 
     @classmethod
     def of(cls, setup: Setup) -> Self:
-        return cls(finance=setup.finance, tariff=setup.economics.tariff, connections=setup.connections)
+        return cls(
+            finance=setup.finance,
+            tariff=setup.economics.tariff,
+            discount_rate=setup.economics.discount_rate,
+            new_connections=tuple(setup.new_connections),
+        )
 
     @property
     def has_cash_flow(self) -> bool:
         return self.tariff is not None or self.finance.target_irr is not None
+
+    def worth(self, trading: Trading, capex: np.ndarray, npc: np.ndarray) -> dict[str, np.ndarray]:
+        """The columns of any design that follow from its revenue. They need a tariff."""
+        assert self.tariff is not None
+        npv, payback_years = npv_and_payback(
+            trading, self.finance, self.tariff, self.new_connections, self.discount_rate, capex, npc
+        )
+        return {"npv": npv, "payback_years": payback_years}
 
 
 def finished(sized: Iterable[Row], terms: Terms) -> dict[str, list[Row]]:
@@ -41,9 +56,9 @@ def finished(sized: Iterable[Row], terms: Terms) -> dict[str, list[Row]]:
         row, notes = dict(each["summary"]), [Note.restored(*note) for note in each["notes"]]
         key = {name: row[name] for name in KEY if name in row}
         if "streams" in each and terms.has_cash_flow:
-            streams = Streams(**{name: np.array(values) for name, values in each["streams"].items()})
+            streams = Streams.restored(each["streams"])
             columns, years, on_returns = financed(terms, streams)
-            row, notes = row | columns, notes + on_returns
+            row, notes = _at_the_tariff(row, streams, terms) | columns, notes + on_returns
             tables["cashflow"] += [key | year for year in years]
         if "saved" in each:
             columns, on_saving = _return_on_saving(terms, np.array(each["saved"]))
@@ -54,21 +69,33 @@ def finished(sized: Iterable[Row], terms: Terms) -> dict[str, list[Row]]:
     return tables
 
 
+def finished_baselines(sized: Iterable[Row], terms: Terms) -> dict[str, list[Row]]:
+    """The rows of baseline.csv."""
+    rows = [
+        _at_the_tariff(each["row"], Streams.restored(each["streams"]), terms)
+        if each["streams"]
+        else each["row"]
+        for each in sized
+    ]
+    return {"baseline": rows}
+
+
+def _at_the_tariff(row: Row, streams: Streams, terms: Terms) -> Row:
+    """Sizing knows nothing of what the terms do to the revenue."""
+    worth = {} if terms.tariff is None else terms.worth(streams, row["capex"], row["npc"])
+    return row | {name: float(value) for name, value in worth.items()}
+
+
 def financed(terms: Terms, streams: Streams) -> tuple[Row, list[Row], list[Note]]:
     """The summary's columns on finance, the rows of cashflow.csv, and notes.
 
     With no tariff, the flows are those at the required one.
     """
-    finance, tariff, notes = terms.finance, terms.tariff, []
-    required = np.nan if finance.target_irr is None else required_tariff(streams, finance, terms.connections)
-    if required == 0:
-        notes.append(Note(Kind.NEEDS_NO_TARIFF))
-    flow = cash_flow(
-        streams, finance, np.nan_to_num(required) if tariff is None else tariff, terms.connections
-    )
-    columns = {
+    columns, notes = _required(terms, streams)
+    tariff = np.nan_to_num(columns["required_tariff"]) if terms.tariff is None else terms.tariff
+    flow = cash_flow(streams, terms.finance, tariff, terms.new_connections)
+    columns |= {
         "min_dscr": np.fmin.reduce(flow.dscr),
-        "required_tariff": required,
         "cash_payback_years": returns.payback_years(flow.project_flow),
     }
     for whose, flows in {"project": flow.project_flow, "equity": flow.equity_flow}.items():
@@ -81,6 +108,30 @@ def financed(terms: Terms, streams: Streams) -> tuple[Row, list[Row], list[Note]
         {"year": year} | dict(zip(vars(flow), values, strict=True)) for year, values in enumerate(by_year)
     ]
     return columns, rows, notes
+
+
+def _required(terms: Terms, streams: Streams) -> tuple[Row, list[Note]]:
+    """The columns on what would meet the targets."""
+    finance, new, notes = terms.finance, terms.new_connections, []
+    found = dict.fromkeys(
+        ["required_tariff", "min_dscr_at_required_tariff", "required_grant_per_connection"], np.nan
+    )
+    if finance.target_irr is None:
+        return found, []
+    found["required_tariff"] = tariff = required_tariff(streams, finance, new)
+    if np.isnan(tariff):
+        notes.append(Note(Kind.NO_TARIFF_WILL_DO))
+    else:
+        found["min_dscr_at_required_tariff"] = np.fmin.reduce(cash_flow(streams, finance, tariff, new).dscr)
+    if tariff == 0 and not streams.own_tariff_bills.any():
+        notes.append(Note(Kind.NEEDS_NO_TARIFF))
+    if terms.tariff is not None and any(new):
+        found["required_grant_per_connection"] = grant = required_grant(streams, finance, terms.tariff, new)
+        if np.isnan(grant):
+            has_cover = bool(finance.target_dscr and finance.loan)
+            is_late = has_cover and bool(finance.grant_delay_years)
+            notes.append(Note(Kind.NO_GRANT_WILL_DO, has_cover=has_cover, is_late=is_late))
+    return found, notes
 
 
 def _return_on_saving(terms: Terms, saved: np.ndarray) -> tuple[Row, list[Note]]:

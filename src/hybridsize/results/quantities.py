@@ -37,3 +37,12 @@ def bill(problem: Problem, design: Designs, figures: Figures) -> Iterator[Row]:
         yield row
     if fixed := problem.costs.economics.fixed_capex:
         yield {"item": "project", "count": 1, "existing": 0, "unit_price": fixed, "total": fixed}
+    if price := problem.costs.economics.capex_per_connection:
+        count = problem.setup.new_connections[0]
+        yield {
+            "item": "connections",
+            "count": count,
+            "existing": 0,
+            "unit_price": price,
+            "total": count * price,
+        }

@@ -234,7 +234,7 @@ def _describe(
     sized["notes"] += notes.on_design(problem, counts, figures)
     sized["notes"] += notes.on_weather_years(years, row["max_lpsp"])
     own = streams.of_design(problem, design, figures)
-    sized["streams"] = {name: values.tolist() for name, values in own._asdict().items()}
+    sized["streams"] = own.stored()
     if baseline and baseline.streams:
         savings, saved = baseline.saving(row, own)
         row |= savings

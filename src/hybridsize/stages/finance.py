@@ -19,7 +19,8 @@ def run(job: Job, out: Path) -> None:
         entries = []
         for system, scenario, rows in sized[folder][site]:
             terms = financing.Terms.of(problems.setup_of(job["cases"][number][scenario]))
-            for name, table in financing.finished(rows, terms).items():
+            finish = financing.finished if system else financing.finished_baselines
+            for name, table in finish(rows, terms).items():
                 entries.append((name, system, scenario, files.lines(table, headers[name][1:])))
         return entries
 

@@ -37,7 +37,8 @@ def run(job: Job, out: Path) -> None:
                 setup = problems.setup_of(case["baseline"])
                 baselines[scenario] = problems.baselines(load, profiles, setup, goal, search, limits)
                 tables = baseline.tables(baselines[scenario], key | {"system": setup.baseline})
-                facts["entries"] += entries(tables, "", scenario)  # all systems share it
+                facts["sized"].append(["", scenario, tables.pop("sized")])  # all systems share it
+                facts["entries"] += entries(tables, "", scenario)
             try:
                 offers = problems.pose(load, profiles, problems.setup_of(case["setup"]), system, goal)
                 warnings = problems.warnings(load, profiles, offers)

@@ -16,6 +16,7 @@ from hybridsize.results import baseline
 from hybridsize.results.baseline import Baseline
 from hybridsize.stages import grid_hours, netcdf, source_profiles
 from hybridsize.stages.batch import dataset_of
+from hybridsize.stages.load import by_class
 from hybridsize.study.schema import Goal, Search, parts_of
 from hybridsize.study.setups import NO_BASELINE, Constraints, Setup
 
@@ -37,14 +38,14 @@ def pose(load: xr.Dataset, profiles: xr.Dataset, setup: Setup, system: str, goal
     connection = (
         grid_hours.hours_of(setup.components.grid, time, utc_offset, profiles) if "grid" in parts else None
     )
-    problems = []
+    problems, class_kw = [], by_class(load)
     for choices, chosen in offers.combinations(setup, parts):
         output = {
             name: source_profiles.stored(profiles, name, source)
             for name, source in chosen.components.sources.items()
             if name in parts
         }
-        hours = Hours(time, utc_offset, load.variables["load"].data, output, connection)
+        hours = Hours(time, utc_offset, load.variables["load"].data, output, connection, class_kw)
         problems.append(Problem(hours, chosen, system, goal, choices))
     return problems
 

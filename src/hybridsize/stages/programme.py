@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from hybridsize.programme import columns, costs, supply, totals
 from hybridsize.results import answers, files
-from hybridsize.stages.batch import Job, facts_in
+from hybridsize.stages.batch import Facts, Job, facts_in
 from hybridsize.study.schema import Programme
 from hybridsize.study.setups import Economics
 
@@ -19,31 +20,39 @@ def run(job: Job, out: Path) -> None:
     the folders of the `tables` and the `loads`, and what chooses a site's `answer`."""
     keys, tables = Programme(**job["programme"]), Path(job["tables"])
     given = pd.DataFrame(job["settlements"]).set_index("site")
-    sites = given[["people", "connections", "grid_distance_km"]].astype(float)
-    sites = sites.join(_found(tables, job["loads"]))
+    loads = {site: facts for folder in job["loads"] for site, facts in facts_in(folder).items()}
+    sites = given[["people", "connections", "grid_distance_km"]].astype(float).join(_found(tables, loads))
     # Where a site gives no position, sites.csv has its weather file's, which is no place to start a line.
     sites.loc[job.get("unplaced", []), ["latitude", "longitude"]] = float("nan")
-    rates = pd.DataFrame([_rates(keys, terms) for terms in job["terms"]], columns=_RATES, dtype=float)
-    rates = rates.reindex(given["terms"]).set_axis(sites.index)
+    rates = np.full((len(sites), len(_RATES)), np.nan)
+    for number, rows in given.groupby("terms").indices.items():
+        if number >= 0:  # or else the sites have a mistake
+            rates[rows] = _rates(
+                keys, job["terms"][number], [loads.get(site, {}) for site in given.index[rows]]
+            )
     plants = _plants(files.read(tables / "summary.csv"), **job["answer"]).reindex(sites.index)
 
-    plan = supply.plan(sites, rates, plants, keys)
+    plan = supply.plan(sites, pd.DataFrame(rates, sites.index, _RATES), plants, keys)
     sums = totals.add_up(plan, given["group"] if keys.group_by else None)
     _write(out, "programme", plan.assign(funded=plan["funded"].map({True: "true", False: "false"})))
     _write(out, "programme_totals", sums)
     (out / "programme.txt").write_text(totals.text(sums, job["currency"], keys.budget), "utf-8")
 
 
-def _found(tables: Path, loads: list[str]) -> pd.DataFrame:
+def _found(tables: Path, loads: dict[str, Facts]) -> pd.DataFrame:
     """What the earlier stages found out about each site."""
-    daily_kwh = {site: facts.get("daily_kwh") for folder in loads for site, facts in facts_in(folder).items()}
+    daily_kwh = {site: facts.get("daily_kwh") for site, facts in loads.items()}
     sites = files.read(tables / "sites.csv").set_index("site")[["latitude", "longitude", "load_kwh"]]
     return sites.assign(daily_kwh=pd.Series(daily_kwh, dtype=float)).astype(float)
 
 
-def _rates(keys: Programme, terms: Job) -> tuple[float, ...]:
-    rates = costs.rates(keys, Economics(**terms["economics"]), terms["load_factors"])
-    return *rates, terms["grid_co2_kg_per_kwh"]
+def _rates(keys: Programme, terms: Job, loads: list[Facts]) -> np.ndarray:
+    """As [site, rate], for sites with the same terms. They differ in their mix of customers."""
+    factors = np.array(terms["load_factors"], float)
+    shares = np.array([facts.get("class_shares", [1] * factors.shape[1]) for facts in loads], float)
+    demand = np.einsum("sc,yc->sy", shares, factors)
+    rates = costs.rates(keys, Economics(**terms["economics"]), demand, terms["connected"])
+    return np.column_stack(np.broadcast_arrays(*rates, terms["grid_co2_kg_per_kwh"]))
 
 
 def _plants(

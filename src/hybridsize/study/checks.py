@@ -202,12 +202,15 @@ def _unusual_values(setup: Setup, parts: set[str]) -> Iterator[str]:
     yield from _prices_in_cents(setup, parts)
     yield from setup.economics.doubts("economics")
     yield from setup.finance.doubts("finance")
-    yield from (of_rate := list(setup.load_growth.doubts("load_growth")))
-    if not of_rate and (factor := setup.load_growth.factor(years := setup.economics.years)) > _UNUSUAL_GROWTH:
-        yield (
-            f"load_growth makes the load of year {years} {factor:,.0f} times that of year 1, and the plant "
-            "is built for that. If it levels off sooner, give load_growth.years."
-        )
+    years = setup.economics.years
+    growths = [("load_growth", setup.load_growth), *(("load.growth", own.growth) for own in setup.customers)]
+    for key, growth in ((key, growth) for key, growth in growths if growth):
+        yield from (of_rate := list(growth.doubts(key)))
+        if not of_rate and (factor := growth.factor(years)) > _UNUSUAL_GROWTH:
+            yield (
+                f"{key} makes the load of year {years} {factor:,.0f} times that of year 1, and the plant "
+                f"is built for that. If it levels off sooner, give {key}.years."
+            )
 
 
 def _odd_prices(setup: Setup, parts: list[str], own: Layer) -> Iterator[str]:
@@ -276,8 +279,7 @@ def _idle_keys(data: Layer, systems: list[str], setups: list[Setup]) -> Iterator
                 f"components.{name} has a min_load, but the study names no dispatch. Under the default, "
                 "battery-first, what a genset makes beyond the load is excess energy. Try dispatch: best."
             )
-    if any(setup.finance.has_terms for setup in setups) and not any(setup.has_cash_flow for setup in setups):
-        yield "finance has no effect without economics.tariff or finance.target_irr. Give one, or both."
+    yield from _idle_finance(setups)
     growths = [setup.load_growth for setup in setups]
     if any(growth.years for growth in growths) and not any(growth.rate for growth in growths):
         yield "load_growth.years has no effect without load_growth.rate."
@@ -285,6 +287,19 @@ def _idle_keys(data: Layer, systems: list[str], setups: list[Setup]) -> Iterator
     bounds = [key for key, default in defaults.items() if inverter.get(key, default) != default]
     if bounds and all(setup.components.inverter.count != "search" for setup in setups):
         yield f"components.inverter.{bounds[0]} has no effect without count: search."
+
+
+def _idle_finance(setups: list[Setup]) -> Iterator[str]:
+    terms = [setup.finance for setup in setups]
+    if not any(setup.has_cash_flow for setup in setups):
+        remedy = "has no effect without economics.tariff or finance.target_irr. Give one, or both."
+        if any(each.has_terms or each.changes_revenue for each in terms):
+            yield f"finance {remedy}"
+        if any(own.tariff is not None for setup in setups for own in setup.customers):
+            yield f"A load's tariff {remedy}"
+    covered = [each for each in terms if each.target_dscr]
+    if covered and not any(each.loan and each.target_irr is not None for each in covered):
+        yield "finance.target_dscr sets the required tariff only with finance.loan and finance.target_irr."
 
 
 def _coarse_steps(setup: Setup, parts: list[str]) -> Iterator[str]:

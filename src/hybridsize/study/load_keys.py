@@ -8,9 +8,11 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from hybridsize.errors import InputError
 from hybridsize.keys import MOST_ENTRIES, Closed, Count, Fraction, InputFile, NonNegative, Positive, Text
+from hybridsize.study.setups import CustomerClass, LoadGrowth
 from hybridsize.tables.options import AsPath, Clock, MaxMissing, Names, OneYear, list_in_cell, path_or
 
 SCALES = {"mean_kw", "daily_kwh", "annual_kwh", "peak_kw"}
+OF_CUSTOMERS = {"name", "growth", "from_year", "tariff"}  # the keys that leave a year's hours as they are
 _KINDS = {"file", "shape", "daily_profile", "monthly_kwh", "appliances"}
 
 
@@ -98,6 +100,14 @@ class LoadSource(Clock):
     variability: Variability | None = None
     """Random variation from day to day and from hour to hour, such as `{daily: 10%, hourly: 15%}`. Null means
     none. If you leave it out, it is the study's `load_variability`, unless the load is read from `file`."""
+    name: Text | None = None
+    """A label for these customers, such as `homes`."""
+    growth: LoadGrowth | None = None
+    """Its own growth, in place of `load_growth` and in the same forms. It counts from year 1."""
+    from_year: Annotated[Count, Field(ge=1)] | None = None
+    """The project year in which it starts. Null means year 1."""
+    tariff: NonNegative | None = None
+    """Its own price for a kWh, in place of `economics.tariff`."""
 
     @model_validator(mode="before")
     @classmethod
@@ -142,6 +152,12 @@ class LoadSource(Clock):
 
     def _given(self, *keys: str) -> list[str]:
         return [key for key in keys if getattr(self, key) is not None]
+
+    @property
+    def customer_class(self) -> CustomerClass:
+        return CustomerClass(
+            follows_ramp=bool(self.per), growth=self.growth, from_year=self.from_year or 1, tariff=self.tariff
+        )
 
     def counted(self, connections: int | None) -> Self:
         """The same load, with `per: connection` turned into a `count`."""

@@ -17,15 +17,15 @@ from hybridsize.study.schema import CROSSED_BY, Site, StudyFile
 from hybridsize.study.setups import (
     Assumptions,
     Constraints,
+    CustomerClass,
     Economics,
     Finance,
-    Loan,
     Overrides,
     Scenario,
     Setup,
     growth_keys,
 )
-from hybridsize.study.site_columns import plain
+from hybridsize.study.site_columns import NAMED_KEYS, plain
 from hybridsize.study.uncertainty import Uncertainty
 from hybridsize.study.views import require_files
 from hybridsize.technologies import TYPES
@@ -88,7 +88,8 @@ class Setups:
 
     def _require_whole_loan(self, loan: Any) -> None:
         """Nor does it know of a site's own loan."""
-        if isinstance(loan, dict) and loan.keys() < Loan.model_fields.keys() and not self.study.finance.loan:
+        is_part = isinstance(loan, dict) and loan.keys() - {"grace_years"} < {"share", "rate", "years"}
+        if is_part and not self.study.finance.loan:
             raise InputError(
                 "it changes part of a loan, but the study's own `finance` has no loan. Give the loan's "
                 "share, rate and years there, or all of them here."
@@ -125,23 +126,45 @@ class Setups:
             errors[str(error)] = error
         if errors:
             raise Invalid.of("\n".join(errors), mistakes_in(*errors.values()))
-        if any(setup.finance.grant_per_connection for setup in setups.values()):
-            setups = self._with_connections(own, site)
+        if customers := self._customers(site, setups.values()):
+            setups = self._setups(own | customers)
         self._caution(
             f"the column '{header}' is only carried into the results. {remedy}"
-            for header, remedy in self._idle_columns(site, "load_growth", "baseline", *_CONSTRAINTS)
+            for header, remedy in self._idle_columns(
+                site, "load_growth", "baseline", *_CONSTRAINTS, *NAMED_KEYS
+            )
         )
         written = _as_validated(own, setups["base"])
         if named := {*own["components"], *self.site_defaults}:
             written["components"] = self._differences(setups["base"], named, written["components"])
         return ResolvedSite(site.model_copy(update=written), setups, "", site.labels)
 
-    def _with_connections(self, own: Layer, site: Site) -> dict[str, Setup]:
-        if site.connections is None:
-            remedies = (remedy for _, remedy in self._idle_columns(site, "connections", "population"))
-            remedy = next(remedies, "Give connections or population.")
-            raise InputError(f"finance.grant_per_connection needs the site's connections. {remedy}")
-        return self._setups(own | {"connections": site.connections})
+    def _customers(self, site: Site, setups: Iterable[Setup]) -> Layer:
+        """No more than the setups depend on, so that like sites still share theirs."""
+        found: Layer = {"connection_ramp": site.connection_ramp} if site.connection_ramp else {}
+        if (classes := list(site.customers)) != [CustomerClass()]:
+            found["customers"] = [each.model_dump() for each in classes]
+        for setup in setups:
+            finance, economics = setup.finance, setup.economics
+            if economics.capex_per_connection and self.study.programme:
+                raise InputError(
+                    "economics.capex_per_connection: a programme has its own cost for a connection, which "
+                    "grid extension pays too. Give it only as programme.distribution.capex_per_connection."
+                )
+            amounts = {
+                "finance.grant_per_connection": finance.grant_per_connection,
+                "finance.connection_fee": finance.connection_fee,
+                "economics.capex_per_connection": economics.capex_per_connection,
+            }
+            key = next(filter(amounts.get, amounts), None)
+            if key and site.connections is None:
+                remedies = (remedy for _, remedy in self._idle_columns(site, "connections", "population"))
+                remedy = next(remedies, "Give connections or population.")
+                raise InputError(f"{key} needs the site's connections. {remedy}")
+            has_required_grant = None not in (finance.target_irr, economics.tariff)
+            if site.connections and (key or has_required_grant):
+                found["connections"] = site.connections
+        return found
 
     def _idle_columns(self, site: Site, *keys: str) -> Iterator[tuple[str, str]]:
         """Each header that is named after one of these keys but is only a label, with the remedy."""

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -35,10 +36,10 @@ from hybridsize.keys import (
     listed,
 )
 from hybridsize.study.load_keys import Loads, LoadSource, Variability
-from hybridsize.study.setups import Assumptions, Constraints, Limit, Overrides, Scenario
+from hybridsize.study.setups import Assumptions, Constraints, CustomerClass, Limit, Overrides, Scenario
 from hybridsize.study.uncertainty import Uncertainty
 from hybridsize.study.weather_keys import WeatherSource
-from hybridsize.tables.options import ProfileFiles
+from hybridsize.tables.options import ProfileFiles, list_in_cell
 from hybridsize.tables.positions import degrees
 
 Front = Literal["renewable_fraction", "capex", "lpsp", "co2_kg"]
@@ -150,6 +151,28 @@ def _folder_name(name: str) -> str:
     return name
 
 
+def _rising_shares(ramp: list[float]) -> list[float]:
+    if (most := max(ramp)) > 1:
+        raise ValueError(
+            f"{most:.0%} is more than all the connections. Give each year's share, as in [40%, 75%, 100%]."
+        )
+    for year, (before, now) in enumerate(pairwise(ramp), 2):
+        if now < before:
+            raise ValueError(
+                f"it falls from {100 * before:g}% to {100 * now:g}% in year {year}. Give the share that is "
+                "connected by each year, and not the share that is added."
+            )
+    return ramp
+
+
+Ramp = Annotated[
+    list[Annotated[Ratio, Field(ge=0)]],
+    Field(min_length=1, max_length=100),
+    BeforeValidator(list_in_cell),
+    AfterValidator(_rising_shares),
+]
+
+
 class Site(Overrides):
     """One site. In a table these keys are columns, dotted where nested."""
 
@@ -172,6 +195,9 @@ class Site(Overrides):
     connections: Count | None = None
     """The number of customers to supply. With null, it is the population divided by
     `programme.people_per_connection`, rounded up."""
+    connection_ramp: Ramp | None = None
+    """The share of the `connections` that are connected in years 1, 2 and so on, such as `[40%, 75%, 100%]`.
+    The last share holds from then on. It scales each load that is `per: connection`."""
     grid_distance_km: NonNegative | None = None
     """The length of a line from the existing grid."""
     load: Loads
@@ -190,14 +216,21 @@ class Site(Overrides):
     @field_validator("load")
     @classmethod
     def _for_all_connections(cls, load: Loads, info: ValidationInfo) -> Loads:
-        if not info.data.keys() >= {"population", "connections"}:  # their own mistake is reported
+        if not info.data.keys() >= {
+            "population",
+            "connections",
+            "connection_ramp",
+        }:  # their own mistake is reported
             return load
-        connections = info.data["connections"]
-        return (
-            [part.counted(connections) for part in load]
-            if isinstance(load, list)
-            else load.counted(connections)
-        )
+        counted = [part.counted(info.data["connections"]) for part in listed(load)]
+        if not info.data["connection_ramp"]:
+            return counted if isinstance(load, list) else counted[0]
+        if not any(part.per for part in listed(load)):
+            raise ValueError(
+                "connection_ramp scales the loads that are `per: connection`, and there is none. Describe "
+                "one connection's load and add `per: connection`, or remove the ramp."
+            )
+        return load  # `per` stays, to say which loads follow the ramp
 
     @model_validator(mode="after")
     def _has_weather(self) -> Self:
@@ -212,7 +245,15 @@ class Site(Overrides):
 
     @property
     def loads(self) -> list[LoadSource]:
-        return listed(self.load)
+        return [part.counted(self.connections) for part in listed(self.load)]
+
+    @property
+    def customers(self) -> dict[CustomerClass, list[int]]:
+        """Each class, and the places of its loads among `loads`."""
+        classes: dict[CustomerClass, list[int]] = {}
+        for k, part in enumerate(listed(self.load)):
+            classes.setdefault(part.customer_class, []).append(k)
+        return classes
 
     @property
     def downloads(self) -> bool:

@@ -125,7 +125,7 @@ def _of_connections(study: StudyFile, sites: Sites) -> Iterator[str]:
 
 def _of_demand(sites: Sites) -> Iterator[str]:
     connections = [site.connections or 1 for site in sites.values()]
-    loads = [site.load for site in sites.values()]
+    loads = [site.loads for site in sites.values()]
     if sites and max(connections) > 2 * min(connections) and all(load == loads[0] for load in loads):
         yield (
             f"Every site has the same load, though they have from {min(connections):,} to "

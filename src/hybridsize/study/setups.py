@@ -1,6 +1,7 @@
 """What a site is sized with: its economics, growth and finance, and what a site or a scenario changes."""
 
-from typing import Annotated, Any
+from itertools import pairwise
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
@@ -11,6 +12,7 @@ from hybridsize.keys import (
     Fraction,
     NonNegative,
     Positive,
+    Rate,
     Ratio,
     Text,
     Usual,
@@ -20,13 +22,6 @@ from hybridsize.study.control import Dispatch, as_keys
 from hybridsize.technologies.components import Components
 
 NO_BASELINE = "none"
-_USUAL_RATE = Usual(-0.3, 0.3, MEANT_AS_PERCENT)  # a year. Above it, 0.5 is more likely half a percent
-
-
-def _yearly_rate(value: float) -> float:
-    if abs(value) >= 1:
-        raise ValueError(f"{value:g} is {value:.0%} a year. For {value:g} percent write {value:g}%.")
-    return value
 
 
 def _leaves_a_profit(value: float) -> float:
@@ -64,7 +59,6 @@ def _as_name(value: Any) -> Any:
     return value.strip().lower()
 
 
-Rate = Annotated[Ratio, AfterValidator(_yearly_rate), _USUAL_RATE]
 Limit = Annotated[Ratio, Field(ge=0), AfterValidator(_below_whole_load)]
 Inherited = Annotated[Any, Field(exclude_if=lambda value: value == "")]  # null would lift the constraint
 Years = Annotated[Count, Field(ge=1, le=100)]
@@ -98,16 +92,36 @@ class LoadGrowth(Closed):
         return growth_keys(value)
 
 
+class CustomerClass(Closed):
+    """What some of a site's loads have in common over the years."""
+
+    follows_ramp: bool = False
+    growth: LoadGrowth | None = None
+    from_year: int = 1
+    tariff: float | None = None
+
+
 class Loan(Closed):
-    """A loan that is drawn in year 0, and repaid in equal yearly payments. A site or a scenario removes it
-    with `loan: null`."""
+    """A loan that is drawn in year 0, and repaid in equal yearly payments after its grace period. A site or a
+    scenario removes it with `loan: null`."""
 
     share: Fraction
-    """The share of the capital cost minus grants that is borrowed."""
+    """The share of the capital cost minus the grants of year 0 that is borrowed."""
     rate: Annotated[Rate, Field(ge=0)]
     """The nominal interest rate."""
     years: Years
     """The loan's term in years, which may not be longer than the project."""
+    grace_years: Count = 0
+    """The first years of that term, in which only interest is paid."""
+
+    @model_validator(mode="after")
+    def _is_repaid(self) -> Self:
+        if self.grace_years >= self.years:
+            raise ValueError(
+                f"a grace period of {self.grace_years} years leaves none of the loan's {self.years} to repay "
+                "it in. Shorten grace_years, or raise years, which includes them."
+            )
+        return self
 
 
 class Finance(Closed):
@@ -115,13 +129,22 @@ class Finance(Closed):
     or `target_irr`."""
 
     inflation: Rate = 0
-    """The yearly rise of all prices and of the tariff."""
+    """The yearly rise of all prices."""
+    tariff_indexation: Annotated[Rate | None, Usual(-0.3, 0.3, MEANT_AS_PERCENT)] = None
+    """The nominal yearly rise of the tariffs. Null means that they follow `inflation`."""
+    collection_rate: Annotated[Fraction, Usual(0.4, 1, "It is the share that is paid.")] = 1
+    """The share of the bills that is paid."""
+    connection_fee: NonNegative = 0
+    """What a customer pays once, in the first year of being connected."""
     grant: Annotated[
         Grant, Usual(1.01, hint="It is an amount of money, and not a share of the capital cost.")
     ] = 0
-    """A grant towards the capital cost. All grants together cannot exceed that cost."""
+    """A grant towards the capital cost. All grants together stop at that cost plus the cost of later
+    connections."""
     grant_per_connection: Grant = 0
-    """A further grant for each of the site's `connections`."""
+    """A further grant for each of the site's `connections` that is made."""
+    grant_delay_years: Count | None = None
+    """The years from making a connection until its grant arrives. Null means that all arrives in year 0."""
     loan: Loan | None = None
     """The keys of `finance.loan`. Null means no loan."""
     tax_rate: Annotated[Fraction, AfterValidator(_leaves_a_profit), Usual(0, 0.7, MEANT_AS_PERCENT)] = 0
@@ -132,6 +155,17 @@ class Finance(Closed):
     target_irr: Annotated[Annotated[Rate, Field(ge=0)] | None, Usual(0, 0.6, MEANT_AS_PERCENT)] = None
     """The nominal internal rate of return (IRR) that the equity should earn. The results then have a
     `required_tariff`."""
+    target_dscr: Annotated[Positive | None, Usual(1, 3, "It is a ratio, such as 1.3.")] = None
+    """The debt service cover ratio (DSCR) that the lender asks for in every year. The required tariff and the
+    required grant then meet it as well as `target_irr`."""
+
+    @property
+    def indexation(self) -> float:
+        return self.inflation if self.tariff_indexation is None else self.tariff_indexation
+
+    @property
+    def changes_revenue(self) -> bool:
+        return bool(self.collection_rate < 1 or self.connection_fee or self.indexation != self.inflation)
 
     @property
     def has_terms(self) -> bool:
@@ -152,11 +186,18 @@ class Economics(Closed):
     """The real yearly escalation of operating costs and of revenue."""
     fixed_capex: NonNegative = 0
     """A capital cost that does not depend on the design."""
+    capex_per_connection: NonNegative = 0
+    """The cost of connecting a customer, such as the drop line and the meter. It is paid as the site's
+    `connections` are made."""
+    distribution_losses: Annotated[
+        Ratio, Field(ge=0, lt=1), Usual(0, 0.4, "It is the share that is lost.")
+    ] = 0
+    """The share of the plant's supply that does not reach the customers' meters."""
     fixed_om_per_year: NonNegative = 0
     """A yearly O&M cost that does not depend on the design."""
     tariff: NonNegative | None = None
-    """The revenue for each kWh served. With it, the results have a net present value (NPV) and a payback
-    period."""
+    """The price of a kWh at the customer's meter, unless a load has its own. With it, the results have a net
+    present value (NPV) and a payback period."""
     currency: Text = "USD"
     """The name of the currency. It is only a label, and no price is converted."""
 
@@ -216,7 +257,9 @@ class Setup(Assumptions):
     load_scale: Positive = 1
     same_plant: bool = False
     notes: dict[str, list[str]] = {}  # on what the overrides did to each component
-    connections: Count = 0  # the site's, where a grant depends on them
+    connections: Count = 0  # the site's, where money depends on them
+    connection_ramp: list[float] = [1]
+    customers: list[CustomerClass] = [CustomerClass()]
     owned: dict[str, int] = {}  # the site's existing units, whatever a system or an option makes of them
     baseline_is_auto: bool = False  # it is then the site as it is, and buys only the gensets that it needs
     baseline_note: str = ""  # what the baseline assumes that the study does not show
@@ -225,6 +268,54 @@ class Setup(Assumptions):
     @property
     def has_cash_flow(self) -> bool:
         return self.economics.tariff is not None or self.finance.target_irr is not None
+
+    @property
+    def supply_scale(self) -> float:
+        """What the plant supplies for each kWh of the site's load."""
+        return self.load_scale / (1 - self.economics.distribution_losses)
+
+    @property
+    def connected(self) -> list[float]:
+        """The share of the connections in each of the years 1…n."""
+        ramp, years = self.connection_ramp, self.economics.years
+        return (ramp + ramp[-1:] * years)[:years]
+
+    @property
+    def new_connections(self) -> list[float]:
+        """Those that are added for each of the years 1…n."""
+        return [self.connections * (now - before) for before, now in pairwise([0, *self.connected])]
+
+    @property
+    def load_factors(self) -> list[tuple[float, ...]]:
+        """For each of the years 1…n, each class's load as a multiple of the one that the study gives."""
+        return [
+            tuple(
+                (own.growth or self.load_growth).factor(year)
+                * (share if own.follows_ramp else 1)
+                * (year >= own.from_year)
+                for own in self.customers
+            )
+            for year, share in enumerate(self.connected, 1)
+        ]
+
+    @model_validator(mode="after")
+    def _within_the_project(self) -> Self:
+        years, delay = self.economics.years, self.finance.grant_delay_years
+        ends = f"and the project ends in year {years}"
+        if (start := max(own.from_year for own in self.customers)) > years:
+            raise ValueError(
+                f"a load starts in year {start}, {ends}. from_year counts the project's years from 1."
+            )
+        if not (last := self.connected[-1]):
+            raise ValueError(
+                f"connection_ramp connects no one before the project ends in year {years}. Raise it."
+            )
+        if delay is not None and (arrives := self.connected.index(last) + delay) > years:
+            raise ValueError(
+                f"the last grant would arrive in year {arrives}, {ends}. Shorten finance.grant_delay_years, "
+                "or raise economics.years."
+            )
+        return self
 
 
 class Overrides(Constraints):

@@ -6,7 +6,7 @@ from functools import cache
 
 from hybridsize.errors import InputError, suggest
 from hybridsize.study.control import Dispatch
-from hybridsize.study.load_keys import SCALES, LoadSource
+from hybridsize.study.load_keys import OF_CUSTOMERS, SCALES, LoadSource
 from hybridsize.study.schema import Site, StudyFile
 from hybridsize.study.setups import Constraints, Finance, LoadGrowth
 
@@ -40,10 +40,19 @@ _FIRST_KEYS = (
     "profiles",
     "load",
 )
-_LATER_LOAD_KEYS = ("per", "variability")
+_LATER_LOAD_KEYS = ("per", "variability", *OF_CUSTOMERS)
+# The second release took their headers for labels too, so only site_columns makes keys of them.
+NAMED_FINANCE_KEYS = (
+    "tariff_indexation",
+    "collection_rate",
+    "connection_fee",
+    "grant_delay_years",
+    "target_dscr",
+)
+NAMED_KEYS = ("connection_ramp", *(f"finance.{key}" for key in NAMED_FINANCE_KEYS))
 _LATER_NESTED_KEYS = {
     "dispatch": Dispatch.model_fields,
-    "finance": Finance.model_fields,
+    "finance": Finance.model_fields.keys() - NAMED_FINANCE_KEYS,
     "load_growth": LoadGrowth.model_fields,
 }
 
@@ -75,7 +84,7 @@ def km_in_unit_of(header: str) -> float:
 class Columns:
     def __init__(self, study: StudyFile) -> None:
         self.named = {ALIASES.get(key, key): header for key, header in study.site_columns.items()}
-        labels = {"labels", *Constraints.model_fields}  # a release took such a column as a label
+        labels = {"labels", *Constraints.model_fields, *NAMED_KEYS}  # a release took such a column as a label
         self.undotted = Site.model_fields.keys() - labels if study.programme else set(_FIRST_KEYS)
         known = ["site", *Site.model_fields]
         for key in self.named:
@@ -121,6 +130,8 @@ class Columns:
         first, dot, rest = word.partition(".")
         if not dot:
             return [word] if word in self.undotted else []
+        if word in NAMED_KEYS:
+            return []
         # `population.2020` and `finance.source` are labels. `finance.grnt` is a key, to be refused.
         is_later_key = get_close_matches(rest.partition(".")[0], _LATER_NESTED_KEYS.get(first, ()), 1, 0.8)
         return [word] if first in (*_FIRST_KEYS, "labels") or is_later_key else []

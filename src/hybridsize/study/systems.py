@@ -12,7 +12,7 @@ from hybridsize.technologies.genset import Genset
 from hybridsize.technologies.units import Counted
 
 MAX_COMBINATIONS = 500
-_FIXED_COSTS = ("fixed_capex", "fixed_om_per_year")
+_FIXED_COSTS = ("fixed_capex", "capex_per_connection", "fixed_om_per_year")
 
 
 def require_names(system: str, components: Collection[str]) -> None:

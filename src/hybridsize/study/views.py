@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hybridsize.errors import InputError
+from hybridsize.study.load_keys import OF_CUSTOMERS
 from hybridsize.study.schema import Site, parts_of
 from hybridsize.study.setups import NO_BASELINE, Setup
 from hybridsize.technologies import BUILT_IN
@@ -21,7 +22,9 @@ def weather(site: Site) -> View:
 
 
 def load(site: Site, setups: Collection[Setup] = ()) -> View:
-    view = site.model_dump(include={"load", "profiles", "utc_offset"})
+    view = site.model_dump(include={"profiles", "utc_offset"})
+    view["load"] = [part.model_dump(exclude=OF_CUSTOMERS) for part in site.loads]
+    view["classes"] = list(site.customers.values())
     if site.profiles:  # they set the run's hours, as the weather otherwise does
         sources = [name for name, units in _sources(setups or [Setup()]).items() if units[0].weather_needed]
         view |= site.model_dump(include={"latitude", "longitude"}) | {"sources": sources}
@@ -76,7 +79,9 @@ def _case(setup: Setup, system: str) -> View:
     components, parts = setup.components, {*parts_of(system), "inverter"}
     absent = dict(components).keys() - parts
     keys = setup.model_dump(exclude={"components": absent, "notes": absent, "economics": {"currency"}})
-    del keys["finance"], keys["connections"]
+    del keys["finance"]
+    if not setup.economics.capex_per_connection:
+        del keys["connections"]
     for name, unit in components.counted.items():
         if name in absent and name not in BUILT_IN:  # it still has its columns
             keys["components"][name] = unit.model_dump(include={"type", "fuel_unit"})
@@ -91,7 +96,7 @@ def _case(setup: Setup, system: str) -> View:
 
 def terms(setups: dict[str, Setup]) -> View:
     """Each scenario's setup, as far as its finance needs it."""
-    keys = {"finance", "connections", "economics"}
+    keys = {"finance", "connections", "connection_ramp", "economics"}
     return {
         name: setup.model_dump(include=keys, exclude={"economics": {"currency"}})
         for name, setup in setups.items()

@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import AfterValidator, Field
 
-from hybridsize.keys import Fraction, Life, NonNegative, Number, Positive, Usual
+from hybridsize.keys import Fraction, Life, NonNegative, Number, Positive, Rate, Usual
 from hybridsize.technologies.units import Look, RatedInKva, Sized
 
 LITRE = "litre"
@@ -60,6 +60,8 @@ class Genset(Sized, RatedInKva):
     """The minimum load ratio: the lowest output of a running genset, as a share of its rating."""
     fuel_price: NonNegative = 1.3
     """The price of a litre, or of one `fuel_unit`."""
+    fuel_escalation: Rate = 0
+    """The real yearly rise of the fuel's price alone, on top of `economics.escalation`."""
     co2_kg_per_litre: NonNegative = 2.68
     """The CO₂ emitted by a litre of fuel, or by one `fuel_unit`."""
     om_per_hour: NonNegative = 0.25

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag, field_validator
 
-from hybridsize.keys import InputFile, NonNegative, Number, Text, Usual, listed
+from hybridsize.keys import InputFile, NonNegative, Number, Rate, Text, Usual, listed
 from hybridsize.tables.options import SeriesFile
 from hybridsize.technologies.units import Look, Technology
 
@@ -79,6 +79,8 @@ class Grid(Technology):
     the start and end of each outage."""
     fixed_per_year: NonNegative = 0
     """The fixed yearly charge for the connection (the standing charge)."""
+    price_escalation: Rate = 0
+    """The real yearly rise of `buy_price` and `fixed_per_year` alone, on top of `economics.escalation`."""
     co2_kg_per_kwh: Annotated[NonNegative, Usual(0, 2, "It is in kg, and not in grams.")] = 0
     """The CO₂ emitted for each kWh bought."""
 

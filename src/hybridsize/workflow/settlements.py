@@ -46,6 +46,7 @@ def _terms(setups: dict[str, Setup]) -> View:
     setup = setups["base"]
     return {
         "economics": setup.economics.model_dump(),
-        "load_factors": [setup.load_growth.factor(year) for year in range(1, setup.economics.years + 1)],
+        "load_factors": setup.load_factors,
+        "connected": setup.connected,
         "grid_co2_kg_per_kwh": setup.components.grid.co2_kg_per_kwh,
     }

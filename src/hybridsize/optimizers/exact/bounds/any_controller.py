@@ -41,6 +41,7 @@ class AnyControllerBound(RichestBankBound):
         self._without_gensets = _without_gensets(problem)
         self._at_full_power = _at_full_power(problem.simulation)
         self.at_its_cleanest = _at_its_cleanest(problem)
+        self._genset_weights = _genset_weights(problem)
         self._uncovered = cache(self._uncovered_in_each_run)
         self._on_reliability = problem.variant(
             constraints={key: limit for key, limit in problem.constraints.items() if key in ON_RELIABILITY}
@@ -140,7 +141,7 @@ class AnyControllerBound(RichestBankBound):
             return 0.0
         spared_kwh = _SPARED * given_kwh
         costs, eta = problem.costs, problem.components.inverter.efficiency
-        paid_kwh = _least_discounted(problem.lifetime, given_by_run, spared_kwh[:-1])
+        paid_kwh = _least_discounted(problem.lifetime, self._genset_weights, given_by_run, spared_kwh[:-1])
         fuel = costs.annualising * problem.genset.least_cost_per_kwh * eta * paid_kwh
 
         def bank_tac(worn: np.ndarray | float) -> np.ndarray:
@@ -186,17 +187,38 @@ def _with_reliability(totals: Totals, reliable: Totals) -> Totals:
     return Totals(lambda name: getattr(reliable if name in _RELIABILITY else totals, name))
 
 
-def _least_discounted(lifetime: Lifetime, by_run: np.ndarray, amount: np.ndarray) -> np.ndarray:
+def _money_weights(problem: Problem, rise: float) -> np.ndarray:
+    """What a cost of 1 in each run adds to the even yearly cost, if it has this `rise` of its own."""
+    return problem.costs.level(rise) * problem.lifetime.rising.get(rise, problem.lifetime.discounted)
+
+
+def _genset_weights(problem: Problem) -> np.ndarray:
+    """The same for the gensets' least cost of a kWh, of which only the fuel has a rise."""
+    genset, weights = problem.genset, problem.lifetime.discounted
+    fuel_cost = genset.fuel_price * (genset.fuel_intercept + genset.fuel_slope)
+    fuel_share = fuel_cost / genset.least_cost_per_kwh if fuel_cost else 0
+    return weights + fuel_share * (_money_weights(problem, genset.fuel_escalation) - weights)
+
+
+def _price_of_gensets(problem: Problem) -> float:
+    """The highest price of the grid, today, that the gensets undercut in no run."""
+    grid = _money_weights(problem, problem.components.grid.price_escalation)
+    return problem.genset.least_cost_per_kwh * float(
+        (_genset_weights(problem)[grid > 0] / grid[grid > 0]).min()
+    )
+
+
+def _least_discounted(
+    lifetime: Lifetime, weights: np.ndarray, by_run: np.ndarray, amount: np.ndarray
+) -> np.ndarray:
     """The least that so much of the mean year weighs in money: it may fall in the most discounted years.
 
     `by_run` has the most that each run can hold of it, as [limit, run, box].
     """
     if lifetime.is_steady:
-        return amount
+        return weights[0] * amount
     weighed = 0 * amount
-    worth = {
-        run: lifetime.discounted[run] / lifetime.mean[run] for run in np.flatnonzero(lifetime.mean).tolist()
-    }
+    worth = {run: weights[run] / lifetime.mean[run] for run in np.flatnonzero(lifetime.mean).tolist()}
     for run in sorted(worth, key=worth.__getitem__):
         taken = np.minimum(amount, lifetime.mean[run] * by_run[:, run])
         weighed, amount = weighed + worth[run] * taken, amount - taken
@@ -223,7 +245,7 @@ def _without_gensets(problem: Problem) -> Simulation:
         has_gensets=False,
         load_reserve=0.0,
         sources=tuple(source._replace(reserve=0) for source in simulation.sources),
-        meter=simulation.meter and simulation.meter.with_no_price_above(problem.genset.least_cost_per_kwh),
+        meter=simulation.meter and simulation.meter.with_no_price_above(_price_of_gensets(problem)),
         is_cyclic=False,
         initial_share=full if simulation.is_cyclic else simulation.initial_share,
     )

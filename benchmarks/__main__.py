@@ -8,6 +8,7 @@ USUAL = (
     "release",
     "memory",
     "proofs",
+    "customers",
     "tradeoffs",
     "peers",
     "metaheuristics",
@@ -17,7 +18,7 @@ USUAL = (
     "campaign",
 )
 LONG = ("djibouti",)
-ON_SHARED_FILES = ("release", "proofs", "tradeoffs", "peers", "djibouti")
+ON_SHARED_FILES = ("release", "proofs", "customers", "tradeoffs", "peers", "djibouti")
 
 failures = []
 for name in sys.argv[1:] or USUAL:

@@ -61,7 +61,9 @@ def _job(folder: Path) -> Job:
         "loads": [str(folder)],
         "currency": "USD",
         "answer": {"max_lpsp": None, "objective": "tac", "generators": ["pv"]},
-        "terms": [{"economics": {}, "load_factors": [1] * 25, "grid_co2_kg_per_kwh": 0}],
+        "terms": [
+            {"economics": {}, "load_factors": [[1]] * 25, "connected": [1] * 25, "grid_co2_kg_per_kwh": 0}
+        ],
         "settlements": {
             "site": names,
             "people": 5 * connections,

@@ -8,9 +8,11 @@ sites:
   village:
     weather: pvlib:12839.tm2  # or your own file; or latitude and longitude, to download it from NASA POWER
     connections: 400
+    connection_ramp: [60%, 85%, 100%]  # the share that is connected in years 1, 2 and 3
     load:  # these are added up
-      - {shape: village, daily_kwh: 0.6, per: connection}
-      - {shape: clinic, daily_kwh: 12}
+      - {name: homes, shape: village, daily_kwh: 0.6, per: connection}
+      - {name: clinic, shape: clinic, daily_kwh: 12, growth: 0}
+      - {name: mill, shape: commercial, daily_kwh: 40, growth: 0, from_year: 2, tariff: 0.4}
 load_growth: {rate: 5%, years: 10}
 
 # What the tender asks for. Each must hold in the plant's hardest year.
@@ -27,6 +29,7 @@ components:
       lead-acid: {model: lead-acid, capacity_kwh: 24, capex_per_kwh: 160}
   diesel:
     fuel_price: 1.45
+    fuel_escalation: 1%  # a year, above inflation
     options:
       20kva: {model: diesel-20kva, capex: 8000}
       30kva: {model: diesel-30kva, capex: 9500}
@@ -36,14 +39,21 @@ economics:
   currency: USD
   discount_rate: 8%
   years: 20
-  fixed_capex: 140000  # the distribution network, the meters and the site
+  fixed_capex: 92000  # the distribution network and the site
+  capex_per_connection: 120  # the drop line and the meter
+  distribution_losses: 6%
   fixed_om_per_year: 9000  # staff
-  tariff: 0.5
+  tariff: 0.65
 
 finance:
   inflation: 3%
+  tariff_indexation: 2.5%
+  collection_rate: 95%
+  connection_fee: 20
   grant_per_connection: 350
-  loan: {share: 60%, rate: 10%, years: 10}
+  grant_delay_years: 1  # it is paid once a connection has been verified
+  loan: {share: 50%, rate: 9%, years: 12, grace_years: 2}
   tax_rate: 25%
   depreciation_years: 10
   target_irr: 15%
+  target_dscr: 1.3

@@ -74,6 +74,34 @@ def ageing(case, seed):
     return case._replace(setup=Setup(**keys))
 
 
+def with_customers(case, seed):
+    """The same case with classes that peak at other hours, a ramp, losses, and prices that rise or fall."""
+    rng, keys = np.random.default_rng([seed, 5]), case.setup.model_dump()
+
+    def one_of(*values):
+        return values[rng.integers(len(values))]
+
+    keys["connections"], keys["connection_ramp"] = (
+        30,
+        one_of([0.4, 0.75, 0.92, 1], [0, 0.5, 0.8], [0.9, 1], [1]),
+    )
+    keys["customers"] = [
+        {"follows_ramp": True},
+        {"growth": one_of(0, -0.1, {"rate": 0.15, "years": 3}), "from_year": one_of(1, 3, 7), "tariff": 0.3},
+        {"growth": one_of(None, -0.2)},
+    ][: one_of(2, 3)]
+    keys["economics"] |= {"distribution_losses": one_of(0, 0.1), "capex_per_connection": one_of(0, 300)}
+    keys["components"]["diesel"]["fuel_escalation"] = one_of(0, 0.08, -0.1)
+    keys["components"]["grid"]["price_escalation"] = one_of(0, 0.12, -0.05)
+    load_kw = case.hours.load_kw
+    class_kw = np.array(
+        [0.6 * load_kw, 0.3 * np.roll(load_kw, 12), 0.1 * np.roll(load_kw, 5) ** 2 / load_kw.mean()]
+    )
+    class_kw = class_kw[: len(keys["customers"])]
+    hours = replace(case.hours, load_kw=class_kw.sum(axis=0), class_kw=class_kw)
+    return case._replace(hours=hours, setup=Setup(**keys))
+
+
 def with_negative_prices(case, seed):
     """The same case on a grid, each of whose prices is negative in a fifth of the hours."""
     rng, grid = np.random.default_rng([seed, 3]), case.hours.grid

@@ -93,5 +93,7 @@ def test_five_kilowatts_in_tripoli_cost_what_elbaz_prints():
     design = problem.space.designs({"pv": 20})
     figures = problem.score(design)
     replacement = problem.costs.breakdown(problem.counts(design), figures)["inverter", "replacement"]
-    operating_cost = problem.costs.operating_cost(problem.counts(design), figures.years.mean)
+    operating_cost = problem.costs.operating_cost(
+        problem.counts(design), figures.years.runs, problem.lifetime.by_year
+    )[0]
     assert [figures.capex[0], replacement[0], operating_cost[0]] == approx([17565, 1795, 235])

@@ -85,7 +85,10 @@ def test_each_site_is_costed_with_its_own_growth_and_economics(write_study):
     view = settlements.view(read_study(study))
 
     assert view["settlements"]["terms"] == [0, 1, 0]
-    assert [terms["load_factors"] for terms in view["terms"]] == [pytest.approx([1, 1.1, 1.21, 1.21]), [1, 1]]
+    assert [[factor for (factor,) in terms["load_factors"]] for terms in view["terms"]] == [
+        pytest.approx([1, 1.1, 1.21, 1.21]),
+        [1, 1],
+    ]
 
 
 def haversine_km(one, other):
@@ -141,3 +144,24 @@ def test_a_larger_budget_never_funds_fewer(seed, budget, more):
     assert list(ranked["funded"]) == list(ranked["capex"].cumsum() <= budget)
     followers = small[small["line_from"] != ""]
     assert (small["rank"][followers["line_from"]].to_numpy() < followers["rank"]).all()
+
+
+def test_wires_and_kits_are_bought_as_customers_connect_and_only_wires_lose_energy():
+    keys = Programme(
+        distribution={"capex_per_connection": 300, "om_share": 0.1},
+        grid_extension={"capex_per_km": 1000, "price_per_kwh": 0.2},
+        home_systems={"capex": 100, "life_years": 2, "daily_kwh": 1},
+        budget=7000,
+    )
+    economics = Economics(discount_rate=0, years=4, salvage=False, distribution_losses=0.2)
+    ramp = [0.5, 0.5, 0.8, 0.8]
+    rates = costs.rates(keys, economics, ramp, ramp)._asdict() | {"grid_co2_kg_per_kwh": 0}
+    site = {"people": 500, "connections": 100, "daily_kwh": 100, "load_kwh": 36500, "grid_distance_km": 2}
+    plants = pd.DataFrame({"tac": 9000, "capex": 1, "lcoe": 1}, ["a"])
+    plan = supply.plan(pd.DataFrame(site, ["a"]), pd.DataFrame(rates, ["a"]), plants, keys).loc["a"]
+
+    wires = (80 * 300 + 30 * (50 * 4 + 30 * 2)) / 4
+    assert plan["mini_grid_tac"] == pytest.approx(9000 + wires)
+    assert plan["grid_extension_tac"] == pytest.approx(500 + wires + 0.65 * 36500 / 0.8 * 0.2)
+    assert plan["home_systems_tac"] == pytest.approx((50 * 2 + 30) * 100 / 4)
+    assert (plan["connections"], plan["capex"], plan["funded"]) == (80, 8000, False)

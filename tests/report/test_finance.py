@@ -86,7 +86,7 @@ def cell(sheet, name):
 
 
 def keep_only(book, sheet):
-    for other in set(book.sheetnames) - {sheet}:  # which only take time
+    for other in set(book.sheetnames) - {sheet, sheet.replace("finance", "working")}:  # which only take time
         del book[other]
     book.active = 0
 
@@ -165,11 +165,12 @@ def test_each_stored_value_is_what_its_formula_gives(financed, recalculated):
 
 
 def test_each_column_of_the_sheet_is_headed_in_words_and_units(financed):
-    lines = list(openpyxl.load_workbook(financed / "summary.xlsx")[SHEET].values)
+    book = openpyxl.load_workbook(financed / "summary.xlsx")
+    lines = [*book[SHEET].values, *book["working 2 shop"].values]
     headings = {
         name: heading
         for above, names in pairwise(lines)
-        if names[0] in ("year", "rate")
+        if names[0] in ("year", "own_tariff_kwh", "rate")
         for heading, name in zip(above, names, strict=True)
     }
     assert headings["equity_flow"] == "Equity cash flow (USD)" and headings["rate"] == "Trial rate"

@@ -26,7 +26,8 @@ def printed(tmp_path):
             baselines = against and baseline.size([against], limits, search)
             key = {"site": site, "scenario": "base"}
             if against:
-                tables["baseline"] += baseline.tables(baselines, key | {"system": against.system})["baseline"]
+                sized = baseline.tables(baselines, key | {"system": against.system})["sized"]
+                tables["baseline"] += financing.finished_baselines(sized, financing.Terms())["baseline"]
             for problem in problems if isinstance(problems, list) else [problems]:
                 own = rows.designed(
                     [problem], limits, search, key | {"system": problem.system}, [], baselines
@@ -72,7 +73,7 @@ def test_a_design_that_fails_says_so_first_and_is_given_no_returns(printed):
 
 def test_returns_stand_under_the_tariff_that_gives_them(printed):
     text, (row,) = printed({"home": problem_of("pv-battery", economics={"tariff": 0.11})}, finance=LENDER)
-    at_the_tariff, needed = text.split("The target return needs")
+    at_the_tariff, needed = text.split("The required tariff is")
     assert re.search(rf"tariff of 0.11 USD/kWh, .* a loss; .*cover is {row['min_dscr']:.2f}", at_the_tariff)
     assert f"{row['required_tariff']:.4g}" in needed and "cover" not in needed
 

@@ -160,7 +160,12 @@ def test_sites_and_scenarios_change_just_the_keys_that_they_name_and_an_archive_
     study = read_study(path)
     home, shop = (study.sites[name].setups for name in ("home", "shop"))
     assert dict(home["base"].load_growth) == {"rate": 0.02, "years": 10}
-    assert dict(home["inflation=4%"].finance.loan) == {"share": 0.6, "rate": 0.05, "years": 10}
+    assert dict(home["inflation=4%"].finance.loan) == {
+        "share": 0.6,
+        "rate": 0.05,
+        "years": 10,
+        "grace_years": 0,
+    }
     assert (home["inflation=4%"].finance.inflation, home["load_growth.years=3"].load_growth.years) == (
         0.04,
         3,

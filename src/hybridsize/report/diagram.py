@@ -81,7 +81,7 @@ def layout(site: Site) -> Layout:
         plant.ac.append(_feeder("grid", colours["grid"], "Grid", bought, "bought a year"))
     daily_kwh, peak_kw = site.facts["load_kwh"] / 365, site.facts["peak_load_kw"]
     details = [f"{wording.amount(daily_kwh)} kWh a day", f"{wording.amount(peak_kw)} kW peak"]
-    when = "in year 1" * site.results.load_changes(site.name)
+    when = site.results.load_basis(site.name).removeprefix("with ").partition(",")[0]
     plant.ac.append(_feeder("load", colours["load"], "Load", *details, when))
     if plant.inverter and not plant.dc:  # it is paid for, though nothing is behind it
         plant.ac.insert(0, plant.inverter)

@@ -26,6 +26,7 @@ _RELIABILITY = ("lpsp", "availability", "renewable_fraction")
 _SUPPLY = ("fuel_litres", "co2_kg", "import_kwh", "export_kwh")
 _SAVINGS = ("saving_npc", "saving_payback_years", "fuel_saved_litres", "co2_saved_kg")
 _RETURNS = ("npv", "project_irr", "equity_irr", "cash_payback_years", "min_dscr")
+_REQUIRED = ("required_tariff", "min_dscr_at_required_tariff", "required_grant_per_connection")
 _LINE_PT, _PORTRAIT_WIDTH = 15, 100  # widths are in letters
 _HEADING_ROW = 3  # under the title, the lead and a blank row
 
@@ -133,15 +134,19 @@ def _result(results: Results) -> Iterator[Field]:
         if ((answers[f"design_year_{name}"] - answers[name]).abs() > wording.NOTHING_UNMET).any():
             yield f"design_year_{name}", answers[f"design_year_{name}"]
     fuels = [name for member in results.provenance["components"].values() for name in member["fuel_columns"]]
-    yield from filled(*fuels, *_SUPPLY, *added_to("summary"))
+    yield from filled(*fuels, *_SUPPLY, *(name for name in added_to("summary") if name not in _REQUIRED))
     if saved := list(filled(*_SAVINGS)):
         systems = results.baselines.set_index("site")["system"].map(wording.system)
         yield from [("Savings are against", systems.reindex(answers.index, fill_value="")), *saved]
     if returns := list(filled(*_RETURNS)):
         yield from [("answer.tariff", results.tariffs), *returns]
-    if required := list(filled("required_tariff")):
-        targets = [results.setting(site, "finance", "target_irr") for site in answers.index]
-        yield from [("answer.target_irr", pd.Series(targets, answers.index, float)), *required]
+    if required := [(name, answers[name]) for name in _REQUIRED if answers[name].notna().any()]:
+        for key in ("target_irr", "target_dscr"):
+            targets = pd.Series(
+                [results.setting(site, "finance", key) for site in answers.index], answers.index, float
+            )
+            yield from [(f"answer.{key}", targets)] * bool(targets.notna().any())
+        yield from required
     said = own_notes.map(notes.in_words) + " " + savings.idle_genset_warnings(results)
     if said.str.strip().any():
         yield "note", said.str.strip()

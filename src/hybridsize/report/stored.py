@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from hybridsize.keys import listed
 from hybridsize.programme import columns as programme_columns
 from hybridsize.report.blocks import MOST_CARDS
 from hybridsize.report.charts import style
@@ -87,8 +88,18 @@ class Results:
         """All but the components' in the base scenario. None is the study's own."""
         return override(self.study, self.study["sites"][site]) if site else self.study
 
-    def load_changes(self, site: str | None) -> bool:
-        return bool(self.keys(site)["load_growth"]["rate"])
+    def loads(self, site: str) -> list[dict[str, Any]]:
+        return listed(self.study["sites"][site].get("load", []))
+
+    def load_basis(self, site: str | None) -> str:
+        """When the load is as the study gives it, if it changes over the years. None is any site."""
+        names = [site] if site else list(self.study["sites"])
+        loads = [load for name in names for load in self.loads(name)]
+        if any(load.get("per") or load.get("from_year", 1) > 1 for load in loads):
+            return "with all connected, before growth"
+        return "in year 1" * bool(
+            self.keys(site)["load_growth"]["rate"] or any("growth" in load for load in loads)
+        )
 
     def setting(self, site: str, *path: str) -> Any:
         """A key's value in the base scenario: the site's own, or else the study's."""

@@ -144,10 +144,14 @@ def _returns(row: pd.Series, money: str) -> Iterator[str]:
         "min_dscr": "the lowest debt cover is {:.2f}",
     }
     figures = "; ".join(form.format(row[name]) for name, form in forms.items() if pd.notna(row[name]))
-    required = f"The target return needs a tariff of {row['required_tariff']:,.4g} {money}/kWh."
+    required = f"The required tariff is {row['required_tariff']:,.4g} {money}/kWh."
     if pd.notna(row["npv"]):
         yield f"At the tariff of {row['tariff']:,.4g} {money}/kWh, {figures}."
+        if pd.notna(cover := row["min_dscr_at_required_tariff"]):
+            required += f" At that tariff, the lowest debt cover is {cover:.2f}."
         yield from [required] if pd.notna(row["required_tariff"]) else []
+        if pd.notna(grant := row["required_grant_per_connection"]):
+            yield f"At the given tariff, the required grant is {grant:,.0f} {money} for each connection."
     elif pd.notna(row["required_tariff"]):
         yield f"{required} At that tariff, {figures}." if figures else required
 

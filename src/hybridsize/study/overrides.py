@@ -161,8 +161,7 @@ class Setups:
                 remedies = (remedy for _, remedy in self._idle_columns(site, "connections", "population"))
                 remedy = next(remedies, "Give connections or population.")
                 raise InputError(f"{key} needs the site's connections. {remedy}")
-            has_required_grant = None not in (finance.target_irr, economics.tariff)
-            if site.connections and (key or has_required_grant):
+            if site.connections and (key or setup.has_cash_flow):
                 found["connections"] = site.connections
         return found
 

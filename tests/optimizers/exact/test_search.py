@@ -6,7 +6,7 @@ from hybridsize.optimizers.exact import optimize, search
 from hybridsize.optimizers.exact.bounds import Bound
 from hybridsize.optimizers.exact.tree import SimulatingTree
 from hybridsize.technologies.battery import Battery
-from tests.model.made_up import owning, problem_of, with_negative_prices
+from tests.model.made_up import owning, problem_of, with_customers, with_negative_prices
 from tests.optimizers.exact.enumeration import limited_case, meets
 
 
@@ -43,6 +43,14 @@ def test_the_search_equals_enumeration_with_growth_and_ageing(seed):
 @pytest.mark.parametrize("changed", [with_negative_prices, owning])
 def test_the_search_equals_enumeration_with_negative_prices_or_owned_plant(changed, seed):
     equals_enumeration(*limited_case(seed, 1000, ages=seed % 3 == 0, changed=changed))
+
+
+@pytest.mark.parametrize("seed", range(4000, 4080))
+def test_the_search_equals_enumeration_with_ramps_classes_and_rising_prices(seed):
+    def changed(case, seed):
+        return with_customers(with_negative_prices(case, seed) if seed % 5 == 0 else case, seed)
+
+    equals_enumeration(*limited_case(seed, 600, ages=seed % 2 == 0, changed=changed))
 
 
 @pytest.mark.parametrize("seed", range(3100, 3140))

@@ -40,6 +40,7 @@ def section(results: Results) -> Section:
     blocks = [
         Facts("Site and operation" if site else "Sites and operation", place),
         *(Facts(settings.of((name,)).label, items) for name, items in said.items()),
+        Facts("Customers", dict(_customers(results, site, money)) if site else {}, is_prose=True),
         Facts("Equipment", equipment, is_prose=True),
         Facts("The sites' own values", {} if site else _own_values(results), is_prose=True),
     ]
@@ -79,8 +80,24 @@ def _sites(results: Results, site: str | None) -> Iterator[Item]:
     ]
     for name in ("connections", "daily_load_kwh", "peak_load_kw", *resources, "hours"):
         if ends := dict(glossary.amount(name, end) for end in sites[name].agg(["min", "max"]).dropna()):
-            entry, when = glossary.entry(name), " in year 1" * ("load" in name and results.load_changes(site))
+            entry, when = glossary.entry(name), f" {results.load_basis(site)}".rstrip() * ("load" in name)
             yield entry.heading + when, f"{' to '.join(ends)} {entry.unit}".strip()
+
+
+def _customers(results: Results, site: str, money: str) -> Iterator[Item]:
+    """What sets the site's loads apart from each other, if anything does."""
+    if ramp := results.setting(site, "connection_ramp"):
+        yield "Connected, year by year", f"{settings.of(('connection_ramp',)).text(ramp, money)}."
+    for number, load in enumerate(results.loads(site), 1):
+        items = [
+            (settings.of(key).label, settings.of(key).text(value, money))
+            for key, value in settings.said(
+                {key: load[key] for key in ("growth", "from_year", "tariff") if key in load}, ("load",)
+            )
+            if value is not None
+        ]
+        if items:
+            yield f"Load {number}" + f", {load.get('name')}" * ("name" in load), _prose(items)
 
 
 def _equipment(results: Results, site: str | None, money: str) -> Iterator[Item]:

@@ -5,7 +5,18 @@ from collections.abc import Iterator
 import pandas as pd
 
 from hybridsize.report import wording
-from hybridsize.report.blocks import NO_SECTION, Facts, Figure, Group, KeyFigure, Section
+from hybridsize.report.blocks import (
+    NO_SECTION,
+    Block,
+    Facts,
+    Figure,
+    Group,
+    KeyFigure,
+    Section,
+    Table,
+    numbers,
+    words,
+)
 from hybridsize.report.charts import parts, style
 from hybridsize.report.site import Site
 
@@ -16,8 +27,9 @@ _GOING_OUT = {
     "loan_payment": "#6699cc",
     "tax": "#882255",
     "replacements": "#ddcc77",
+    "connection_cost": "#aa4499",
 }
-_FUNDS = {"Grants": "grants", "Loan": "a loan", "Equity": "equity"}  # within a sentence
+_FUNDS = {"Grants at the start": "grants", "Loan": "a loan", "Equity": "equity"}  # within a sentence
 _FLOWS = {"project_flow": ("Project", "#332288"), "equity_flow": ("Equity", "#cc6677")}
 
 
@@ -30,9 +42,9 @@ def section(site: Site) -> Section:
         f"{wording.percent(site.finance.inflation)}. summary.xlsx has them as formulas, in which you "
         "can change the terms."
     )
-    return Section(
-        "finance", "Cash flow", lead, [_by_year(site, flow), _facts(site, flow), _running_sums(site, flow)]
-    )
+    blocks: list[Block] = [_by_year(site, flow), _facts(site, flow), _running_sums(site, flow)]
+    blocks += [_sources_and_uses(site, flow), _equity(site, flow), *_cover(site, flow)]
+    return Section("finance", "Cash flow", lead, blocks)
 
 
 def _tariff(site: Site) -> str:
@@ -55,25 +67,130 @@ def returns(site: Site) -> Iterator[Group]:
         figures["cash_payback_years"] = figures["cash_payback_years"]._replace(number="Never", unit="")
     shown = [figure for name, figure in figures.items() if pd.notna(row[name]) or figure.number == "Never"]
     yield Group("returns", f"Returns at {_tariff(site)}", shown)
-    if pd.notna(row["required_tariff"]) and site.setting("economics", "tariff") is not None:
-        label = f"Tariff for an equity IRR of {wording.percent(site.finance.target_irr or 0)}"
-        required = KeyFigure(label, *glossary.amount("tariff", row["required_tariff"]))
-        yield Group("target", "Required tariff", [required])
+    if site.finance.target_irr is not None and site.setting("economics", "tariff") is not None:
+        yield from _required(site)
+
+
+def _required(site: Site) -> Iterator[Group]:
+    row, glossary, finance = site.answer, site.glossary, site.finance
+    targets = f"an equity IRR of {wording.percent(finance.target_irr or 0)}"
+    targets += f" and a debt cover of {finance.target_dscr:g}" if finance.target_dscr and finance.loan else ""
+    labels = {
+        "required_tariff": "Required tariff",
+        "min_dscr_at_required_tariff": "Lowest debt cover at that tariff",
+        "required_grant_per_connection": "Or the grant for each connection, at the given tariff",
+    }
+    figures = [
+        KeyFigure(label, *glossary.amount(name, row[name]))
+        for name, label in labels.items()
+        if pd.notna(row[name])
+    ]
+    if figures:
+        yield Group("target", f"For {targets}", figures)
 
 
 def remarks(site: Site) -> Iterator[str]:
     """For the site's card: what a lender or a donor asks first."""
-    if site.cash_flow.empty or not (funds := _funds(site.cash_flow)).keys() - {"Equity"}:
+    if site.cash_flow.empty or not site.cash_flow[["grants", "loan"]].any(axis=None):
         return
-    each = (f"{_FUNDS[name]} of {wording.money(amount)}" for name, amount in funds.items())
+    each = (f"{_FUNDS[name]} of {wording.money(amount)}" for name, amount in _funds(site.cash_flow).items())
     yield f"The plant is paid for with {wording.listed(each)} {site.currency}."
+    if later := site.cash_flow["grants"].iloc[1:].sum():
+        yield f"Grants of {wording.money(later)} {site.currency} arrive later, and the equity bridges them."
 
 
 def _funds(flow: pd.DataFrame) -> dict[str, float]:
     """What pays for the capital cost."""
     first = flow.iloc[0]
-    funds = {"Grants": first["grants"], "Loan": first["loan"], "Equity": -first["equity_flow"]}
+    funds = dict(zip(_FUNDS, (first["grants"], first["loan"], -first["equity_flow"]), strict=True))
     return {name: amount for name, amount in funds.items() if amount > 0}
+
+
+def _is_short(flow: pd.DataFrame) -> pd.Series:
+    """The years after the start in which the owners must put money in."""
+    return (flow["year"] > 0) & (flow["equity_flow"] < -1e-9 * flow["equity_flow"].abs().max())
+
+
+def _sources_and_uses(site: Site, flow: pd.DataFrame) -> Table:
+    first, items = flow.iloc[0], site.of_answer("quantities")
+    labels = items["item"].map(lambda item: "Plant" if item in site.results.looks else wording.label(item))
+    uses = items["total"].groupby(labels, sort=False).sum().to_dict()
+    uses["Grants kept for later connections"] = max(first["equity_flow"], 0)
+    funds, uses = _funds(flow), {name: amount for name, amount in uses.items() if amount > 0}
+    none = [None] * len(funds), [None] * len(uses)
+    later = {
+        "connections cost": flow["connection_cost"].sum(),
+        "grants bring in": flow["grants"].iloc[1:].sum(),
+    }
+    said = [
+        f"{what} a further {wording.money(amount)} {site.currency}"
+        for what, amount in later.items()
+        if amount
+    ]
+    return Table(
+        "sources-and-uses",
+        "Sources and uses of funds",
+        "At the start." + f" In later years, {wording.listed(said)}." * bool(said),
+        [
+            words("Item", [*funds, *uses, "Total"]),
+            numbers("Source", site.currency, [*funds.values(), *none[1], sum(funds.values())], 0),
+            numbers("Use", site.currency, [*none[0], *uses.values(), sum(uses.values())], 0),
+        ],
+        total=True,
+        wide=False,
+    )
+
+
+def _equity(site: Site, flow: pd.DataFrame) -> Facts:
+    out = -flow.set_index("year")["equity_flow"].cumsum()
+    calls = flow[_is_short(flow)]
+    items = {
+        "Put in at the start": max(out.iloc[0], 0),
+        "The most that is ever out" + f", in year {out.idxmax()}" * bool(out.max() > 0): max(out.max(), 0),
+        **{
+            f"Call for cash in year {year}": -amount
+            for year, amount in zip(calls["year"], calls["equity_flow"], strict=True)
+        },
+    }
+    note = "Each year's surplus is taken to be paid out, so a later shortfall is a new call for cash."
+    return Facts(
+        "The owners' money",
+        {name: site.glossary.text("capex", amount) for name, amount in items.items()},
+        [note if len(calls) else "There is no later call for cash."],
+    )
+
+
+def _cover(site: Site, flow: pd.DataFrame) -> Iterator[Figure]:
+    years = flow.loc[flow["dscr"].notna(), ["year", "dscr"]]
+    if years.empty:
+        return
+    target = site.finance.target_dscr or 1
+    line = (
+        f"the target of {target:g}" if site.finance.target_dscr else "1, where the margin just pays the loan"
+    )
+    is_low = years["dscr"] < target - 1e-9
+    years["verdict"] = is_low.map({True: "Below", False: "Met"})
+    years["tip"] = [
+        f"Year {year}\nDebt cover: {cover:.2f}"
+        for year, cover in zip(years["year"], years["dscr"], strict=True)
+    ]
+    y = parts.quantity("dscr", "Debt cover")
+    colours = {"Met": _GOING_OUT["loan_payment"], "Below": style.COLOURS["unmet"]}
+    encoding = {
+        "x": parts.project_years(1, last := int(years["year"].max())),
+        "y": y,
+        "color": parts.keyed(
+            "verdict", {name: colour for name, colour in colours.items() if name in {*years["verdict"]}}
+        ),
+        "tooltip": parts.TIP,
+    }
+    width = {"expr": f"min(0.75 * max(room - 90, 100) / {last}, 50)"}
+    layers = [parts.layer("bar", years, width=width, encoding=encoding), parts.rule("y", y, target)]
+    low = years["year"][is_low].tolist()
+    verdict = f"The cover is below it in {_in_words(low)}." if low else "The cover meets it in every year."
+    yield Figure(
+        "debt-cover", "Debt cover", f"The dashed line is {line}. {verdict}", parts.chart(layers, 220)
+    )
 
 
 def _by_year(site: Site, flow: pd.DataFrame) -> Figure:
@@ -94,8 +211,7 @@ def _by_year(site: Site, flow: pd.DataFrame) -> Figure:
     )
     bars["order"] = bars["item"].map(list(amounts).index)
     equity = years.assign(amount=flow["equity_flow"], item="Equity flow")
-    is_short = (flow["year"] > 0) & (flow["equity_flow"] < -1e-9 * flow["equity_flow"].abs().max())
-    short = equity[is_short].assign(item="Cash short")
+    short = equity[_is_short(flow)].assign(item="Cash short")
     legend = {names[column]: colour for column, colour in colours.items()} | {"Equity flow": style.INK}
     width = {"expr": f"0.75 * max(room - 90, 100) / {len(flow)}"}
     layers = [
@@ -138,13 +254,15 @@ def _facts(site: Site, flow: pd.DataFrame) -> Facts:
     }
     items = {glossary.entry(name).heading: text for name, text in if_empty.items()}
     items |= glossary.facts(row, [*if_empty, "npv", "min_dscr"])
-    items |= {name: glossary.text("capex", amount) for name, amount in _funds(flow).items()}
     notes = [
         "IRR is the internal rate of return. The project's is before grants, debt and tax, "
         "and the equity's is after them."
     ]
     if pd.notna(row["min_dscr"]):
-        notes.append("Debt cover is the margin after tax over the loan payment. It leaves out replacements.")
+        notes.append(
+            "Debt cover is the margin after tax over the loan payment. "
+            "It leaves out grants, connection fees, later connections and replacements."
+        )
     return Facts(f"Returns at {_tariff(site)}", items, notes)
 
 

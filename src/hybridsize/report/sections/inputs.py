@@ -54,9 +54,8 @@ def section(site: Site) -> Section:
         ]
     if "grid" in site.results.parts:
         blocks += _grid(profiles, site.currency)
-    return Section(
-        "inputs", "Inputs", "The load is that of year 1." * site.results.load_changes(site.name), blocks
-    )
+    when = site.results.load_basis(site.name)
+    return Section("inputs", "Inputs", f"The load is as it is {when}." * bool(when), blocks)
 
 
 def _grid(series: pd.DataFrame, currency: str) -> Iterator[Figure]:
@@ -137,7 +136,7 @@ def _assessment(site: Site) -> Iterator[Facts]:
         name for name in (*_RESOURCES, *factors, *_ESTIMATES, *added_to("sites")) if _is_relevant(name, site)
     ]
     if resources := site.glossary.facts(row, names):
-        when = " in year 1" * results.load_changes(site.name)
+        when = f" {results.load_basis(site.name)}".rstrip()
         yield Facts(
             "Resources and load",
             {name + when * ("load" in name.lower()): text for name, text in resources.items()},

@@ -43,7 +43,7 @@ economics:
   capex_per_connection: 120  # the drop line and the meter
   distribution_losses: 6%
   fixed_om_per_year: 9000  # staff
-  tariff: 0.65
+  tariff: 0.55
 
 finance:
   inflation: 3%
@@ -52,7 +52,7 @@ finance:
   connection_fee: 20
   grant_per_connection: 350
   grant_delay_years: 1  # it is paid once a connection has been verified
-  loan: {share: 50%, rate: 9%, years: 12, grace_years: 2}
+  loan: {share: 40%, rate: 9%, years: 12, grace_years: 2}
   tax_rate: 25%
   depreciation_years: 10
   target_irr: 15%

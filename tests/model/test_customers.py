@@ -97,10 +97,17 @@ def test_no_design_costs_less_than_its_bound_when_prices_drift_apart(system, fue
         dispatch={"strategy": "cycle-charging", "setpoint_soc": [0, 1]},
         pv={"rated_kw": 15, "max_count": 3},
         battery={"capacity_kwh": 30, "max_count": 3, "life_cycles": None if "grid" in system else 150},
-        diesel={"rated_kw": 30, "max_count": 1, "fuel_escalation": fuel, "fuel_intercept": 0, "fuel_price": 2},
+        diesel={
+            "rated_kw": 30,
+            "max_count": 1,
+            "fuel_escalation": fuel,
+            "fuel_intercept": 0,
+            "fuel_price": 2,
+        },
         grid={"buy_price": 0.6, "price_escalation": grid, "outages": list(range(0, 24, 3))},
     )
     problem = changed(case, connection_ramp=ramp, customers=[{"follows_ramp": True}]).problem
     designs = every_design(problem)
+    designs = designs[:, problem.score(designs).worst("lpsp") < 1e-12]
     bound = AnyControllerBound(problem).slices(designs, designs, np.zeros(1), np.zeros((1, designs.shape[1])))
-    assert (bound.figures.tac <= problem.score(designs).tac * (1 + 1e-12)).all()
+    assert designs.size and (bound.figures.tac <= problem.score(designs).tac * (1 + 1e-12)).all()

@@ -104,7 +104,9 @@ def test_libreoffice_gets_our_returns_before_and_after_each_input_changes(bid, t
     )
     for name in ("finance", "working"):
         for ours, theirs in zip(stored[name].values, again[name].values, strict=True):
-            assert [each or 0 for each in ours] == approx([each or 0 for each in theirs], rel=1e-7, abs=1e-3)
+            assert list(ours) == [
+                approx(each, rel=1e-7, abs=1e-3) if isinstance(each, int | float) else each for each in theirs
+            ]
 
 
 def test_the_inputs_are_labelled_in_words_and_the_working_rows_are_hidden(bid):
@@ -125,13 +127,14 @@ def test_the_page_shows_what_a_lender_asks(bid, visit):
     funds = page.locator("[data-name='sources-and-uses']")
     funds.scroll_into_view_if_needed()
     funds.locator("tbody tr").first.wait_for()
-    said = " ".join(funds.inner_text().split())
+    said = " ".join(funds.inner_text().replace("–", "").split())
     for item in ("Loan 56,000", "Equity 56,000", "Connections of year 1 12,000", "Total 122,000 122,000"):
         assert item in said
 
     text = page.locator("body").text_content()
     calls = [year for year in flow.index[1:] if flow.at[year, "equity_flow"] < 0]
-    assert calls and [year for year in flow.index if f"Call for cash in year {year}" in text] == calls
+    listed = page.get_by_text("Call for cash in year").all_text_contents()
+    assert calls and [int(each.split()[-1]) for each in listed] == calls
     assert f"The most that is ever out, in year {flow['equity_flow'].cumsum().idxmin()}" in text
     assert "Load 2, <mill>" in text
     bars, line = json.loads(page.locator("figure[data-name='debt-cover'] script").text_content())["layer"]

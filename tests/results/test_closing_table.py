@@ -75,7 +75,8 @@ def test_returns_stand_under_the_tariff_that_gives_them(printed):
     text, (row,) = printed({"home": problem_of("pv-battery", economics={"tariff": 0.11})}, finance=LENDER)
     at_the_tariff, needed = text.split("The required tariff is")
     assert re.search(rf"tariff of 0.11 USD/kWh, .* a loss; .*cover is {row['min_dscr']:.2f}", at_the_tariff)
-    assert f"{row['required_tariff']:.4g}" in needed and "cover" not in needed
+    assert f"{row['required_tariff']:.4g}" in needed
+    assert f"cover is {row['min_dscr_at_required_tariff']:.2f}" in needed
 
     text, (row,) = printed({"home": problem_of("pv-battery")}, finance=LENDER)
     assert f"{row['required_tariff']:.4g} USD/kWh. At that tariff, the equity earns 15.0% a year" in text

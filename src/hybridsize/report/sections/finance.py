@@ -78,7 +78,7 @@ def _required(site: Site) -> Iterator[Group]:
     labels = {
         "required_tariff": "Required tariff",
         "min_dscr_at_required_tariff": "Lowest debt cover at that tariff",
-        "required_grant_per_connection": "Or the grant for each connection, at the given tariff",
+        "required_grant_per_connection": "Or the grant for each connection",
     }
     figures = [
         KeyFigure(label, *glossary.amount(name, row[name]))
@@ -137,7 +137,6 @@ def _sources_and_uses(site: Site, flow: pd.DataFrame) -> Table:
             numbers("Use", site.currency, [*none[0], *uses.values(), sum(uses.values())], 0),
         ],
         total=True,
-        wide=False,
     )
 
 
@@ -169,13 +168,13 @@ def _cover(site: Site, flow: pd.DataFrame) -> Iterator[Figure]:
         f"the target of {target:g}" if site.finance.target_dscr else "1, where the margin just pays the loan"
     )
     is_low = years["dscr"] < target - 1e-9
-    years["verdict"] = is_low.map({True: "Below", False: "Met"})
+    years["verdict"] = is_low.map({True: "Below the line", False: "On or above the line"})
     years["tip"] = [
         f"Year {year}\nDebt cover: {cover:.2f}"
         for year, cover in zip(years["year"], years["dscr"], strict=True)
     ]
     y = parts.quantity("dscr", "Debt cover")
-    colours = {"Met": _GOING_OUT["loan_payment"], "Below": style.COLOURS["unmet"]}
+    colours = {"On or above the line": _GOING_OUT["loan_payment"], "Below the line": style.COLOURS["unmet"]}
     encoding = {
         "x": parts.project_years(1, last := int(years["year"].max())),
         "y": y,

@@ -59,7 +59,7 @@ def test_a_site_s_own_values_are_named_or_else_given_as_a_range(copy):
         "finance": {"loan": {"share": 0.5}},
     }
     own = assumed(stored)["The sites' own values"]
-    assert "units already owned: 2." in own[study.KOREAN] and "less grants: 50%." in own[study.KOREAN]
+    assert "units already owned: 2." in own[study.KOREAN] and "at the start: 50%." in own[study.KOREAN]
     assert own[study.PERSIAN] == f"Grid, energy bought at 0.2 {study.CURRENCY} per kWh."
 
     campaign.multiply(copy, 12)

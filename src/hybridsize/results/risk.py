@@ -47,7 +47,7 @@ def assess(
     names = list(dict.fromkeys(["lcoe", "npc", "lpsp", *["fuel"] * problem.has_genset, *limits]))
     mean, worst = _sampled(pose, spreads, draws, names)
     finance = problem.setup.finance
-    targets = {"equity_irr": finance.target_irr, "min_dscr": 1}
+    targets = {"equity_irr": finance.target_irr, "min_dscr": finance.target_dscr or 1}
     limits |= {name: (-1, target) for name, target in targets.items() if target is not None}
 
     tables: dict[str, list[Row]] = {"risk": [], "influences": []}

@@ -27,6 +27,9 @@ scenarios:
   searched-batteries:
     components: {battery: {sizing: search}}
 
+# The paper sizes for a few limits on the LPSP. This proves the whole trade-off between that and the cost.
+fronts: lpsp
+
 runs: 10
 optimizers:
   exact:

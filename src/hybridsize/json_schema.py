@@ -61,9 +61,8 @@ _OTHER_FORMS: dict[tuple[type[BaseModel], str], Schema] = {
 
 def of_study() -> Schema:
     """In draft 7, which is the one that editors know best."""
-    models = dict.fromkeys(
-        [StudyFile, Site, Scenario, Components, *TYPES.values(), *SETTINGS.values(), from_pymoo.Settings]
-    )
+    settings: list[type[Closed]] = [*SETTINGS.values(), from_pymoo.Settings]
+    models = dict.fromkeys([StudyFile, Site, Scenario, Components, *TYPES.values(), *settings])
     found, whole = models_json_schema(
         [(model, "validation") for model in models],
         ref_template="#/definitions/{model}",

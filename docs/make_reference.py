@@ -12,7 +12,7 @@ from hybridsize.optimizers.metaheuristics import from_pymoo
 from hybridsize.optimizers.metaheuristics.registry import SETTINGS
 from hybridsize.study import control, load_keys, schema, setups, uncertainty, weather_keys
 from hybridsize.tables import options
-from hybridsize.technologies import BUILT_IN, TYPES, units
+from hybridsize.technologies import BUILT_IN, TYPES, tariff_keys, units
 
 PAGE = Path(__file__).with_name("reference.md")
 INTRODUCTION = """\
@@ -48,6 +48,10 @@ SECTIONS: dict[str, type[Closed]] = {
     "`region`": schema.Region,
     **{f"`components.{name}`": kind for name, kind in BUILT_IN.items()},
     **{f"`components.{name}`": kind for name, kind in TYPES.items() if kind not in BUILT_IN.values()},
+    "An entry of the grid's `periods`": tariff_keys.Period,
+    "A tier of `buy_price`": tariff_keys.Tier,
+    "An entry of `demand_charges`": tariff_keys.DemandCharge,
+    "A demand charge's `ratchet`": tariff_keys.Ratchet,
     "A component's `existing`": units.Existing,
     "`dispatch`": control.Dispatch,
     "`economics`": setups.Economics,

@@ -1,17 +1,20 @@
-"""How a weather or load file is understood, in words: the text of `hybridsize inspect`."""
+"""How a weather, load or tariff file is understood, in words: the text of `hybridsize inspect`."""
 
+import calendar
+from itertools import groupby
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
 from hybridsize.durations import HOURS_A_YEAR
-from hybridsize.errors import InputError, about
+from hybridsize.errors import InputError, Remarks, about
 from hybridsize.keys import validate
 from hybridsize.load import formats as load_formats
-from hybridsize.load import meter, read_load
+from hybridsize.load import meter, read_load, urdb
 from hybridsize.load.profiles import Profiles, read_profiles
 from hybridsize.study.load_keys import LoadSource
 from hybridsize.study.weather_keys import WeatherSource
@@ -21,6 +24,7 @@ from hybridsize.tables.clock import format_offset
 from hybridsize.tables.documents import open_data
 from hybridsize.tables.options import TimedFile
 from hybridsize.technologies.components import Components
+from hybridsize.technologies.tariff_keys import Band, Bands
 from hybridsize.weather import formats, table_columns
 from hybridsize.weather.dataset import read_weather
 from hybridsize.weather.formats import ninja
@@ -40,20 +44,27 @@ def describe(path: str | PathLike[str], **keys: Any) -> str:
         kind = _kind(path, keys)
     if kind == "weather":
         lines = _weather(read_weather(path, **keys))
+    elif kind == "tariff":
+        with about(path.name):
+            lines = _tariff(path)
     elif kind == "profiles":
         lines = _profiles(read_profiles(TimedFile.from_entry(path), Components().sources))
     else:
         keys = {key: value for key, value in keys.items() if key not in POSITION}
         lines = _load(read_load(**{kind: path}, **keys), kind)
     shown = (f"  {label:12}{text.removeprefix(f'{path.name}: ')}" for label, text in lines)
-    return "\n".join([f"{path.name}: {kind if kind in ('weather', 'profiles') else 'load'}", *shown])
+    return "\n".join(
+        [f"{path.name}: {kind if kind in ('weather', 'profiles', 'tariff') else 'load'}", *shown]
+    )
 
 
 def _kind(path: Path, keys: dict[str, Any]) -> str:
-    """`weather`, `profiles`, or the key of `load` under which the file belongs."""
+    """`weather`, `profiles`, `tariff`, or the key of `load` under which the file belongs."""
     if keys.keys() & _WEATHER_ONLY:
         return "weather"
     document = open_data(path)[0]
+    if not document.is_netcdf and urdb.recognises(document.text):
+        return "tariff"
     as_load = bool(keys.keys() & _LOAD_ONLY)
     if ninja.recognises(document) and document.table.find(*ninja.OUTPUT) is not None:
         return "profiles"
@@ -128,6 +139,65 @@ def _profiles(profiles: Profiles) -> Lines:
     for source, output in profiles.output.items():
         lines.append((str(source), f"{output.mean() * HOURS_A_YEAR:,.0f} kWh a year for each rated kW"))
     return lines + [("note", note) for note in profiles.remarks.notes]
+
+
+def _tariff(path: Path) -> Lines:
+    record = urdb.read_record(path, remarks := Remarks())
+    lines = [
+        ("format", "a URDB record, for the key `tariff` of `grid`"),
+        ("name", record.name or "not stated"),
+    ]
+    kinds = {"energy": record.energy, "flat demand": record.flat_demand, "demand": record.timed_demand}
+    for label, rates in kinds.items():
+        for number, bands in enumerate(rates.periods if rates else ()):
+            assert rates
+            price = _prices(bands, "kWh" if label == "energy" else "kW")
+            if label == "energy" and pd.notna(sell_price := record.sell_prices[number]):
+                price += f"; exports earn {sell_price:g}"
+            lines += [(label, price), *(("", f"  {when}") for when in _times(rates.schedule == number))]
+    if record.flat_demand and (share := max(record.ratchet_shares)):
+        among = _months([month - 1 for month in record.ratchet_months])
+        lines.append(
+            (
+                "ratchet",
+                f"{share:.0%} of the peak of the last {record.ratchet_months_back} months, in {among}",
+            )
+        )
+    for label, amount in (("fixed", record.fixed), ("minimum", record.minimum)):
+        lines += [(label, f"{money:,.2f} a {per}") for per, money in amount._asdict().items() if money]
+    lines.append(("metering", record.metering or "not stated"))
+    return lines + _remarks(remarks.attrs())
+
+
+def _prices(bands: Bands, unit: str) -> str:
+    def end(band: Band) -> str:
+        return f" up to {band.up_to:,g} {unit}{' for each kW' * band.per_kw}{' a day' * band.daily}"
+
+    return ", then ".join(f"{band.price:g} a {unit}{end(band) * (band is not bands[-1])}" for band in bands)
+
+
+def _times(is_in: np.ndarray) -> list[str]:
+    """A period's, from [month, is_weekend, hour]."""
+    months: dict[str, list[int]] = {}
+    for month, days in enumerate(is_in):
+        spans = [", ".join(f"{a:02}:00–{b + 1:02}:00" for a, b in _runs(np.flatnonzero(day))) for day in days]
+        by_day = (
+            {"every day": spans[0]} if spans[0] == spans[1] else {"weekdays": spans[0], "weekends": spans[1]}
+        )
+        if text := "; ".join(f"{kind} {hours}" for kind, hours in by_day.items() if hours):
+            months.setdefault(text, []).append(month)
+    return [f"{_months(own)}: {text}" for text, own in months.items()] or ["never"]
+
+
+def _months(months: list[int]) -> str:
+    names = calendar.month_abbr[1:]
+    return ", ".join(names[a] + f"–{names[b]}" * (b > a) for a, b in _runs(months))
+
+
+def _runs(numbers: Any) -> list[tuple[int, int]]:
+    """The first and the last of each run of consecutive numbers."""
+    runs = [list(run) for _, run in groupby(enumerate(numbers), lambda item: item[1] - item[0])]
+    return [(int(run[0][1]), int(run[-1][1])) for run in runs]
 
 
 def _length(time: pd.DatetimeIndex) -> str:

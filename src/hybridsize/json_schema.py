@@ -55,6 +55,7 @@ _OTHER_FORMS: dict[tuple[type[BaseModel], str], Schema] = {
     (Site, "longitude"): _TEXT,
     (Wind, "shear"): {"type": "string", "pattern": "^[0-9]+/[0-9]+$"},
     (Wind, "curve"): {"type": "object", "propertyNames": _NUMBER},
+    (Grid, "demand_charges"): {"type": ["number", "string"]} | _NUMBER,
     (Grid, "outages"): {"type": "integer", "minimum": 0, "maximum": 23},
 }
 

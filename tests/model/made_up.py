@@ -105,7 +105,7 @@ def with_customers(case, seed):
 def with_negative_prices(case, seed):
     """The same case on a grid, each of whose prices is negative in a fifth of the hours."""
     rng, grid = np.random.default_rng([seed, 3]), case.hours.grid
-    buy, sell = (np.where(rng.random(len(price)) < 0.2, -price - 0.01, price) for price in grid[1:])
+    buy, sell = (np.where(rng.random(len(price)) < 0.2, -price - 0.01, price) for price in grid[1:3])
     hours = replace(case.hours, grid=grid._replace(buy_price=buy, sell_price=sell))
     return case._replace(hours=hours, system=case.system + "-grid" * ("grid" not in case.system))
 

@@ -173,7 +173,7 @@ def figures(case, design):
     yearly = economics.fixed_om_per_year + sum(n * unit.om_per_year for n, unit, _ in units)
     yearly += year["fuel"] * c.diesel.fuel_price + year["running"] * c.diesel.om_per_hour
     yearly += year["starts"] * c.diesel.om_per_start
-    yearly += year["purchases"] - year["sales"] + (c.grid.fixed_per_year if "grid" in system else 0)
+    yearly += year["purchases"] - year["sales"] + (c.grid.standing_charge if "grid" in system else 0)
     npc = economics.fixed_capex + sum(n * unit_cost(unit, economics, life) for n, unit, life in units)
     income = (economics.tariff or 0) * served
     present_income = annuity = 0

@@ -80,7 +80,7 @@ def over_the_years(case, design):
     running = economics.fixed_om_per_year + sum(n * unit.om_per_year for n, unit, _ in units)
     running += by["fuel"] * c.diesel.fuel_price + by["running"] * c.diesel.om_per_hour
     running += by["starts"] * c.diesel.om_per_start + by["purchases"] - by["sales"]
-    running += c.grid.fixed_per_year * ("grid" in case.system)
+    running += c.grid.standing_charge * ("grid" in case.system)
     discount = np.array([(1 + economics.discount_rate) ** -y for y in years])
     worth = discount * [(1 + economics.escalation) ** y for y in years]
     npc = economics.fixed_capex + sum(n * plain.unit_cost(unit, economics, life) for n, unit, life in units)

@@ -199,9 +199,19 @@ def one_year(
         raise InputError(f"it {gaps}. Choose another year with `years`, or raise `max_missing`.")
     year = pd.Series(hourly.fill(held, remarks), hours)
     year.attrs = {"filled_hours": int(missing.sum()), "weekdays_known": rows.is_dated}
+    if len(values) >= 1.5 * len(means):
+        year.attrs["peaks_understated"] = _peaks_understated(year, found.starts, values)
     if found.offset is not None:
         year.attrs["utc_offset"] = found.offset
     return year
+
+
+def _peaks_understated(year: pd.Series, starts: np.ndarray, values: Floats) -> float:
+    """The share by which the months' highest hours fall short of their highest rows."""
+    finer = pd.Series(values, pd.to_datetime(starts, unit="s"))
+    finer = finer[(finer.index >= year.index[0]) & (finer.index < year.index[-1] + ONE_HOUR)]
+    of_hours, of_rows = (each.groupby(each.index.month).max().sum() for each in (year, finer))
+    return float(1 - of_hours / of_rows) if of_rows > 0 else 0.0
 
 
 def _first_year(means: pd.Series, max_missing: float, partial: bool, remarks: Remarks) -> pd.DatetimeIndex:

@@ -62,17 +62,22 @@ class Run:
             )
         return self._blocks.stretches[:, ROW[name], 0]
 
+    @property
+    def readings(self) -> np.ndarray:
+        """The meter's, in a run of one design, as [reading, block, slot, lane]."""
+        return self._blocks.meter.transpose(2, 0, 1, 3)
+
     def _run_and_bill(self, kernel: Callable[[Blocks], None], meter: Meter) -> None:
         whole = self._blocks
         lanes = min(max(len(self._place), 2), LANES)  # NumPy would add up a single one in another order
-        at_once = max(_METER_BYTES // (8 * len(meter.export_kw) * len(METERED) * lanes), 1)
+        at_once = max(_METER_BYTES // (8 * len(meter.export_kw) * meter.readings * lanes), 1)
         for first in range(0, len(whole.about), at_once):
             some = slice(first, first + at_once)
             about, rows, twins, sources, least_sources = (each[some] for each in whole[:5])
-            readings = np.empty((len(about), len(meter.export_kw), len(METERED), lanes))
+            readings = np.empty((len(about), len(meter.export_kw), meter.readings, lanes))
             kernel(Blocks(about, rows, twins, sources, least_sources, readings, whole.stretches))
             by_flow = readings.transpose(2, 0, 1, 3)
-            self._billed[:, some, :lanes] = *by_flow.sum(axis=2), *meter.charges(*by_flow)
+            self._billed[:, some, :lanes] = *by_flow[: len(METERED)].sum(axis=2), *meter.charges(by_flow)
         self._blocks = whole._replace(meter=readings)
 
 

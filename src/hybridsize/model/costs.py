@@ -232,7 +232,7 @@ class Costs:
             operating[self.genset_name, "upkeep"] = operating[self.genset_name, "upkeep"] + hourly_om
             operating[self.genset_name, "fuel"] = operation.fuel_cost
         if "grid" in self.parts:
-            operating["grid", "upkeep"] = self.components.grid.fixed_per_year
+            operating["grid", "upkeep"] = self.components.grid.standing_charge
             operating["grid", "purchases"] = operation.purchases
             operating["grid", "sales"] = -operation.sales
         return operating

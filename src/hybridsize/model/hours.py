@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from hybridsize.durations import HOURS_A_YEAR
+from hybridsize.model.tariff import Tariff
 
 Mix = tuple[float, ...]  # a factor on the load of each class of customer
 
@@ -17,6 +18,7 @@ class GridHours(NamedTuple):
     availability: np.ndarray  # the share of each step in which the grid is up
     buy_price: np.ndarray  # of a kWh
     sell_price: np.ndarray
+    tariff: Tariff | None = None  # where the bill is more than those prices times the kWh
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,15 @@ class Hours:
     @property
     def load_by_class(self) -> np.ndarray:
         return self.load_kw[None] if self.class_kw is None else self.class_kw
+
+    def plain_tariff(self, fixed_per_year: float) -> Tariff:
+        """The grid's prices and no more, on the twelve local months of each of the run's years."""
+        assert self.grid
+        years, edges = self.years
+        month = 12 * np.arange(len(years)).repeat(np.diff(edges)) + self.local_time.month.to_numpy() - 1
+        days = np.bincount(month, minlength=12 * len(years)).reshape(-1, 12, 1) * self.step_hours / 24
+        fixed = np.full(days.shape, fixed_per_year / 12)
+        return Tariff(month, 0 * month, self.grid.buy_price, self.grid.sell_price, days, fixed, 0 * days)
 
     def loads(self, mixes: tuple[tuple[Mix, ...], ...], scale: float) -> "Loads":
         """A load for each group of mixes: the highest of them in each step.

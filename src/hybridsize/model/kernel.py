@@ -26,10 +26,10 @@ from hybridsize.model.step import (
     stored_at_end,
 )
 
-METERED = Flows._fields[:3]  # these are kept for each slot of the meter
-# No cost or constraint depends on these, and a search runs faster without them.
-DETAILS = ("any_genset_hours", "inverted", "rectified", "dc_excess", "ac_excess", "peak_inverter_kw")
+METERED = Flows._fields[:3]  # these are kept for each slot of the meter, and for a tariff so is the next
 PEAKS = tuple(name for name in Flows._fields if name.startswith("peak_"))
+# Only a tariff depends on any of these, and a search runs faster without them.
+DETAILS = ("any_genset_hours", "inverted", "rectified", "dc_excess", "ac_excess", *PEAKS)
 # Under battery-first, one run gives these for up to MOST_FURTHER more gensets too.
 FURTHER, MOST_FURTHER = ("unmet", "genset_hours", "genset_excess"), 31
 
@@ -243,7 +243,7 @@ def _most_drawn(
 @inlined
 def _is_plain(has: Has, about: Any, site: Site, drawn_kw: float, is_dark: bool) -> bool:
     """Whether the shortcut holds, as long as each battery has the energy."""
-    if about.has_twin or has.reserve or (has.backup and site.is_up):
+    if about.has_twin or has.reserve or ((has.backup or has.buys_all) and site.is_up):
         return False
     if not is_dark and (has.ac_sources or site.export_kw):
         return False
@@ -284,7 +284,7 @@ def _try_further(plant: Plant, block: np.ndarray, width: int, further: int) -> N
 @inlined
 def _clear_meter(meter: np.ndarray, first_slot: int, end_slot: int) -> None:
     for slot in range(first_slot, end_slot):
-        for flow in range(_N_METERED):
+        for flow in range(meter.shape[1]):
             for j in range(meter.shape[2]):
                 meter[slot, flow, j] = 0.0
 
@@ -295,6 +295,10 @@ def _read_meter(block: np.ndarray, meter: np.ndarray, slot: int) -> None:
         for j in range(meter.shape[2]):
             meter[slot, flow, j] += block[TOTALS_ROW + flow, j]
             block[TOTALS_ROW + flow, j] = 0.0
+    for peak in range(_N_METERED, meter.shape[1]):
+        for j in range(meter.shape[2]):
+            meter[slot, peak, j] = max(meter[slot, peak, j], block[TOTALS_ROW + peak, j])
+            block[TOTALS_ROW + peak, j] = 0.0
 
 
 @inlined

@@ -15,6 +15,7 @@ from hybridsize.model.hours import Hours, Loads
 from hybridsize.model.kernel import DETAILS, PEAKS, Series
 from hybridsize.model.meter import Meter
 from hybridsize.model.step import NEGLIGIBLE_KW, UNLIMITED, Has, Plant
+from hybridsize.model.tariff import Bills
 from hybridsize.model.totals import Totals
 from hybridsize.study.control import Controller
 from hybridsize.study.setups import Setup
@@ -215,11 +216,23 @@ class Simulation:
     def periods(self, one: Equipment, controller: Controller, edges: np.ndarray) -> tuple[Totals, np.ndarray]:
         """One design's flows between `edges`, and the kWh in its battery at the end of each period."""
         battery, grid, step_hours = self.components.battery, self.hours.grid, self.hours.step_hours
-        meter = Meter.of(grid, edges, self.components.grid.export_limit_kw) if self.meter and grid else None
+        limit_kw = self.components.grid.export_limit_kw
+        meter = Meter.of(grid._replace(tariff=None), edges, limit_kw) if self.meter and grid else None
         run = replace(self, in_detail=True)._run(one, controller, np.zeros(1, int), edges, meter)
         minimum_kwh = one.capacity * battery.capacity_kwh * (1 - battery.depth_of_discharge)
         totals = Totals(lambda name: run.by_stretch(name) * (1 if name in PEAKS else step_hours))
         return totals, minimum_kwh + run.by_stretch("usable_kwh") / battery.discharge_efficiency
+
+    def bills(self, one: Equipment, controller: Controller) -> Bills:
+        """One design's. With plain prices they are those of a year of 365 days, as its totals are."""
+        grid, keys = self.hours.grid, self.components.grid
+        assert grid
+        tariff = grid.tariff or self.hours.plain_tariff(keys.standing_charge)
+        meter = Meter.of(grid._replace(tariff=tariff), self._edges, keys.export_limit_kw)
+        run = self._run(one, controller, np.zeros(1, int), self._edges, meter)
+        return meter.bills(
+            run.readings, self.hours.step_hours if grid.tariff else self.per_year * len(tariff.days)
+        )
 
     def swing(
         self, fewest: np.ndarray, most: np.ndarray, step: int = 1, faded: float = 1
@@ -264,7 +277,8 @@ class Simulation:
             edges=edges.astype(np.int64),
             is_cyclic=self.is_cyclic,
         )
-        compiled = partial(kernel.kernel(self._has(controller), self.in_detail), self.plant, series)
+        in_detail = self.in_detail or bool(meter and meter.tariff)  # the peaks are among the details
+        compiled = partial(kernel.kernel(self._has(controller), in_detail), self.plant, series)
         return Run(compiled, self._lanes(equipment, controller, further), len(edges) - 1, meter)
 
     def _has(self, controller: Controller) -> Has:
@@ -277,6 +291,7 @@ class Simulation:
             gensets=self.has_gensets,
             load_following=controller.strategy == "load-following",
             cycle_charging=controller.strategy == "cycle-charging",
+            buys_all=bool(self.meter and self.meter.tariff and self.meter.tariff.metering == "buy-all"),
         )
 
     def _lanes(self, equipment: Equipment, controller: Controller, further: np.ndarray) -> Lanes:

@@ -25,6 +25,7 @@ class Has(NamedTuple):
     gensets: bool
     load_following: bool  # with neither strategy, the gensets come after the battery
     cycle_charging: bool
+    buys_all: bool = False  # while the grid is up, it serves the load, and the plant only sells
 
 
 class Plant(NamedTuple):
@@ -85,6 +86,7 @@ class Flows(NamedTuple):
     bought: float  # for the load
     recharged: float  # bought for the battery
     sold: float
+    peak_import_kw: float
     charged: float  # on the DC bus
     discharged: float
     unmet: float
@@ -114,6 +116,12 @@ class Battery(NamedTuple):
 def step(
     has: Has, plant: Plant, design: Design, site: Site, supply: Supply, state: State
 ) -> tuple[Flows, State]:
+    # 0. Under buy-all metering, the plant meets only the load that the grid cannot serve.
+    direct = min(site.load, site.import_kw) if has.buys_all and site.is_up else 0.0
+    site = Site(
+        site.load - direct, site.firm_load - direct, site.is_up, site.import_kw - direct, site.export_kw
+    )
+
     # 1. What the battery can do, and how many gensets run.
     battery = battery_at_start(has, plant, design, site, state)
     lacking = lacking_kw(has, plant, design, site, supply, battery)
@@ -167,9 +175,10 @@ def step(
     starts = max(running - state.running, 0.0) / has.step_hours if has.gensets else 0.0
     shortage = max(lacking - most_made, 0.0) if has.reserve else 0.0
     flows = Flows(
-        bought=bought,
+        bought=direct + bought,
         recharged=recharged,
         sold=sold_ac + sold_dc,
+        peak_import_kw=direct + bought + recharged,
         charged=charged,
         discharged=discharged,
         unmet=short,

@@ -25,6 +25,7 @@ _MEANINGS = {
     "costs": "Each design's present cost, by component and kind.",
     "energy": "Each design's energy flows in a mean year.",
     "baseline": "What each site would do otherwise, at each limit.",
+    "bills": "The grid's bill in each month of the first year, for each design and each baseline.",
     "cashflow": "Each design's cash flow, in each year's prices.",
     "lifetime": "Each design's operation in each year of the project.",
     "years": "Each design's unmet load in each year of the weather.",

@@ -13,7 +13,7 @@ from hybridsize.model.problem import Problem
 from hybridsize.notes import AUTHOR, Kind, Note, of_text
 from hybridsize.optimizers import exact
 from hybridsize.optimizers.answer import Answer
-from hybridsize.results import files
+from hybridsize.results import bills, files
 from hybridsize.results.answers import MEETS
 from hybridsize.results.columns import Row
 from hybridsize.results.designs import as_columns
@@ -24,6 +24,7 @@ _SAVED = {  # each column of savings, and the figure whose difference it is
     "fuel_saved_litres": "fuel_litres",
     "co2_saved_kg": "co2_kg",
     "unmet_hours_saved": "unmet_hours",
+    "bill_saved": "bill",
 }
 
 
@@ -31,6 +32,7 @@ class Baseline(NamedTuple):
     row: Row  # of baseline.csv, but for its key
     streams: Streams | None = None  # None where it has no design
     notes: Sequence[Note] = ()
+    bills: Sequence[Row] = ()
 
     def saving(self, row: Row, own: Streams) -> tuple[Row, np.ndarray]:
         """The summary's savings for the design of this row, and what it saves each year in today's prices."""
@@ -41,15 +43,16 @@ class Baseline(NamedTuple):
 
 
 def tables(baselines: Mapping[float, Baseline], key: Row) -> dict[str, list[Row]]:
-    """Their rows of notes.csv, and the `sized` rows that finance finishes for baseline.csv.
+    """Their rows of bills.csv and notes.csv, and the `sized` rows that finance finishes for baseline.csv.
 
     `key` holds the site, system and scenario."""
-    found: dict[str, list[Row]] = {"sized": [], "notes": []}
+    found: dict[str, list[Row]] = {"sized": [], "bills": [], "notes": []}
     for limit, baseline in baselines.items():
         own = key | {"max_lpsp": limit, "optimizer": "exact"}
         found["sized"].append(
             {"row": own | baseline.row, "streams": baseline.streams and baseline.streams.stored()}
         )
+        found["bills"] += [own | row for row in baseline.bills]
         found["notes"] += files.note_rows(own, "baseline", baseline.notes)
     return found
 
@@ -133,4 +136,6 @@ def _described(problem: Problem, answer: Answer) -> Baseline:
     row["note"] = AUTHOR.sentences(notes)
     figures = problem.score(design, in_detail=True)
     row |= {name: values.tolist()[0] for name, values in as_columns(problem, design, figures).items()}
-    return Baseline(row, streams.of_design(problem, design, figures), notes)
+    return Baseline(
+        row, streams.of_design(problem, design, figures), notes, bills.monthly(problem, design, "baseline")
+    )

@@ -81,6 +81,8 @@ _ADDED_IN = {
         "baseline": f"{_KEY} status {_OF_A_DESIGN} gap note",
     },
     3: {
+        "bills": f"""{_KEY} month import_kwh export_kwh peak_kw energy_charge demand_charge fixed_charge
+            minimum_charge credit tax total table""",
         "fronts": f"""{_KEY} front limit {_COUNTS} n_inverter dispatch setpoint_soc choices tac lcoe
             renewable_fraction capex lpsp co2_kg status gap""",
         "front_runs": f"{_KEY} front run hypervolume igd evaluations",

@@ -12,6 +12,7 @@ from hybridsize.model.design import Designs
 from hybridsize.model.figures import Figures
 from hybridsize.model.lifetime import DESIGN_YEAR
 from hybridsize.model.problem import Problem
+from hybridsize.results import bills
 from hybridsize.results.columns import FIGURES, IN_THE_DESIGN_YEAR, of_components
 from hybridsize.results.financing import Terms
 from hybridsize.study import roster
@@ -42,6 +43,7 @@ def as_columns(problem: Problem, designs: Designs, figures: Figures) -> dict[str
         "dispatch": pd.array(STRATEGIES, dtype="str")[strategy],
         "setpoint_soc": setpoint,
         **{column: figures.by_run(name)[DESIGN_YEAR] for column, name in IN_THE_DESIGN_YEAR.items()},
+        **bills.yearly(problem, figures),
         **dict.fromkeys(["npv", "payback_years"], none + np.nan),
     }
     if problem.setup.economics.tariff is not None:

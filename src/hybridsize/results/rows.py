@@ -17,7 +17,7 @@ from hybridsize.notes import Kind, Note, of_text
 from hybridsize.optimizers import exact
 from hybridsize.optimizers.answer import Answer
 from hybridsize.optimizers.exact import foresight
-from hybridsize.results import financing, fronts, notes, quantities, subsystems
+from hybridsize.results import bills, financing, fronts, notes, quantities, subsystems
 from hybridsize.results.answers import MEETS
 from hybridsize.results.baseline import Baseline
 from hybridsize.results.columns import BY_PROJECT_YEAR, TABLES, Row
@@ -244,6 +244,7 @@ def _describe(
     return {
         "costs": _costs(problem, design, figures),
         "energy": [energy],
+        "bills": bills.monthly(problem, design, "summary"),
         "years": years,
         "quantities": list(quantities.bill(problem, design, figures)),
         "lifetime": list(_project_years(problem, figures)),

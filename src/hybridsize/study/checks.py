@@ -237,7 +237,7 @@ def _prices_in_cents(setup: Setup, parts: set[str]) -> Iterator[str]:
     prices = {"economics.tariff": setup.economics.tariff}
     for key in ("buy_price", "sell_price") if "grid" in parts else ():
         given = getattr(units.grid, key)
-        prices[f"components.grid.{key}"] = min(listed(given)) if isinstance(given, float | list) else None
+        prices[f"components.grid.{key}"] = min(listed(given)) if _is_plain(given) else None
     for name, genset in units.gensets.items():
         fuel = min(unit.fuel_price * min(unit.fuel_slope, 1) for unit in genset.offers)
         prices[f"components.{name}.fuel_price"] = fuel if name in parts else None
@@ -323,11 +323,15 @@ def _options_on_one_profile(setup: Setup, parts: list[str]) -> Iterator[str]:
             )
 
 
+def _is_plain(price: object) -> bool:
+    return all(isinstance(each, float) for each in listed(price))
+
+
 def _odd_grid(setup: Setup) -> Iterator[str]:
     meanings = {"buy_price": "the grid pays for what it supplies", "sell_price": "nothing is sold"}
     for key, payer in meanings.items():
         price = getattr(setup.components.grid, key)
-        if isinstance(price, float | list) and max(listed(price)) < 0:
+        if _is_plain(price) and max(listed(price)) < 0:
             yield f"components.grid.{key} is negative, so {payer}. If that is not meant, remove the minus."
     if isinstance(hours := setup.components.grid.outages, list) and _NEARLY_ALL_DAY <= len(hours) < 24:
         yield (

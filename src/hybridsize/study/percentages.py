@@ -60,6 +60,9 @@ def scaled(value: Any, change: str) -> Any:
     """A number, or a tariff of several. None if the value has nothing that the change could scale."""
     factor = factor_in(change)
     assert factor is not None
+    if isinstance(value, dict) and "price" in value:  # a tier or a demand charge, whose limits stay
+        price = scaled(value["price"], change)
+        return None if price is None else value | {"price": price}
     if isinstance(value, list | dict) and "file" not in value:
         entries = dict(enumerate(value)) if isinstance(value, list) else value
         new = {key: scaled(entry, change) for key, entry in entries.items()}

@@ -116,7 +116,8 @@ def _site(row: Row, keys: list[tuple[str, Key]], path: Path) -> Layer:
 
 
 def _cell(text: str, key: Key, table: Path) -> Any:
-    if key[-1] in _FILES and len(text) < 250 and (beside := table.parent / text.replace("\\", "/")).is_file():
+    is_file = key[-1] in _FILES or key[-2:] == ("grid", "tariff")
+    if is_file and len(text) < 250 and (beside := table.parent / text.replace("\\", "/")).is_file():
         return beside
     if converted := in_unit_of_key(text, key[-1]):
         return converted

@@ -34,7 +34,7 @@ def require_parts(setup: Setup, system: str) -> None:
     for name, unit in components:
         for offer in unit.offers if isinstance(unit, Counted) else [unit]:
             for key, meaning in unit.needs.items():
-                if name in parts and getattr(offer, key) is None:
+                if name in parts and offer.lacks(key):
                     raise InputError(f"components.{name}.{key}: '{system}' needs it. Add {meaning}.")
     if (count := math.prod(map(len, components.options_in(parts).values()))) > MAX_COMBINATIONS:
         raise InputError(

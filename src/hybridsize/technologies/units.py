@@ -48,6 +48,9 @@ class Technology(Closed):
     look: ClassVar[Look]
     needs: ClassVar[dict[str, str]] = {}  # keys that may be null until a system has it, and what each is
 
+    def lacks(self, key: str) -> bool:
+        return getattr(self, key) is None
+
 
 class Existing(Closed):
     """Equipment that is already owned. It is in every design, and has no capital cost."""

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from pytest import approx
@@ -5,8 +7,9 @@ from pytest import approx
 from hybridsize.optimizers.exact import optimize, search
 from hybridsize.optimizers.exact.bounds import Bound
 from hybridsize.optimizers.exact.tree import SimulatingTree
+from hybridsize.study.setups import Setup
 from hybridsize.technologies.battery import Battery
-from tests.model.made_up import owning, problem_of, with_customers, with_negative_prices
+from tests.model.made_up import connected, owning, problem_of, with_customers, with_negative_prices
 from tests.optimizers.exact.enumeration import limited_case, meets
 
 
@@ -139,3 +142,30 @@ def test_boxes_that_are_set_aside_keep_the_row_from_being_optimal(monkeypatch):
     (forgetful,) = optimize(problem, [0], 10**6)
     assert (proven.status, forgetful.status) == ("optimal", "feasible")
     assert forgetful.lower_bound < proven.lower_bound
+
+
+def on_a_tariff(case, seed):
+    """The same case on a grid with a random tariff. Its run is short, so its prices are high."""
+    rng, keys = np.random.default_rng([seed, 5]), case.setup.model_dump()
+    tiers = [{"up_to_kwh": 150, "price": rng.uniform(1, 20)}, {"price": rng.uniform(1, 20)}]
+    drawn = {
+        "buy_price": [tiers, rng.uniform(-2 * (seed % 2), 15, 24).tolist()][rng.integers(2)],
+        "sell_price": rng.choice([0, 1, 8]),
+        "demand_charges": {"price": rng.uniform(10, 300), "ratchet": {"share": rng.choice([0, 0.5])}},
+    }
+    if seed % 2:  # the rest have a bill that the richest bank bounds
+        drawn |= {
+            "tax": rng.choice([0, 0.2]),
+            "minimum_per_month": rng.choice([None, 300]),
+            "year_end_price": 3,
+        }
+        drawn["metering"] = ["net-billing", "net-metering", "buy-all"][seed % 3]
+    keys["components"]["grid"] |= drawn
+    setup = Setup(**keys)
+    hours = connected(replace(case.hours, grid=None), setup)
+    return case._replace(hours=hours, setup=setup, system=case.system + "-grid" * ("grid" not in case.system))
+
+
+@pytest.mark.parametrize("seed", range(3300, 3360))
+def test_the_search_equals_enumeration_on_a_tariff(seed):
+    equals_enumeration(*limited_case(seed, 600, ages=seed % 5 == 0, changed=on_a_tariff))

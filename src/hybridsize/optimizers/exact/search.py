@@ -1,6 +1,6 @@
 """The whole search: a tree for each combination of options and strategy, all held to one best design."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -135,10 +135,19 @@ def bounds_of(problem: Problem) -> Iterator[Bound]:
     on_offer = dict(enumerate(space.controllers[: int(space.most[space.controller]) + 1]))
     for use in dict.fromkeys(controller.battery_use for controller in on_offer.values()):
         own = {k: controller.strategy for k, controller in on_offer.items() if controller.battery_use == use}
-        if use in ("daily", "backup"):
+        if use in ("daily", "backup") and _richest_bank_bounds_the_bill(problem, use, own.values()):
             yield from _richest_bank_bounds(problem, own)
-        else:  # no study has such a controller yet, and a new one is proven by prices until it has a bound
+        else:  # what has no bound of its own is proven by prices
             yield Bound(problem.variant(space=_held_at(space, min(own))), tuple(own))
+
+
+def _richest_bank_bounds_the_bill(problem: Problem, use: str, strategies: Iterable[str]) -> bool:
+    """It has the least import in each step, and so the least peaks, if only the sources charge it."""
+    meter = problem.simulation.meter
+    if not (meter and meter.tariff):
+        return True
+    gensets_come_last = not problem.space.most[problem.space.genset] or set(strategies) == {"battery-first"}
+    return use == "daily" and gensets_come_last and meter.tariff.rises_with_imports
 
 
 def _richest_bank_bounds(problem: Problem, strategies: Mapping[int, str]) -> Iterator[Bound]:

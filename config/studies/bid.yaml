@@ -57,3 +57,18 @@ finance:
   depreciation_years: 10
   target_irr: 15%
   target_dscr: 1.3
+
+# What a client may ask. With same_plant the design stays as it is, and without it is sized again.
+scenarios:
+  phone-call:
+    components: {diesel: {fuel_price: +20%}, battery: {capex_per_kwh: -15%}}
+    same_plant: true
+  low-demand: {load_scale: -25%, same_plant: true}
+  # tight-budget: {max_capex: 340000}  # this one takes a second search
+
+# How sure the figures are. Three values are a triangular distribution, and two a uniform one.
+uncertainty:
+  samples: 1000
+  load_scale: {low: 0.6, likely: 1, high: 1.2}
+  components.diesel.fuel_price: {low: -10%, high: +60%}
+  components.battery.capex_per_kwh: {low: -15%, high: +15%}

@@ -46,6 +46,7 @@ def assess(
     }
     names = list(dict.fromkeys(["lcoe", "npc", "lpsp", *["fuel"] * problem.has_genset, *limits]))
     mean, worst = _sampled(pose, spreads, draws, names)
+    mean |= {name: worst[name] for name in limits if name != "lpsp"}  # they are here only as constraints
     finance = problem.setup.finance
     targets = {"equity_irr": finance.target_irr, "min_dscr": finance.target_dscr or 1}
     limits |= {name: (-1, target) for name, target in targets.items() if target is not None}

@@ -69,7 +69,9 @@ def _table(site: Site, rows: pd.DataFrame) -> Table:
     ]
     caption = [_PERCENTILES]
     if not site.project_years.empty:
-        caption.append("Figures are those of the mean year, but a constraint must hold in the hardest.")
+        caption.append(
+            "Unmet load and fuel are those of the mean year. Each constraint is judged in the hardest."
+        )
     if site.setting("economics", "tariff") is None and (rows["figure"] == "equity_irr").any():
         caption.append("The returns are at the required tariff.")
     for name, share in rows.loc[rows["without_value"] > 0, ["figure", "without_value"]].to_numpy():

@@ -90,7 +90,7 @@ def _run(args: argparse.Namespace) -> None:
 
 
 def _inspect(args: argparse.Namespace) -> None:
-    """Say how a weather or load file is understood, or why it is not."""
+    """Say how a weather, load or tariff file is understood, or why it is not."""
     from hybridsize.inspection import describe
     from hybridsize.study import document
 

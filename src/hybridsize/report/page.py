@@ -20,6 +20,7 @@ from hybridsize.report.blocks import ASSETS, MOST_CARDS, Section, Summary, rende
 from hybridsize.report.charts import style
 from hybridsize.report.sections import (
     answer,
+    bill,
     assumptions,
     costs,
     equipment,
@@ -46,6 +47,7 @@ _TOPICS = (
     equipment,
     costs,
     savings,
+    bill,
     finance,
     lifetime,
     scenarios,

@@ -170,3 +170,16 @@ def test_a_column_named_after_a_new_key_stays_a_label_until_it_is_named(write_st
         ([0.5, 1], 0.8),
     ]
     assert sum("To use the column" in caution for caution in as_labels.cautions) == 2
+
+
+def test_a_metaheuristic_faces_the_same_customers_as_the_proof(write_study):
+    mill = {"shape": "commercial", "daily_kwh": 30, "from_year": 3}
+    path = write_study(
+        sites={"home": SITE | {"load": [HOMES, mill]}},
+        economics={"years": 5, "capex_per_connection": 100, "distribution_losses": 0.1},
+        runs=1,
+        budget=300,
+    )
+    problem = hybridsize.load_study(path).problem()
+    best, found = problem.size(), problem.size(optimizer="pso")
+    assert found.design_year_lpsp <= 0.01 and best.tac <= found.tac < 1.2 * best.tac

@@ -111,3 +111,18 @@ def test_no_design_costs_less_than_its_bound_when_prices_drift_apart(system, fue
     designs = designs[:, problem.score(designs).worst("lpsp") < 1e-12]
     bound = AnyControllerBound(problem).slices(designs, designs, np.zeros(1), np.zeros((1, designs.shape[1])))
     assert designs.size and (bound.figures.tac <= problem.score(designs).tac * (1 + 1e-12)).all()
+
+
+def test_in_the_bound_on_a_worn_battery_rising_fuel_is_a_higher_even_price():
+    def bound(**fuel):
+        problem = case_of(
+            "pv-diesel-battery",
+            economics={"years": 2, "discount_rate": 0},
+            pv={"rated_kw": 40, "max_count": 1},
+            battery={"capacity_kwh": 60, "max_count": 1, "life_cycles": 150},
+            diesel={"max_count": 1, **fuel},
+        ).problem
+        design = problem.space.most[:, None]
+        return AnyControllerBound(problem).slices(design, design, np.zeros(1), np.zeros((1, 1))).figures.tac
+
+    assert bound(fuel_price=1, fuel_escalation=-0.5) == approx(bound(fuel_price=(0.5 + 0.25) / 2))

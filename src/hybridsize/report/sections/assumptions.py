@@ -96,8 +96,11 @@ def _customers(results: Results, site: str, money: str) -> Iterator[Item]:
             )
             if value is not None
         ]
-        if items:
-            yield f"Load {number}" + f", {load.get('name')}" * ("name" in load), _prose(items)
+        if items or "name" in load:
+            yield (
+                f"Load {number}" + f", {load.get('name')}" * ("name" in load),
+                _prose(items) or "No terms of its own.",
+            )
 
 
 def _equipment(results: Results, site: str | None, money: str) -> Iterator[Item]:

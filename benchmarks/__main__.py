@@ -6,7 +6,6 @@ from importlib import import_module
 
 USUAL = (
     "release",
-    "memory",
     "proofs",
     "customers",
     "tradeoffs",
@@ -17,8 +16,8 @@ USUAL = (
     "programme",
     "campaign",
 )
-LONG = ("djibouti",)
 ON_SHARED_FILES = ("release", "proofs", "customers", "tradeoffs", "peers", "djibouti")
+LONG = ("memory", "djibouti")
 
 failures = []
 for name in sys.argv[1:] or USUAL:

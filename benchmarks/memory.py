@@ -12,8 +12,6 @@ from benchmarks.rows import Row
 from tests.weather import synthetic
 
 SIZE = "import sys, hybridsize; assert hybridsize.load_study(sys.argv[1]).problem().size().tac > 0"
-# Enough for every combination to have its first designs, its bounds and its boxes.
-EVALUATIONS = {50: 250_000, 500: 100_000}
 
 
 def run() -> Iterator[Row]:
@@ -21,9 +19,7 @@ def run() -> Iterator[Row]:
         weather = synthetic.write_nasa(Path(temporary, "weather.csv"), 9.4, -0.84, range(2018, 2023))
         for panels, most_mb in ((1, 700), (10, 2000)):
             study, combinations = Path(temporary, "study.yaml"), 50 * panels
-            study.write_text(
-                yaml.safe_dump(_study(weather, panels) | {"max_evaluations": EVALUATIONS[combinations]})
-            )
+            study.write_text(yaml.safe_dump(_study(weather, panels)))
             usage = measure(sys.executable, "-c", SIZE, study, folder=study.parent)
             yield Row(
                 f"{combinations} combinations", usage.peak_mb, "MB", f"{usage.wall_s:.0f} s", at_most=most_mb

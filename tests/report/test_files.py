@@ -48,7 +48,7 @@ def check_the_sheets_for_reading(book, results):
     assert ("Real discount rate", "8%") in [row[1:] for row in book["Inputs"].values]
     glossary = list(book["Glossary"].values)[4:]
     explained = {(name, page) for name, *_, pages in glossary for page in pages.split(", ")}
-    tables = [page for page in book.worksheets[3:-1] if not page.title.startswith("finance")]
+    tables = [page for page in book.worksheets[3:-1] if not page.title.startswith(("finance", "working"))]
     assert explained == {(cell.value, page.title) for page in tables for cell in page[1]}
     assert {name for name, _, _, meaning, _ in glossary if "table of sites" in meaning} == {
         "district",
@@ -69,7 +69,7 @@ def test_the_workbook_holds_the_summary_as_numbers_and_text(results):
     cells = [cell for page in book for row in page for cell in row]
     assert not [cell for cell in cells if cell.hyperlink]
     formulas = [cell for cell in cells if cell.data_type == "f"]
-    assert all(cell.parent.title.startswith("finance") for cell in formulas)
+    assert all(cell.parent.title.startswith(("finance", "working")) for cell in formulas)
     typed = [*study.NAMES, study.CURRENCY, "2+2"]
     assert not [cell for cell in formulas if any(text in cell.value for text in typed)]
 

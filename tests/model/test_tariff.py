@@ -12,6 +12,7 @@ from pytest import approx
 from hybridsize import InputError, load_study
 from hybridsize.inspection import describe
 from hybridsize.keys import validate
+from hybridsize.report import settings
 from hybridsize.results import bills
 from hybridsize.study.percentages import scaled
 from hybridsize.technologies.grid import Grid
@@ -228,3 +229,11 @@ def test_a_finer_meter_says_how_far_hourly_peaks_fall_short(shared):
     )
     assert found.demand_charge == approx(68965.92, abs=0.005)
     assert "15% below" in found.note
+
+
+def test_the_report_words_tiers_and_demand_charges_in_their_own_units():
+    keys = Grid(periods=PERIODS, buy_price=TIERS, demand_charges={"price": 12, "floor_kw": 200}).model_dump()
+    texts = {key: settings.of(("components", "grid", key)).text(keys[key], "USD") for key in keys}
+    assert texts["buy_price"] == "0.1 USD per kWh up to 500 kWh a month and 0.2 USD per kWh beyond"
+    assert texts["demand_charges"] == "12 USD per kW a month (floor kw: 200)"
+    assert texts["periods"].endswith("night (hours: 22-6), day (all other hours)")

@@ -20,8 +20,8 @@ from hybridsize.report.blocks import ASSETS, MOST_CARDS, Section, Summary, rende
 from hybridsize.report.charts import style
 from hybridsize.report.sections import (
     answer,
-    bill,
     assumptions,
+    bill,
     costs,
     equipment,
     finance,

@@ -47,6 +47,17 @@ class Setting(NamedTuple):
                 return filled(value)
             case {"file": file}:
                 return f"as in {worded(file)}"
+            case {"price": price, "per": per, **more}:  # a demand charge
+                unit = "kVA" if more.get("power_factor") else "kW"
+                terms = _given(more)
+                return f"{wording.short(price, 9)} {money} per {unit} a {per}" + f" ({terms})" * bool(terms)
+            case {"price": price, **more}:  # a tier
+                end = more.get("up_to_kwh")
+                return worded(price) + (f" up to {wording.short(end, 9)} kWh a month" if end else " beyond")
+            case dict() if self.name == "periods":
+                return ", ".join(
+                    f"{name} ({_given(own) or 'all other hours'})" for name, own in value.items()
+                )
             case dict():
                 return "; ".join(
                     f"{wording.in_a_sentence(name)}: {worded(own)}" for name, own in value.items()
@@ -59,6 +70,13 @@ class Setting(NamedTuple):
             case [_, *_]:
                 return wording.listed(map(worded, value))
         return str(value or "none")
+
+
+def _given(keys: Mapping[str, Any]) -> str:
+    """Those of a tariff's period or demand charge that are set."""
+    plain = Setting("", "")
+    texts = {key: _given(own) if isinstance(own, dict) else plain.text(own, "") for key, own in keys.items()}
+    return "; ".join(f"{key.replace('_', ' ')}: {text}" for key, text in texts.items() if keys[key])
 
 
 with (ASSETS / "keys.csv").open(encoding="utf-8", newline="") as _stream:

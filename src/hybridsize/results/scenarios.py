@@ -24,6 +24,7 @@ def changes(scenario: dict[str, Any]) -> Iterator[tuple[Key, Any]]:
         prices = [beside.get(form) for forms in _FORMS_OF_A_PRICE if key[-1] in forms for form in forms]
         is_implied = (
             (not value and (any(prices) or key[-1] == "rated_kva"))
+            or ("periods" in key[:-1] and value is None)
             or (key[-1] in ("min_count", "max_count") and beside.get("count") is not None)
             or (key[-1] == "count" and value is None and beside.keys() & {"min_count", "max_count"})
         )

@@ -31,8 +31,8 @@ def section(site: Site) -> Section:
     year.loc["credit"] = 0 - year.loc["credit"]
     year = year.set_axis(_NAMES)[year.any(axis=1).to_numpy() | (year.index == "total")]
     columns = [words("Item", year.index), *(words(when, year[when].map(wording.amount)) for when in year)]
-    table = Table("bill", "The year's bill", f"In {site.currency}.", columns, total=True, wide=False)
-    figure = Figure("bill-by-month", "Month by month", "", _bars(site, bills))
+    table = Table("bill", "The year's bill", f"In {site.currency}.", columns, total=True)
+    figure = Figure("bill-by-month", "Month by month", "", _bars(site, bills), wide=True)
     return Section("bill", "The electricity bill", lead, [figure, table])
 
 

@@ -28,7 +28,7 @@ _REMEDY = "Get a whole copy, or make one with `hybridsize archive`."
 # The tables that are compared, and what tells their rows apart besides the summary's key.
 _OWN_KEYS = {"summary": (), "costs": ("component",), "energy": (), "years": ("year",), "runs": ("run",)}
 _OWN_KEYS |= {"lifetime": ("year",), "cashflow": ("year",), "baseline": ()}
-_OWN_KEYS |= {"quantities": ("item", "existing"), "risk": ("figure",)}
+_OWN_KEYS |= {"quantities": ("item", "existing"), "risk": ("figure",), "influences": ("figure", "input")}
 # Every format has these too, besides its tables.
 _OTHER_FILES = ("sites.csv", "comparison.csv", "ranking.csv", "significance.csv", "provenance.json")
 # How the search got there is not the result, and a later release may do it in fewer steps or other words.

@@ -217,7 +217,9 @@ def _figure(name: str, value: float) -> str:
     if pd.isna(value):
         return "-"
     is_share = name in DECLARED and DECLARED[name].unit == "share"
-    return f"{value:.2%}" if is_share else f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3f}"
+    return (
+        f"{value:.2%}" if is_share else f"{value:,.0f}" if abs(value) >= 100 or not value else f"{value:.3f}"
+    )
 
 
 def _fronts(tables: Path, answer: pd.Series, study: dict[str, Any]) -> Iterator[str]:

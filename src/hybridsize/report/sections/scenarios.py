@@ -90,10 +90,8 @@ def _sensitivity(site: Site, rows: pd.DataFrame, key: Key, values: dict[str, flo
     table = costs.points(site, rows, rows["scenario"])
     if table.empty:
         return
-    name, setting = settings.name(key), settings.of(key)
-    unit = setting.unit(site.currency, _fuel(site, key))
-    if key[0] in CONSTRAINTS:
-        name, unit = name_of(key), site.glossary.entry(CONSTRAINTS[key[0]].figure).unit
+    name = name_of(key) if key[0] in CONSTRAINTS else settings.name(key)
+    setting, unit = settings.of(key), _unit(site, key)
     shown = pd.Series(values) * setting.factor
     table["value"] = rows["scenario"].map(shown)
     x = parts.cases("value", capitalised(name) + f" ({unit})" * bool(unit), shown)
@@ -143,6 +141,8 @@ def name_of(key: Key) -> str:
     """Within a sentence: `battery lfp capital cost`."""
     if key[0] in CONSTRAINTS:
         return CONSTRAINTS[key[0]].name
+    if settings.of(key).label.endswith(" at"):  # `Energy bought at` is no name for a price
+        return settings.name(key)
     owner = [word for word in key[1:-1] if word not in ("options", "existing")] * (key[0] == "components")
     return " ".join([*map(wording.in_a_sentence, owner), wording.uncapitalised(settings.of(key).label)])
 
@@ -155,6 +155,12 @@ def value_of(site: Site, key: Key, value: Any) -> str:
 
 def _fuel(site: Site, key: Key) -> str:
     return (key[0] == "components" and site.setting(*key[:2], "fuel_unit")) or "litre"
+
+
+def _unit(site: Site, key: Key) -> str:
+    if key[0] in CONSTRAINTS:
+        return site.glossary.entry(CONSTRAINTS[key[0]].figure).unit
+    return settings.of(key).unit(site.currency, _fuel(site, key))
 
 
 def _map(site: Site, rows: pd.DataFrame) -> Iterator[Figure]:
@@ -170,9 +176,9 @@ def _map(site: Site, rows: pd.DataFrame) -> Iterator[Figure]:
         written = crossing(rows.index[0])[side][0]
         key = next((key for key in stored if f".{'.'.join(key)}".endswith(f".{written}")), (written,))
         table[channel] = [crossing(name)[side][1].replace("-", "−") for name in rows.index]
+        table[channel] = table[channel].replace("null", "None")
         values, title = list(table[channel].unique()), capitalised(name_of(key))
-        if key[0] not in CONSTRAINTS and "%" not in settings.of(key).form and "%" not in "".join(values):
-            unit = settings.of(key).unit(site.currency, _fuel(site, key))
+        if "%" not in (unit := _unit(site, key)) + "".join(values):  # a share stands as it was typed
             title += f" ({unit})" * bool(unit)
         scale = {"domain": values if channel == "x" else values[::-1]}
         encoding[channel] = {"field": channel, "type": "ordinal", "scale": scale, "axis": {"title": title}}

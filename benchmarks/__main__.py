@@ -13,6 +13,7 @@ USUAL = (
     "metaheuristics",
     "reading",
     "startup",
+    "live",
     "programme",
     "campaign",
 )

@@ -8,7 +8,7 @@ from hybridsize.files import PACKAGE
 
 ORDER = """durations errors notes files storage keys tables profiles technologies study weather load model
 optimizers finance results programme stages report archives workflow
-api json_schema inspection launch cli __main__"""
+api json_schema inspection live launch cli __main__"""
 
 
 def test_a_package_imports_only_from_those_before_it():

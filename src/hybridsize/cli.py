@@ -46,6 +46,10 @@ def _parser() -> argparse.ArgumentParser:
         sub.set_defaults(command=command)
         return sub
 
+    serve = add(_serve, "serve")
+    serve.add_argument("study", type=Path, nargs="?", help="the study file (default: study.yaml, new or not)")
+    serve.add_argument("--port", type=int, default=0, metavar="N", help="default: any free one")
+    serve.add_argument("--no-browser", action="store_true", help="only print the address")
     add(_init, "init").add_argument("folder", type=Path)
     run = add(_run, "run")
     inspect = add(_inspect, "inspect")
@@ -62,6 +66,13 @@ def _parser() -> argparse.ArgumentParser:
     for sub in (run, archive, verify):
         sub.add_argument("-c", "--cores", metavar="N", help="jobs at a time (default: all cores)")
     return parser
+
+
+def _serve(args: argparse.Namespace) -> None:
+    """Open a page on which to set up a study, and watch its design follow each change."""
+    from hybridsize.live import server
+
+    server.serve(args.study or Path("study.yaml"), args.port, opens_browser=not args.no_browser)
 
 
 def _init(args: argparse.Namespace) -> None:

@@ -39,7 +39,7 @@ def describe(path: str | PathLike[str], **keys: Any) -> str:
     with about(path.name):
         kind = _kind(path, keys)
     if kind == "weather":
-        lines = _weather(read_weather(path, **keys))
+        lines = of_weather(read_weather(path, **keys))
     elif kind == "profiles":
         lines = _profiles(read_profiles(TimedFile.from_entry(path), Components().sources))
     else:
@@ -73,7 +73,7 @@ def _kind(path: Path, keys: dict[str, Any]) -> str:
     return "daily_profile" if len(table) == 24 else "file"
 
 
-def _weather(weather: xr.Dataset) -> Lines:
+def of_weather(weather: xr.Dataset) -> Lines:
     attrs, time = weather.attrs, weather.indexes["time"]
     place = f"{attrs['latitude']:g}, {attrs['longitude']:g}" if attrs.keys() >= POSITION else "not stated"
     place += f"; {attrs['elevation_m']:.0f} m above sea level" if "elevation_m" in attrs else ""

@@ -11,13 +11,15 @@ import jinja2
 import numpy as np
 import pandas as pd
 
+from hybridsize.files import PACKAGE
+
 Spec = dict[str, Any]
 Column = dict[str, Any]
 MOST_CARDS = 6  # with more sites, the answer is a map and a table
 ASSETS = Path(__file__).parent / "assets"
 
 _ENVIRONMENT = jinja2.Environment(
-    loader=jinja2.FileSystemLoader(ASSETS),
+    loader=jinja2.FileSystemLoader([ASSETS, PACKAGE / "live" / "assets"]),
     autoescape=True,
     undefined=jinja2.StrictUndefined,
     trim_blocks=True,

@@ -40,7 +40,8 @@ from hybridsize.report.stored import Results
 
 _GLOBALS = "window.vegaEmbed = vegaEmbed;"
 # Joined into one module, so each may use what those before it define.
-_SCRIPTS = ("tables.js", "zoom.js", "figures.js", "sites.js", "folds.js")
+VIEW_SCRIPTS = ("tables.js", "saving.js", "zoom.js", "figures.js")
+_SCRIPTS = (*VIEW_SCRIPTS, "sites.js", "folds.js")
 _MOST_NOTES = 100
 _TOPICS = (
     equipment,
@@ -110,7 +111,7 @@ def _notes_as_written(results: Results) -> list[str]:
 
 
 def write(path: Path, report: Report) -> None:
-    scripts = [_vega(), "\n".join((ASSETS / name).read_text("utf-8") for name in _SCRIPTS)]
+    scripts = [vega(), "\n".join((ASSETS / name).read_text("utf-8") for name in _SCRIPTS)]
     html = render(
         "page.html",
         report=report,
@@ -128,7 +129,7 @@ def write(path: Path, report: Report) -> None:
         draft.write_text(html, "utf-8", newline="")
 
 
-def _vega() -> str:
+def vega() -> str:
     """Vega, Vega-Lite and Vega-Embed as one script. Bundling takes seconds, so the user's cache keeps it."""
     path = platformdirs.user_cache_path("hybridsize") / f"vega-{version('vl-convert-python')}.txt"
     with suppress(OSError):

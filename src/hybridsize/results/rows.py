@@ -36,10 +36,11 @@ def size(
     warnings: list[str],
     baselines: Mapping[float, Baseline] | None = None,
     plants: Sequence[Row] | None = None,
+    proofs: Sequence[Answer] = (),
 ) -> Tables:
     """The design and its finance in one step. `plants` are those to hold, as for `of_same_plants`."""
     if plants is None:
-        tables = designed(problems, limits, search, key, warnings, baselines)
+        tables = designed(problems, limits, search, key, warnings, baselines, proofs)
     else:
         tables = of_same_plants(problems, plants, key, warnings, baselines)
     finished = financing.finished(tables.pop("sized"), financing.Terms.of(problems[0].setup))
@@ -54,16 +55,17 @@ def designed(
     key: Row,
     warnings: list[str],
     baselines: Mapping[float, Baseline] | None = None,
+    proofs: Sequence[Answer] = (),
 ) -> Tables:
     """All that does not depend on `finance`. The summary's rows are left under `sized`, as data that JSON can
     hold, for `financing.finished`.
 
     `key` holds the site, system and scenario, and `warnings` go into every row's note. `baselines` has one
-    for each limit. The exact search always runs, since every gap needs it.
+    for each limit. Every gap needs the exact search, so it runs unless its `proofs` are given.
     """
     tables: Tables = defaultdict(list)
     chosen: list[tuple[Row, Answer]] = []
-    proofs = exact.optimize(problems, limits, search.max_evaluations, search.target_gap)
+    proofs = proofs or exact.optimize(problems, limits, search.max_evaluations, search.target_gap)
     for limit, proof in zip(limits, proofs, strict=True):
         answers = {"exact": proof}
         own_key = key | {"max_lpsp": limit, "optimizer": "exact"}

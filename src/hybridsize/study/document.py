@@ -88,8 +88,13 @@ for _name, _pattern in {
         _class.add_implicit_resolver(_TAG + _name, re.compile(f"(?:{_pattern})$"), None)
 
 
-def dump(data: Any) -> str:
-    return yaml.dump(data, Dumper=_Dumper, allow_unicode=True, sort_keys=False)
+def dump(data: Any, **style: Any) -> str:
+    return yaml.dump(data, Dumper=_Dumper, allow_unicode=True, sort_keys=False, **style)
+
+
+def nodes(text: str) -> Any:
+    """The text's structure, with the place of each key and value in it."""
+    return yaml.compose(text, _Loader)
 
 
 def parse(text: str) -> Any:
@@ -143,7 +148,7 @@ def cautions(path: Path, settled: Collection[str]) -> list[str]:
 
     Nothing is said of the keys that are `settled`, each a name or a dotted key: refused, or overridden.
     """
-    slips = _slips(yaml.compose(_text(path), _Loader), settled)
+    slips = _slips(nodes(_text(path)), settled)
     return [f"{path.name}: {slip}" for slip in islice(slips, _MOST_SLIPS)]
 
 

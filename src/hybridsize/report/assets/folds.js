@@ -10,3 +10,4 @@ unfolder.onclick = () => {
 };
 document.querySelector(".details-head").append(unfolder);
 for (const fold of folds) fold.ontoggle = drawMaps;
+activate(document);

@@ -17,6 +17,8 @@ function dataIn(holder) {
   return JSON.parse(holder.querySelector(":scope > script").textContent);
 }
 
+const titleOf = (column) => [column.label, column.unit].filter(Boolean).join(", ");
+
 function cellValue(column, row) {
   return column.levels ? column.levels[column.codes[row]] : column.values[row];
 }
@@ -47,12 +49,13 @@ function byColumn(column, sign) {
   };
 }
 
-// Each filter is a control, and a test of a row against it.
+// Each filter is a control, a test of a row against it, and what it asks for in words.
 function searchFilter(columns) {
   const control = element("input", { type: "search", placeholder: "Search", ariaLabel: "Search" });
   const texts = columns.filter((column) => column?.levels);
   const has = (text) => text.toLowerCase().includes(control.value.trim().toLowerCase());
-  return { control, keeps: (row) => !control.value || texts.some((column) => has(cellValue(column, row))) };
+  const keeps = (row) => !control.value || texts.some((column) => has(cellValue(column, row)));
+  return { control, keeps, asked: () => (control.value ? [`the text “${control.value}”`] : []) };
 }
 
 function menuFilters(columns) {
@@ -62,7 +65,7 @@ function menuFilters(columns) {
     const labels = [`${column.label}: all`, ...values.map((v) => `${cellText(column, v)}${column.unit ?? ""}`)];
     const control = element("select", { ariaLabel: column.label }, ...labels.map((label) => new Option(label)));
     const keeps = (row) => !control.selectedIndex || cellValue(column, row) === values[control.selectedIndex - 1];
-    return [{ control, keeps }];
+    return [{ control, keeps, asked: () => (control.selectedIndex ? [`${column.label}: ${control.value}`] : []) }];
   });
 }
 
@@ -74,15 +77,18 @@ function rangeFilters(columns) {
       const [low, high] = ["from", "to"].map((placeholder) =>
         element("input", { type: "number", step: "any", placeholder, ariaLabel: `${column.label} ${placeholder}` }),
       );
-      const legend = element("legend", {}, [column.label, column.unit].filter(Boolean).join(", "));
+      const legend = element("legend", {}, titleOf(column));
       const holds = (value) =>
         (!low.value && !high.value) || (value !== null && !(value < low.valueAsNumber || value > high.valueAsNumber));
-      return { field: element("fieldset", {}, legend, low, high), keeps: (row) => holds(column.values[row]) };
+      const ends = () => [low, high].filter((end) => end.value).map((end) => `${end.placeholder} ${end.value}`);
+      const asked = () => (ends().length ? [`${titleOf(column)}: ${ends().join(" ")}`] : []);
+      return { field: element("fieldset", {}, legend, low, high), asked, keeps: (row) => holds(column.values[row]) };
     });
   if (!ranges.length) return [];
   const fields = element("div", {}, ...ranges.map((range) => range.field));
   const control = element("details", { className: "ranges" }, element("summary", {}, "Filter by range"), fields);
-  return [{ control, keeps: (row) => ranges.every((range) => range.keeps(row)) }];
+  const asked = () => ranges.flatMap((range) => range.asked());
+  return [{ control, asked, keeps: (row) => ranges.every((range) => range.keeps(row)) }];
 }
 
 function makeTable(holder) {
@@ -96,11 +102,13 @@ function makeTable(holder) {
   let shown = PAGE_ROWS;
   let fittedWidth = 0;
 
+  const keptRows = () => rows.filter((row) => filters.every((filter) => filter.keeps(row)));
+
   function lines(row) {
     const line = element("tr", {}, ...columns.map((column) => cell(column, row)));
     const isTotal = holder.matches(".totalled") && row === rows.length - 1;
     columns.forEach((column, k) => {
-      line.cells[k].dataset.label = [column.label, column.unit].filter(Boolean).join(", ");
+      line.cells[k].dataset.label = titleOf(column);
       if (isTotal && cellValue(column, row) === null) line.cells[k].textContent = "";
       if (cellValue(column, row) === null || cellValue(column, row) === "") line.cells[k].classList.add("blank");
     });
@@ -111,10 +119,13 @@ function makeTable(holder) {
   }
 
   function show(most = shown) {
-    const kept = rows.filter((row) => filters.every((filter) => filter.keeps(row)));
+    const kept = keptRows();
     body.replaceChildren(...kept.slice(0, most).flatMap(lines));
     const [inView, inAll] = [Math.min(most, kept.length), kept.length].map((n) => n.toLocaleString("en-US"));
     count.textContent = kept.length ? `Showing ${inView} of ${inAll}.` : "No row matches.";
+    // A printed page has no controls to show that rows were left out.
+    const asked = filters.flatMap((filter) => filter.asked()).join("; ");
+    if (asked) count.append(` Filtered from ${rows.length.toLocaleString("en-US")} by ${asked}.`);
     more.hidden = most >= kept.length;
     if (fittedWidth) fit();
   }
@@ -146,8 +157,13 @@ function makeTable(holder) {
     show();
   };
 
-  addEventListener("beforeprint", () => show(Math.max(shown, PRINTED_ROWS)));
-  addEventListener("afterprint", () => show());
+  holder.showForPrint = () => show(Math.max(shown, PRINTED_ROWS));
+  holder.showOnScreen = () => show();
+
+  function save() {
+    const all = notes ? [...columns, notes] : columns;
+    saveCsv(holder.dataset.name, [all.map(titleOf), ...keptRows().map((row) => all.map((column) => cellValue(column, row)))]);
+  }
 
   const table = element("table", {}, element("thead", {}, element("tr", {}, ...headings)), body);
   const scroller = element("div", { className: "scroller" }, table);
@@ -158,8 +174,7 @@ function makeTable(holder) {
   } else {
     holder.append(scroller);
   }
+  holder.append(element("p", { className: "saving" }, "Save as", saveButton("CSV", "the table", save)));
   show();
   new ResizeObserver(() => scroller.clientWidth === fittedWidth || requestAnimationFrame(fit)).observe(scroller);
 }
-
-document.querySelectorAll(".table").forEach(makeTable);

@@ -3,21 +3,31 @@
 
 const MOST_ZOOM = 64;
 
+const zooms = new WeakMap(); // each figure's, which outlasts a new drawing of it
+const spansOf = (spec) => spec.params.filter((param) => param.name.endsWith("_span"));
+const inView = ([low, high], start, size) => [start, start + size].map((share) => low + share * (high - low));
+
+function keepZoom(figure, spec) {
+  const { size, starts } = zooms.get(figure) ?? {};
+  if (size) spansOf(spec).forEach((span, axis) => (span.value = inView(span.value, starts[axis], size)));
+}
+
 function addZoom(figure, spec, view) {
-  const whole = spec.params.filter((param) => param.name.endsWith("_span"));
+  const whole = spansOf(spec);
   if (!whole.length) return;
   const chart = figure.querySelector(".chart");
   // What is in view, as shares of the whole: its size, and where it starts on each axis.
-  let size = 1;
-  let starts = whole.map(() => 0);
+  let { size, starts } = zooms.get(figure) ?? { size: 1, starts: whole.map(() => 0) };
 
   function show() {
     starts = starts.map((start) => Math.min(Math.max(start, 0), 1 - size));
-    whole.forEach(({ name, value: [low, high] }, axis) => {
-      const at = (share) => low + share * (high - low);
-      view.signal(name, [at(starts[axis]), at(starts[axis] + size)]);
-    });
+    zooms.set(figure, { size, starts });
+    whole.forEach(({ name, value }, axis) => view.signal(name, inView(value, starts[axis], size)));
     view.runAsync();
+    showControls();
+  }
+
+  function showControls() {
     chart.classList.toggle("zoomed", size < 1);
     chart.style.touchAction = size < 1 && whole.length > 1 ? "none" : "";
     out.disabled = reset.disabled = size === 1;
@@ -57,8 +67,7 @@ function addZoom(figure, spec, view) {
   const button = (sign, title, factor) => element("button", { title, ariaLabel: title, onclick: () => zoom(factor) }, sign);
   const out = button("−", "Zoom out", 1 / 2);
   const reset = button("↺", "Show all", 1 / MOST_ZOOM);
-  out.disabled = reset.disabled = true;
-  chart.classList.remove("zoomed");
+  showControls();
   figure.querySelector(".zoom")?.remove();
   figure.append(element("div", { className: "zoom" }, button("+", "Zoom in, then drag to move", 2), out, reset));
 }

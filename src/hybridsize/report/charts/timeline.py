@@ -53,7 +53,8 @@ def chart(table: pd.DataFrame, layers: list[Spec], tips: dict[str, str], height:
     encoding = {"x": {"field": "start"}, "x2": {"field": "end"}, "tooltip": when_and_tips}
     pointer = parts.layer("rect", fill=style.INK, fillOpacity=0, clip=True, encoding=encoding)
     zoomed = {"params": [{"name": "x_span", "value": span}], "encoding": {"x": _time_axis(bool(year))}}
-    return parts.chart([*layers, pointer | {"name": POINTER}], height, **data, **zoomed)
+    saved = {"steps": {"start": span[0], "step": step, "titles": tips}}  # from which the page makes its CSV
+    return parts.chart([*layers, pointer | {"name": POINTER}], height, usermeta=saved, **data, **zoomed)
 
 
 def line(y: Spec, colour: str) -> Spec:
@@ -86,7 +87,7 @@ def _time_axis(has_years: bool) -> Spec:
     january = "%Y" if has_years else "%b"
     is_close = f"x_span[1] - x_span[0] < {60 * 24 * _HOUR_MS}"
     form = (
-        "utchours(datum.value) || utcminutes(datum.value) ? '%H:%M' "
+        "utchours(datum.value) || utcminutes(datum.value) ? (datum.index ? '%H:%M' : '%-d %b, %H:%M') "
         f": utcdate(datum.value) > 1 || {is_close} ? '%-d %b' : utcmonth(datum.value) ? '%b' : '{january}'"
     )
     return {

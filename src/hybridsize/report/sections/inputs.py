@@ -28,10 +28,7 @@ def section(site: Site) -> Section:
     blocks: list[Block] = list(_assessment(site))
     has_pv = "pv" in site.results.source_types
     if has_pv and "ghi" in weather:
-        title, unit = "Global horizontal irradiation", "kWh/m² a day"
-        blocks.append(
-            timeline.of_means("irradiance", title, unit, weather["ghi"] * 24 / 1000, style.COLOURS["pv"])
-        )
+        blocks.append(irradiation(weather["ghi"]))
     if has_pv and "temp_air" in weather:
         air = weather["temp_air"]
         blocks.append(
@@ -48,14 +45,23 @@ def section(site: Site) -> Section:
                 )
             )
     if "load" in load:
-        blocks += [
-            timeline.of_means("load", "Load", "kWh a day", load["load"] * 24, style.INK),
-            _load_day(load["load"]),
-        ]
+        blocks += of_load(load["load"])
     if "grid" in site.results.parts:
         blocks += _grid(profiles, site.currency)
     when = site.results.load_basis(site.name)
     return Section("inputs", "Inputs", f"The load is as it is {when}." * bool(when), blocks)
+
+
+def irradiation(ghi: pd.Series) -> Figure:
+    title, unit = "Global horizontal irradiation", "kWh/m² a day"
+    return timeline.of_means("irradiance", title, unit, ghi * 24 / 1000, style.COLOURS["pv"])
+
+
+def of_load(kw: pd.Series) -> list[Figure]:
+    return [
+        timeline.of_means("load", "Load", "kWh a day", kw * 24, style.INK),
+        through_the_day("load-day", "Load through the day", "kW", kw),
+    ]
 
 
 def _grid(series: pd.DataFrame, currency: str) -> Iterator[Figure]:
@@ -113,20 +119,20 @@ def _weibull(speed: np.ndarray, facts: pd.Series) -> Figure:
     )
 
 
-def _load_day(load: pd.Series) -> Figure:
-    table = load.groupby(load.index.hour).agg(mean="mean", low="min", high="max")
-    table["hour"] = table.index + load.index[0].minute / 60 + 0.5
+def through_the_day(name: str, title: str, unit: str, values: pd.Series) -> Figure:
+    table = values.groupby(values.index.hour).agg(mean="mean", low="min", high="max")
+    table["hour"] = table.index + values.index[0].minute / 60 + 0.5
     table["tip"] = [
-        f"From {hour:02}:{load.index[0].minute:02}\nHighest: {wording.short(row['high'])} kW\n"
-        f"Mean: {wording.short(row['mean'])} kW\nLowest: {wording.short(row['low'])} kW"
+        f"From {hour:02}:{values.index[0].minute:02}\nHighest: {wording.short(row['high'])} {unit}\n"
+        f"Mean: {wording.short(row['mean'])} {unit}\nLowest: {wording.short(row['low'])} {unit}"
         for hour, row in table.iterrows()
     ]
-    y, dots = parts.quantity("mean", "kW"), {"color": style.INK, "size": 30}
+    y, dots = parts.quantity("mean", unit), {"color": style.INK, "size": 30}
     mean = parts.layer("line", color=style.INK, point=dots, encoding={"y": y, "tooltip": parts.TIP})
     layers, x = [timeline.band(y, style.MUTED), mean], parts.hours_of_the_day(0, 24.5)
     spec = parts.chart(layers, 150, data=parts.records(table), encoding={"x": x})
     caption = "The mean of each hour, in a band from its lowest to its highest."
-    return Figure("load-day", "Load through the day", caption, spec)
+    return Figure(name, title, caption, spec)
 
 
 def _assessment(site: Site) -> Iterator[Facts]:

@@ -32,11 +32,12 @@ _UPTAKE = {"charged": ("To battery", "charged"), "sold": ("To grid", "sold")}
 _LOAD = {"load": ("Load", "load")}
 
 
-def section(site: Site) -> Section:
+def section(site: Site, flows: pd.DataFrame | None = None) -> Section:
+    """`flows` are the answer's steps, if they are not to be read from its file."""
     if not site.has_design:
         return NO_SECTION
     results, energy = site.results, site.of_answer("energy").iloc[0]
-    flows = hourly.dispatch(site.file("dispatch"), site.answer)
+    flows = hourly.dispatch(site.file("dispatch"), site.answer) if flows is None else flows
     blocks: list[Block] = [_shares(energy, results), _year_in_figures(site, energy)]
     lead = "Its hourly dispatch is not among the results."
     if not flows.empty:

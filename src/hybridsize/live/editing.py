@@ -73,7 +73,7 @@ def _spliced(text: str, node: Any, words: Words, wanted: Any) -> str:
         return text[: item.start_mark.index] + _inline(inner) + text[_end(item) :]
     word = words[0]
     key, value = next((pair for pair in node.value if pair[0].value == word), (None, None))
-    if key is None:
+    if key is None or value is None:
         return _added(text, node, word, wanted[word]) if word in wanted else text
     if word not in wanted:
         return _removed(text, node, key, _end_of_entry(text, key, value))

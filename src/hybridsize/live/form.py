@@ -250,7 +250,7 @@ def _types_of(model: type[Closed], name: str) -> list[Any]:
 
 
 @cache
-def _nested(model: type[Closed], name: str) -> type[Closed] | None:
+def _nested(model: type[Closed], name: str) -> Any:
     """The keys under a key that can hold nothing else."""
     annotation = model.model_fields[name].annotation
     arms = [each for each in get_args(annotation) or [annotation] if each is not type(None)]

@@ -79,7 +79,8 @@ def layout(site: Site) -> Layout:
     if "grid" in parts_of(row["system"]):
         bought = f"{wording.amount(row['import_kwh'])} kWh"
         plant.ac.append(_feeder("grid", colours["grid"], "Grid", bought, "bought a year"))
-    daily_kwh, peak_kw = site.facts["load_kwh"] / 365, site.facts["peak_load_kw"]
+    scale = site.setting("load_scale")
+    daily_kwh, peak_kw = scale * site.facts["load_kwh"] / 365, scale * site.facts["peak_load_kw"]
     details = [f"{wording.amount(daily_kwh)} kWh a day", f"{wording.amount(peak_kw)} kW peak"]
     when = site.results.load_basis(site.name).removeprefix("with ").partition(",")[0]
     plant.ac.append(_feeder("load", colours["load"], "Load", *details, when))

@@ -15,7 +15,7 @@ import vl_convert
 import yaml
 
 from hybridsize.files import atomic
-from hybridsize.report import notes, wording
+from hybridsize.report import cases, notes, wording
 from hybridsize.report.blocks import ASSETS, MOST_CARDS, Section, Summary, render
 from hybridsize.report.charts import style
 from hybridsize.report.sections import (
@@ -56,6 +56,7 @@ _TOPICS = (
     inputs,
     optimizers,
 )
+_OF_A_PLANT = (equipment, costs, savings, finance, lifetime, operation)  # which follow the reader's case
 
 
 @dataclass
@@ -81,7 +82,7 @@ def gather(results: Results) -> Report:
 def _of_site(site: Site) -> Iterator[Section]:
     if len(site.results.sites) > MOST_CARDS:  # or else the summary has its card
         yield Section("plant", "The plant", "", [Summary([answer.card(site)])])
-    yield from (topic.section(site) for topic in _TOPICS)
+    yield from (topic.section(site) for topic in _TOPICS if site.results.is_own_case or topic in _OF_A_PLANT)
 
 
 def _filled(sections: Iterable[Section]) -> list[Section]:
@@ -116,6 +117,9 @@ def write(path: Path, report: Report) -> None:
         "page.html",
         report=report,
         results=report.results,
+        switch=cases.switch(report.results, lambda site: _filled(_of_site(site))),
+        following=cases.FOLLOWING,
+        bills=equipment.bills(report.results) if report.of_all_sites else None,
         cautions=list(map(notes.in_words, report.results.provenance["cautions"])),
         assumptions=assumptions.section(report.results),
         study=_study(report.results),

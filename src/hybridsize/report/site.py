@@ -11,7 +11,7 @@ from hybridsize.model import offers
 from hybridsize.report import wording
 from hybridsize.report.glossary import Glossary
 from hybridsize.report.stored import Results
-from hybridsize.results.answers import MEETS, at_limit, best
+from hybridsize.results.answers import MEETS, best
 from hybridsize.study.schema import parts_of
 from hybridsize.study.setups import Finance
 
@@ -27,7 +27,7 @@ class Site:
         self.summary = results.summary[results.summary["site"] == name]
         # The best optimizer's row for each system, scenario and limit, and those that the answer is one of.
         self.designs = best(self.summary, ["system", "scenario", "max_lpsp"], self.objective)
-        self.systems = at_limit(self.designs, results.limit)
+        self.systems = results.in_this_case(self.designs)
         self.baseline = results.baselines[results.baselines["site"] == name]  # one row, or none
         self.answer: pd.Series = results.answers.loc[name]
         self.has_design, self.meets = bool(pd.notna(self.answer["tac"])), self.answer["status"] in MEETS
@@ -78,9 +78,9 @@ class Site:
         return self.results.dataset(self.name, name)
 
     def at_limit(self, table: str) -> pd.DataFrame:
-        """The site's rows of a table, in the base scenario at the report's limit."""
+        """The site's rows of a table, in the answer's scenario and at its limit."""
         rows = self.results.details(table)
-        return at_limit(rows[rows["site"] == self.name], self.results.limit)
+        return self.results.in_this_case(rows[rows["site"] == self.name])
 
     def of_answer(self, table: str) -> pd.DataFrame:
         rows = self.at_limit(table)

@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cached_property
+from copy import copy
+from functools import cached_property, reduce
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -43,22 +44,58 @@ class Results:
         self.parts = frozenset().union(*map(parts_of, self.study["systems"]))  # those in any system
         self.source_types = {members[name]["type"] for name in self.parts & {*self.sources}}
 
+        self.scenario = "base"
         self.currencies = [self.setting(site, "economics", "currency") for site in self.sites.index]
         self.has_one_currency = len(set(self.currencies)) == 1
         self.currency: str = self.currencies[0] if self.has_one_currency else "local currency"
         self.glossary = Glossary(members, self.currency)
 
-        # Each site's answer and baseline, in the base scenario and at the report's limit.
-        self.limit = answers.report_limit(self.summary, self.study["report"]["max_lpsp"])
-        self.answers = self.cheapest(answers.at_limit(self.summary, self.limit), "site")
-        self.verdicts = answers.verdicts(self.answers)
-        self.sized = self.answers[self.answers["status"].isin(answers.MEETS)]
-        self.baselines = answers.at_limit(files.read(folder / "baseline.csv"), self.limit)
+        self._baselines = files.read(folder / "baseline.csv")
+        self._choose("", answers.report_limit(self.summary, self.study["report"]["max_lpsp"]), "base")
+        self.is_own_case = True
 
         tables = programme_columns.TABLES if self.study.get("programme") else ()
         self.programme = {
             name: files.read(self._place(f"{name}.csv"), programme_columns.TEXT) for name in tables
         }
+        if self.programme and self.study["report"]["sites"] is None and len(self.sites) > MOST_CARDS:
+            self.detailed = list(dict.fromkeys([*self._first_to_be_built(), *self.detailed]))[
+                : len(self.detailed)
+            ]
+
+    def _first_to_be_built(self) -> Iterator[str]:
+        """The mini-grids in their order, as far as their dispatch is stored."""
+        planned = self.plan[self.plan["option"] == programme_columns.MINI_GRID].sort_values("rank")
+        return (site for site in planned.index if self.dataset(site, "dispatch").is_file())
+
+    def _choose(self, system: str, limit: float, scenario: str) -> None:
+        """Each site's answer and baseline. With no system named, the answer has the cheapest."""
+        self.system, self.limit, self.scenario = system, limit, scenario
+        rows = self.in_this_case(self.summary)
+        self.answers = self.cheapest(rows[rows["system"] == system] if system else rows, "site")
+        self.verdicts = answers.verdicts(self.answers)
+        self.sized = self.answers[self.answers["status"].isin(answers.MEETS)]
+        self.baselines = self.in_this_case(self._baselines)
+
+    def in_case(self, system: str, limit: float, scenario: str) -> "Results":
+        """The same results, for the sites that have a card, with another case as the answer."""
+        other = copy(self)
+        vars(other).pop("tariffs", None)
+        other.summary, other.is_own_case = self.summary[self.summary["site"].isin(self._with_cards)], False
+        other._choose(system, limit, scenario)
+        return other
+
+    def in_this_case(self, rows: pd.DataFrame) -> pd.DataFrame:
+        return rows[(rows["scenario"] == self.scenario) & (rows["max_lpsp"] == self.limit)]
+
+    @property
+    def _with_cards(self) -> list[str]:
+        return list(self.sites.index) if len(self.sites) <= MOST_CARDS else self.detailed
+
+    def _layers(self, site: str | None) -> list[dict[str, Any]]:
+        """The keys of the study, the site and the scenario. Each overrides those before it."""
+        scenario = [self.study["scenarios"][self.scenario]] if self.scenario != "base" else []
+        return [self.study, *([self.study["sites"][site]] if site else []), *scenario]
 
     def cheapest(self, rows: pd.DataFrame, by: str) -> pd.DataFrame:
         return answers.cheapest(rows, by, self.objective, self.notes.is_given(rows))
@@ -85,8 +122,8 @@ class Results:
         return self.sites[axes].astype(float)
 
     def keys(self, site: str | None) -> dict[str, Any]:
-        """All but the components' in the base scenario. None is the study's own."""
-        return override(self.study, self.study["sites"][site]) if site else self.study
+        """All but the components'. None is the study's own."""
+        return reduce(override, self._layers(site))
 
     def loads(self, site: str) -> list[dict[str, Any]]:
         return listed(self.study["sites"][site].get("load", []))
@@ -102,8 +139,8 @@ class Results:
         )
 
     def setting(self, site: str, *path: str) -> Any:
-        """A key's value in the base scenario: the site's own, or else the study's."""
-        for layer in (self.study["sites"][site], self.study, {"load_scale": 1}):
+        """A key's value at a site."""
+        for layer in (*reversed(self._layers(site)), {"load_scale": 1}):
             for word in path[:-1]:
                 layer = layer.get(word) or {}
             if path[-1] in layer:
@@ -111,9 +148,9 @@ class Results:
         return None
 
     def component(self, site: str | None, part: str, option: str = "") -> dict[str, Any]:
-        """The keys of a component or of one of its options, in the base scenario. None is the study's own."""
+        """The keys of a component or of one of its options. None is the study's own."""
         keys: dict[str, Any] = {}
-        for layer in (self.study, self.study["sites"][site] if site else {}):
+        for layer in self._layers(site):
             own = (layer.get("components") or {}).get(part) or {}
             keys |= own | (own.get("options") or {}).get(option, {})
         return keys
@@ -130,8 +167,7 @@ class Results:
     def details(self, table: str) -> pd.DataFrame:
         """A table's rows for the sites that have a card. A campaign's would not all fit in memory."""
         if table not in self._details:
-            shown = self.sites.index if len(self.sites) <= MOST_CARDS else self.detailed
-            starts = ("site,", *(f"{files.cell(site)}," for site in shown))
+            starts = ("site,", *(f"{files.cell(site)}," for site in self._with_cards))
             source = self.folder / f"{table}.csv"
             with source.open(encoding="utf-8", newline="") as lines, TemporaryDirectory() as scratch:
                 kept = Path(scratch, source.name)

@@ -79,6 +79,8 @@ class Plan:
         self._batch_of = {name: batch for batch in self.batches for name in batch["sites"]}
         every = self.settings.report.dispatch == "all" or len(self.sites) <= ALL_DISPATCHED
         dispatched = self.sites.keys() & (self.sites if every else self.detailed)
+        # The report of a programme shows the first mini-grids to be built, which are not known yet.
+        self._may_be_shown = list(self.sites) if self.settings.programme and every else self.detailed
         self.dispatches = [self._dispatch(names) for names in batches(dispatched, size)]
         self.hourly = {folder: kind for folder in self.jobs if (kind := _DATASETS.get(stage_of(folder)))}
         self.summary = self._summary()
@@ -193,7 +195,7 @@ class Plan:
         the cache of the programme's tables, and of the hourly files of the sites in detail."""
         places = {name: Path(self.programme, name) for name in PROGRAMME_FILES} if self.programme else {}
         for folder, kind in self.hourly.items():
-            own = (site for site in self.detailed if site in self.jobs[folder]["sites"])
+            own = (site for site in self._may_be_shown if site in self.jobs[folder]["sites"])
             places |= {place_of(site, kind): dataset_of(site, folder) for site in own}
         view = {"tables": self.summary, "places": {name: path.as_posix() for name, path in places.items()}}
         after = sorted({self.summary, *(path.parent.as_posix() for path in places.values())})

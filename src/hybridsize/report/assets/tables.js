@@ -35,6 +35,7 @@ function cellText(column, value) {
 function cell(column, row) {
   const text = cellText(column, cellValue(column, row));
   if (!column.levels) return element("td", { className: "number" }, text);
+  if (column.opens) return element("td", {}, element("button", { className: "opens" }, element("bdi", {}, text)));
   if (!column.badges) return element("td", {}, element("bdi", {}, text));
   return element("td", {}, element("span", { className: `badge ${column.badges[column.codes[row]]}` }, text));
 }
@@ -169,7 +170,11 @@ function makeTable(holder) {
   const scroller = element("div", { className: "scroller" }, table);
   if (filters.length) {
     const controls = element("div", { className: "filters" }, ...filters.map((filter) => filter.control));
-    controls.oninput = () => show();
+    controls.oninput = () => {
+      show();
+      const found = filters[0].control.value.trim() ? keptRows().map((row) => cellValue(columns[0], row)) : [];
+      if (columns[0].opens) dispatchEvent(new CustomEvent("searched", { detail: found }));
+    };
     holder.append(controls, scroller, element("p", { className: "count" }, count, more));
   } else {
     holder.append(scroller);

@@ -63,6 +63,7 @@ def card(site: Site) -> Card:
             f"{site.built}, as given, misses the constraints" if site.has_design else _WITHOUT_DESIGN[verdict]
         )
         # Its own system comes first.
+        systems = systems[systems["system"] == results.system] if results.system else systems
         systems = systems.sort_values("system", key=lambda names: names != row["system"], kind="stable")
         failures = list(_reasons(site, systems, systems["note"].nunique() > 1))
         others = notes.warning(note for note in own_notes if note.severity != FAILURE)
@@ -97,6 +98,9 @@ def card(site: Site) -> Card:
 def _in_the_plan(site: Site) -> Iterator[str]:
     """What a programme gives the settlement, and what the card's figures leave out."""
     if not site.results.programme:
+        return
+    if not site.results.is_own_case:
+        yield "The plan does not rest on this case. No figure below includes distribution."
         return
     plan, text = site.results.plan.loc[site.name], site.glossary.text
     if not plan["option"]:
@@ -179,11 +183,15 @@ def _unused(row: pd.Series) -> str:
 
 
 def _proof(site: Site) -> Iterator[str]:
-    row = site.answer
+    row, is_met = site.answer, site.systems["status"].isin(MEETS)
     if unused := _unused(row):
         yield f"Its system also allows {unused}, which it does without."
     if row["answer.given"]:
         yield "The study gives its numbers of units, so it was only checked. Others may cost less."
+    elif row["answer.proven"] and (site.systems[site.objective] < row[site.objective])[is_met].any():
+        yield "It is proven to be the cheapest design of this system, but another system costs less."
+    elif row["answer.proven"] and site.results.system:
+        yield "It is proven to be the cheapest design of this system."
     elif row["answer.proven"]:
         yield "It is proven that no design the study allows is cheaper."
     elif row["gap"] == 0:
@@ -218,7 +226,9 @@ def _reasons(site: Site, rows: pd.DataFrame, name_systems: bool) -> Iterator[str
 
 
 def _looser_limit(site: Site) -> Iterator[str]:
-    rows = site.designs[(site.designs["scenario"] == "base") & site.designs["status"].isin(MEETS)]
+    rows = site.designs[
+        (site.designs["scenario"] == site.results.scenario) & site.designs["status"].isin(MEETS)
+    ]
     for row, cost in _best(site, rows[rows["max_lpsp"] == rows["max_lpsp"].min()]):
         yield f"With {wording.limit(row['max_lpsp'])}, {wording.system(row['system'])} would do, at {cost}."
 
@@ -226,7 +236,7 @@ def _looser_limit(site: Site) -> Iterator[str]:
 def _other_scenario(site: Site) -> Iterator[str]:
     """A given design is often checked beside a scenario that frees its counts."""
     rows = site.designs[
-        (site.designs["max_lpsp"] == site.results.limit) & (site.designs["scenario"] != "base")
+        (site.designs["max_lpsp"] == site.results.limit) & (site.designs["scenario"] != site.results.scenario)
     ]
     for row, cost in _best(site, rows[~site.results.notes.is_given(rows)]):
         design = wording.design(row, site.results.looks) or wording.system(row["system"])

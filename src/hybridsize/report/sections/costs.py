@@ -59,7 +59,7 @@ def curves(site: Site, table: pd.DataFrame, x: Spec) -> Spec:
 
 
 def _against_reliability(site: Site) -> Iterator[Figure]:
-    rows = site.designs[site.designs["scenario"] == "base"]
+    rows = site.designs[site.designs["scenario"] == site.results.scenario]
     table = points(site, rows, "With " + rows["max_lpsp"].map(wording.limit))
     if table.empty:
         return

@@ -5,8 +5,11 @@ from collections.abc import Iterator
 import pandas as pd
 
 from hybridsize.report import columns, diagram, wording
-from hybridsize.report.blocks import MOST_CARDS, NO_SECTION, Section, Table, numbers, words
+from hybridsize.report.blocks import MOST_CARDS, NO_SECTION, Column, Section, Table, numbers, words
 from hybridsize.report.site import Site
+from hybridsize.report.stored import Results
+from hybridsize.results import files
+from hybridsize.results.columns import KEY
 
 _MOST_YEARS = 6  # of replacement, named one by one
 
@@ -36,18 +39,39 @@ def contenders(site: Site) -> pd.DataFrame:
     return rows.drop_duplicates("choices").drop_duplicates("offer")
 
 
-def _bill(site: Site) -> Iterator[Table]:
-    rows = site.of_answer("quantities")
-    if rows.empty:
-        return
+def bills(results: Results) -> list[Column]:
+    """Every site's, for the page to open any site."""
+    rows = files.read(results.folder / "quantities.csv").merge(results.answers[list(KEY)], on=list(KEY))
+    items, sizes = _in_words(rows)
+    return [
+        words("Site", rows["site"]),
+        words("Item", items),
+        numbers("Count", "", rows["count"], 0),
+        words("Size of one", sizes),
+        numbers("Unit price", results.currency, rows["unit_price"], 2),
+        numbers("Total", results.currency, rows["total"], 0),
+        numbers("Life", "years", rows["life_years"], 1),
+    ]
+
+
+def _in_words(rows: pd.DataFrame) -> tuple[list[str], list[str]]:
+    """Each item's name, and the size of one."""
     items = [
-        wording.label(row["item"]) + f": {row['option']}" * bool(row["option"]) + ", owned" * row["existing"]
-        for _, row in rows.iterrows()
+        wording.label(item) + f": {option}" * bool(option) + ", owned" * is_owned
+        for item, option, is_owned in rows[["item", "option", "existing"]].itertuples(index=False)
     ]
     sizes = [
         f"{wording.short(size, 4)} {unit}" if unit else ""
         for size, unit in zip(rows["size"], rows["size_unit"], strict=True)
     ]
+    return items, sizes
+
+
+def _bill(site: Site) -> Iterator[Table]:
+    rows = site.of_answer("quantities")
+    if rows.empty:
+        return
+    items, sizes = _in_words(rows)
     places = 0 if (rows["unit_price"].dropna().round(6) % 1 == 0).all() else 2
     yield Table(
         "quantities",

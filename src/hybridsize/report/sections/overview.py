@@ -49,6 +49,11 @@ def _title(results: Results) -> str:
     if results.programme:
         return "The mini-grids"
     verdicts, plants = set(results.verdicts), "plant" if len(results.sites) == 1 else "plants"
+    if not results.is_own_case:
+        system = f" of {wording.system(results.system)}" if results.system else ""
+        return f"The {plants}{system}" + f" in the scenario “{results.scenario}”" * (
+            results.scenario != "base"
+        )
     if verdicts <= {"optimal", "feasible"}:
         return f"The recommended {plants}"
     if verdicts == {"given"}:
@@ -71,7 +76,7 @@ def summary(results: Results) -> Section:
 
 
 def _terms(results: Results) -> str:
-    economics, sites = results.study["economics"], results.study["sites"].values()
+    economics, sites = results.keys(None)["economics"], results.study["sites"].values()
     varies = any(site.get("economics", {}).keys() & {"years", "discount_rate"} for site in sites)
     return (
         "The annualised cost spreads the capital cost, replacements and all operating costs evenly over "
@@ -125,9 +130,9 @@ def side_by_side(results: Results) -> Section:
     table = Table(
         "sites",
         "Every site",
-        "A system is named by the parts that its design uses. Select a heading to sort.",
+        "A system is named by the parts that it uses. Select a heading to sort, or a site to open it.",
         [
-            words("Site", answers["site"]),
+            words("Site", answers["site"]) | {"opens": True},
             words("System", wording.as_built(answers), menu=True),
             columns.result(results.verdicts),
             *_currency(results, answers),

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from hybridsize.errors import capitalised
+from hybridsize.errors import capitalised, first_few
 from hybridsize.programme.columns import ADDED_UP, MINI_GRID, NO_OPTION
 from hybridsize.report import notes, wording
 from hybridsize.report.blocks import (
@@ -30,6 +30,7 @@ from hybridsize.study.schema import Programme
 
 _COUNTED = ("people", "connections", "capex", "capex_per_connection")
 _MOST_STEPS = 600
+_MOST_NAMED = 12  # of the settlements that are funded with one option
 _MOST_GROUPS_IN_SUMMARY = 10  # so that it prints on two pages
 
 
@@ -101,6 +102,9 @@ def _large(money: float, currency: str) -> tuple[str, str]:
 def _findings(results: Results, sites: pd.DataFrame, budget: float | None) -> Iterator[str]:
     answers, currency = results.answers, results.currency
     waiting = sites[~sites["funded"]].dropna(subset="rank")
+    if budget is not None and len(funded := sites[sites["funded"]].sort_values("rank")):
+        for option, own in funded.groupby("option", sort=False):
+            yield f"{OPTIONS[str(option)]}, funded: {first_few(own['site'].tolist(), _MOST_NAMED)}."
     if budget is not None and len(waiting):
         first, left = waiting.loc[waiting["rank"].idxmin()], budget - sites["capex"][sites["funded"]].sum()
         needed, spare = (" ".join(_large(money, currency)) for money in (first["capex"], max(left, 0)))
@@ -205,7 +209,7 @@ def _spending(sites: pd.DataFrame, budget: float | None, currency: str) -> Itera
 def _ranking(sites: pd.DataFrame, keys: Programme, glossary: Glossary) -> Table:
     rows = sites.sort_values("rank", kind="stable")
     columns = [
-        words("Site", rows["site"]),
+        words("Site", rows["site"]) | {"opens": True},
         numbers("Rank", "", rows["rank"], 0),
         words("Option", rows["option"].replace("", NO_OPTION).map(OPTIONS), menu=True),
     ]

@@ -122,7 +122,7 @@ def _store(folder: Path, sizing: Sizing, found: dict[str, Found]) -> None:
     for system, own in sizing.systems.items():
         warnings, proofs = problems.warnings(*sizing.hours, own), [found[system].answer]
         for table, more in rows.size(
-            own, limits, search, key | {"system": system}, warnings, baselines, proofs
+            own, limits, search, key | {"system": system}, warnings, baselines, proofs=proofs
         ).items():
             tables[table] += more
     keys = study.as_study_file({name: site})

@@ -51,7 +51,7 @@ def test_from_an_empty_folder_to_a_report(server, browser, tmp_path):  # noqa: F
     meter = "kW\n" + "\n".join(str(1 + (hour % 24 > 17)) for hour in range(8760))
     file = {"name": "meter.csv", "mimeType": "text/csv", "buffer": meter.encode()}
     page.locator(".drop[data-kind=load] input").set_input_files(file)
-    expect(page.locator("#load-view")).to_contain_text("30.0 kWh a day")
+    expect(page.locator("#load-view")).to_contain_text("30 kWh a day")
     expect(page.locator("#load-view figure[data-drawn]")).to_have_count(2)
 
     page.get_by_role("link", name="Goals and money").first.click()

@@ -15,7 +15,7 @@ from hybridsize.files import atomic, slug, stays_inside
 from hybridsize.live import editing
 from hybridsize.live.editing import Words
 from hybridsize.study import document
-from hybridsize.tables import decode
+from hybridsize.tables.documents import decode
 
 Edit = tuple[Words, Any]
 MOST_UPLOAD_MB = 100
@@ -36,6 +36,7 @@ class Draft:
         self._read()
         with suppress(OSError, ValueError):
             self.text, self._seen = json.loads(self._unsaved.read_bytes())
+            self._earlier.append(self._saved_text)
 
     def _read(self) -> None:
         self._seen, self._saved_text, self._named = self._on_disk(), "", set[str]()

@@ -20,7 +20,7 @@ from hybridsize.study.checks import Mistakes
 from hybridsize.study.load_keys import LoadSource
 from hybridsize.study.resolve import Resolved
 from hybridsize.study.schema import Goal, Site, StudyFile, parts_of
-from hybridsize.study.setups import Assumptions, Overrides
+from hybridsize.study.setups import Assumptions, Constraints, Overrides
 from hybridsize.study.views import map_files
 from hybridsize.study.weather_keys import WeatherSource
 from hybridsize.technologies.units import Priced, Technology
@@ -61,7 +61,7 @@ class Field:
         """What was typed, as the study's value. A blank leaves the key to its default."""
         if not text.strip():
             return ABSENT
-        if self.unit == "%" and number_in(text) is not None and "%" not in text:
+        if self.unit.startswith("%") and number_in(text) is not None and "%" not in text:
             return f"{text.strip()}%"
         with suppress(InputError):  # the schema then says what is wrong with it
             return document.parse(text)
@@ -117,7 +117,7 @@ class Form:
             site = self._resolved_site
             if is_default:
                 return ("site_defaults", *keys)
-            is_in_table = site and value_at(site.model_dump(include={keys[0]}), keys) is not ABSENT
+            is_in_table = site and value_at(site.model_dump(include={keys[0]}), keys) not in (ABSENT, "")
             return () if is_in_table and not self._lists_sites else keys
         return own if self._lists_sites else ()
 
@@ -140,6 +140,7 @@ class Form:
             *self._fields(Assumptions, setup, (), ("load_growth",)),
         ]
         yield Group("load", "Customers and growth", customers)
+        limits = {"max_lpsp": limit} | {key: getattr(setup, key) for key in Constraints.model_fields}
         parts = {"inverter"}.union(*map(parts_of, study.systems))
         for name, unit in setup.components:
             if name in parts:
@@ -148,13 +149,13 @@ class Form:
         yield Group(
             "goal",
             "What must be met",
-            list(self._fields(StudyFile, study.model_copy(update={"max_lpsp": limit}), (), _OF_THE_STUDY)),
+            list(self._fields(StudyFile, study.model_copy(update=limits), (), _OF_THE_STUDY)),
         )
         yield Group("goal", "Money", list(self._fields(Assumptions, setup, (), ("economics",))))
         others = [
             key
             for key in Assumptions.model_fields
-            if key not in ("components", "economics", "dispatch", "load_growth")
+            if key not in ("components", "economics", "dispatch", "load_growth", *limits)
         ]
         yield Group("goal", "Finance and baseline", list(self._fields(Assumptions, setup, (), others)))
 
@@ -210,7 +211,7 @@ class Form:
             key=key,
             words=words,
             label=setting.label,
-            unit="%" if is_share else unit.strip(),
+            unit=("%" + " a year" * unit.startswith("% a year")) if is_share else unit.strip(),
             help=re.sub(r"\[([^]]*)\]\([^)]*\)", r"\1", model.meaning(keys[-1])).replace("`", ""),
             choices=_choices(model, keys[-1]),
             value="" if written is ABSENT else self._text(written, is_share) or "none",

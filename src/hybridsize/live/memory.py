@@ -10,18 +10,19 @@ from typing import Any
 
 import numpy as np
 
-from hybridsize.model.kernel import BRIEF
+from hybridsize.model.kernel import DETAILS
 from hybridsize.model.meter import Charges
 from hybridsize.model.problem import Problem
 from hybridsize.model.simulation import Equipment, Simulation
 from hybridsize.model.step import Flows
 from hybridsize.model.totals import Totals
 from hybridsize.study.control import Controller
+from hybridsize.study.setups import Constraints
 
 MOST_YEARS = 300_000  # of about 400 bytes each
 # Keys that no simulated year depends on. Any other key, a new one too, is taken to change it.
 _PRICES = re.compile(r"(capex|replacement|om)(_.*)?|fuel_price")
-_NOT_SIMULATED = {"economics", "finance", "notes", "baseline_note", "saving_note"}
+_NOT_SIMULATED = {"economics", "finance", "notes", "baseline_note", "saving_note", *Constraints.model_fields}
 
 
 class Memory:
@@ -60,7 +61,7 @@ def _unpriced(keys: Any) -> Any:
     }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class _Remembering(Simulation):
     memory: Memory
     plant_key: bytes
@@ -74,7 +75,7 @@ class _Remembering(Simulation):
     def yearly(self, equipment: Equipment, controller: Controller) -> Totals:
         if not len(equipment.load):
             return super().yearly(equipment, controller)
-        names = [*(Flows._fields if self.in_detail else BRIEF), *Charges._fields]
+        names = [name for name in Flows._fields + Charges._fields if self.in_detail or name not in DETAILS]
         known = self.memory.years.setdefault((self.plant_key, controller, self.in_detail), {})
         designs = _as_bytes(np.vstack([*equipment[:5], *equipment.rates, *(equipment.twin or ())]))
         years = [known.get(design, b"") for design in designs]
@@ -86,12 +87,7 @@ class _Remembering(Simulation):
                 known.update((designs[k], years[k]) for k in new)
         by_name = np.frombuffer(b"".join(years)).reshape(len(years), -1).T.copy()
         details = cache(lambda: replace(self, in_detail=True).yearly(equipment, controller))
-
-        def other(name: str) -> np.ndarray:
-            is_unmet = name == "capacity_shortage" and not self.has_reserve
-            return by_name[names.index("unmet")] if is_unmet else getattr(details(), name)
-
-        return Totals(other, **dict(zip(names, by_name, strict=True)))
+        return Totals(lambda name: getattr(details(), name), **dict(zip(names, by_name, strict=True)))
 
 
 def _as_bytes(rows: Any) -> list[bytes]:

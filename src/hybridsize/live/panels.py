@@ -16,7 +16,7 @@ from hybridsize.keys import as_written
 from hybridsize.live.sizing import Found, Sizing
 from hybridsize.model import flows
 from hybridsize.report import notes, wording
-from hybridsize.report.blocks import Block, Facts, Section, Summary, render
+from hybridsize.report.blocks import Block, Facts, KeyFigure, Section, Summary, render
 from hybridsize.report.charts import style, timeline
 from hybridsize.report.glossary import Glossary
 from hybridsize.report.sections import answer, costs, equipment, inputs, operation
@@ -38,7 +38,12 @@ def headline(sizing: Sizing, row: Row, is_final: bool, pinned: Row | None) -> di
     glossary, looks = Glossary(members, sizing.setup.economics.currency), roster.looks(members)
 
     def brief(own: Row, other: Row | None = None) -> dict[str, Any]:
-        figures = [glossary.key_figure(name, own[name], _change(name, own, other)) for name in _KEY_FIGURES]
+        figures = [
+            KeyFigure(
+                glossary.entry(name).brief, *glossary.amount(name, own[name]), _change(name, own, other)
+            )
+            for name in _KEY_FIGURES
+        ]
         design = wording.design(pd.Series(own), looks) or wording.system(own["system"])
         return {
             "design": design,

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import product
+from typing import Any
 
 from hybridsize.report import wording
 from hybridsize.report.blocks import MOST_CARDS, Section
@@ -30,7 +31,7 @@ class Switch:
 def switch(results: Results, sections_of: Callable[[Site], list[Section]]) -> Switch:
     """Every combination if there are few. Or else those that differ in one way, as far as there is room."""
     systems, limits = results.study["systems"], results.summary["max_lpsp"].unique().tolist()
-    axes = [
+    axes: list[list[Any]] = [
         ["", *systems] if len(systems) > 1 else [""],
         list(dict.fromkeys([results.limit, *limits])),
         ["base", *results.study["scenarios"]],

@@ -143,7 +143,7 @@ class Results:
         for layer in (*reversed(self._layers(site)), {"load_scale": 1}):
             for word in path[:-1]:
                 layer = layer.get(word) or {}
-            if path[-1] in layer:
+            if layer.get(path[-1], "") != "":  # which stands for the value below
                 return layer[path[-1]]
         return None
 

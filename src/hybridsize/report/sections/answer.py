@@ -33,9 +33,8 @@ _WITHOUT_DESIGN = {
 def conditions(results: Results, site: str | None = None) -> dict[str, str]:
     """Each constraint in words, by its key. With no site they are those of any site."""
     found = {"max_lpsp": wording.limit(results.limit)}
-    sites = [results.study["sites"][site]] if site else results.study["sites"].values()
     for key in Constraints.model_fields:
-        limits = {own.get(key, results.study.get(key)) for own in sites}
+        limits = {results.setting(name, key) for name in ([site] if site else results.study["sites"])}
         if len(limits) > 1:
             found[key] = f"{CONSTRAINTS[key].name} of each site"
         elif (limit := limits.pop()) is not None:

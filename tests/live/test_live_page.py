@@ -70,7 +70,7 @@ def test_from_an_empty_folder_to_a_report(server, browser, tmp_path):  # noqa: F
     page.reload()
     expect(page.get_by_role("slider", name="Diesel, fuel price")).to_have_value("1.8")
     expect(page.locator("#design-view:not(.is-stale) .card")).to_contain_text(MARKUP)
-    expect(page.locator("#headline")).to_contain_text("on the pinned plant")
+    expect(page.locator("#headline")).to_contain_text("against pinned")
     assert not page.locator("u").count() and page.evaluate(
         "document.documentElement.scrollWidth <= innerWidth"
     )

@@ -4,6 +4,7 @@ import shutil
 import pytest
 from playwright.sync_api import sync_playwright
 
+from hybridsize.report import cases
 from tests import commands
 from tests.report import study
 
@@ -17,8 +18,9 @@ def results(tmp_path_factory):
 
 
 @pytest.fixture
-def copy(results, tmp_path):
-    """The same results, to edit."""
+def copy(results, tmp_path, monkeypatch):
+    """The same results, to edit. A report of them has no other cases, which take most of its time."""
+    monkeypatch.setattr(cases, "MOST_PLANTS", 0)
     folder = tmp_path / "results" / results.name
     shutil.copytree(results, folder, ignore=shutil.ignore_patterns(".cache", "logs"))
     return folder

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from hybridsize import report
+from hybridsize.report import cases
 from tests.report import campaign, study
 from tests.report.test_page import card, cells, drawn, number
 
@@ -17,7 +18,8 @@ def saved(page, button):
     return download.value.path().read_bytes()
 
 
-def test_the_card_and_the_sections_follow_the_case_and_a_reload_keeps_it(copy, visit):
+def test_the_card_and_the_sections_follow_the_case_and_a_reload_keeps_it(copy, visit, monkeypatch):
+    monkeypatch.setattr(cases, "MOST_PLANTS", 72)  # for every combination at six sites
     study.configure(copy, detailed=[study.KOREAN, study.PERSIAN])
     report.build(copy)
     page = visit(copy, unfolded=False)

@@ -63,7 +63,7 @@ def headline(sizing: Sizing, row: Row, is_final: bool, pinned: Row | None) -> di
 def _change(name: str, row: Row, other: Row | None) -> str:
     if not other or name == "renewable_fraction" or not other[name]:
         return ""
-    return f"{(row[name] - other[name]) / abs(other[name]):+.1%} on the pinned plant".replace("-", "−")
+    return f"{(row[name] - other[name]) / abs(other[name]):+.1%} against pinned".replace("-", "−")
 
 
 def of_weather(dataset: xr.Dataset | None) -> str:

@@ -36,15 +36,14 @@ def switch(results: Results, sections_of: Callable[[Site], list[Section]]) -> Sw
         list(dict.fromkeys([results.limit, *limits])),
         ["base", *results.study["scenarios"]],
     ]
-    room = MOST_PLANTS // max(len(results.detailed), 1)
+    has_cards = len(results.sites) <= MOST_CARDS and not results.programme
+    room = MOST_PLANTS // shown if (shown := len(results.sites if has_cards else results.detailed)) else 0
     if len(systems) * len(axes[1]) * len(axes[2]) <= room:
         choices = list(product(*(range(len(axis)) for axis in axes)))[1:]
     else:
         steps = sorted((k, number) for number, axis in enumerate(axes) for k in range(1, len(axis)))[:room]
         choices = [tuple(k * (other == number) for other in range(len(axes))) for k, number in steps]
         axes = [axis[: 1 + max((each[k] for each in choices), default=0)] for k, axis in enumerate(axes)]
-    if not results.detailed and (len(results.sites) > MOST_CARDS or results.programme):
-        choices = []
 
     # The cheapest system is one of the named ones too, and the page holds its sections once.
     drawn = {
@@ -58,7 +57,6 @@ def switch(results: Results, sections_of: Callable[[Site], list[Section]]) -> Sw
             (a[k] for a, k in zip(axes, choice, strict=True)),
         )
         own = results.in_case(system, limit, scenario)
-        has_cards = len(results.sites) <= MOST_CARDS and not results.programme
         case = Case(name, overview.summary(own) if has_cards else None, {})
         for number, site in enumerate(results.detailed, 1):
             first = drawn.setdefault((site, own.answers.at[site, "system"], limit, scenario), name)

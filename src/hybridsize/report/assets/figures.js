@@ -1,7 +1,14 @@
 // Draws each figure when it comes near the screen, and again when its width changes.
 
 const PRINT_PX = { besideMap: 300, half: 430, wide: 900 };
-const RING = { type: "point", size: 700, color: "#d55e00", strokeWidth: 3, opacity: 1, fill: null, clip: true }; // round a site that a search finds
+// The layer that rings the sites that a search finds. Placed by encodings, it would warn while it is empty.
+const at = (axis) => ({ expr: `scale('${axis}', datum.${axis})` });
+const RINGS = {
+  name: "ring",
+  data: { name: "marked" },
+  mark: { type: "point", x: at("x"), y: at("y"), size: 700, color: "#d55e00", strokeWidth: 3, opacity: 1, fill: null, clip: true },
+  encoding: { x: null, y: null },
+};
 const config = JSON.parse(document.getElementById("chart-style").textContent);
 const drawings = new Map();
 const near = new Set();
@@ -15,7 +22,7 @@ async function draw(figure, width = figure.querySelector(".chart").clientWidth) 
   const spec = { ...stored, width, config };
   spec.params.find((param) => param.name === "room").value = width;
   if (isMap(figure)) spec.height = Math.round((stored.height * width) / stored.width);
-  if (isMap(figure)) spec.layer.push({ name: "ring", data: { name: "marked" }, mark: RING });
+  if (isMap(figure)) spec.layer.push(RINGS);
   keepZoom(figure, spec);
   // With `ast`, Vega interprets its expressions, since the page's policy forbids it to compile them.
   const options = { mode: "vega-lite", actions: false, ast: true, renderer: spec.usermeta?.renderer ?? "svg" };

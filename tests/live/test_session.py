@@ -9,6 +9,7 @@ from hybridsize.errors import InputError
 from hybridsize.live import memory
 from hybridsize.live.session import Session
 from hybridsize.study import document
+from tests.commands import ROOT
 from tests.weather.mock_power import MockPower
 
 STUDY = """sites:
@@ -120,6 +121,14 @@ def test_a_pinned_plant_is_kept_and_freed_and_prices_are_converted(opened):
     assert settled(session)["answer"]["words"] == "As given"
     session.ask("keep")
     assert "count" not in session.draft.text and session.draft.data["systems"] == free["systems"]
+
+
+def test_the_ready_bid_opens_with_a_slider_for_each_offer(opened):
+    session = opened((ROOT / "config/studies/bid.yaml").read_text("utf-8") + "max_evaluations: 3000\n")
+    state = settled(session)
+    assert state["answer"]["words"] == "Not proven" and "Bill of quantities" in state["design"]["html"]
+    sliders = {field.slider for field in session.form.fields.values()}
+    assert {"Battery: lfp, capital cost", "Diesel: 60kva, capital cost", "Diesel, fuel price"} <= sliders
 
 
 def test_weather_is_downloaded_only_when_asked_and_a_failure_is_said(opened):

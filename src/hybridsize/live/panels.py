@@ -22,7 +22,7 @@ from hybridsize.report.glossary import Glossary
 from hybridsize.report.sections import answer, costs, equipment, inputs, operation
 from hybridsize.report.site import Site
 from hybridsize.report.stored import Results
-from hybridsize.results import baseline, columns, files, rows, sites
+from hybridsize.results import baseline, columns, files, financing, rows, sites
 from hybridsize.results.answers import MEETS
 from hybridsize.results.columns import Row
 from hybridsize.stages import load, problems, profiles, weather
@@ -120,10 +120,11 @@ def _store(folder: Path, sizing: Sizing, found: dict[str, Found]) -> None:
     study, name, limits, setup = sizing.study, sizing.site, [sizing.limit], sizing.setup
     site, members = study.sites[name].site, study.roster
     assert site
-    search = sizing.settings.model_copy(update={"optimizers": {"exact": schema.Optimizer()}})
+    search = sizing.settings.model_copy(update={"optimizers": {"exact": schema.Optimizer()}, "fronts": []})
     key = {"site": name, "scenario": "base"}
     baselines = problems.baselines(*sizing.hours, setup, search, search, limits)
     tables = defaultdict(list, baseline.tables(baselines, key | {"system": setup.baseline}))
+    tables |= financing.finished_baselines(tables.pop("sized"), financing.Terms.of(setup))
     for system, own in sizing.systems.items():
         warnings, proofs = problems.warnings(*sizing.hours, own), [found[system].answer]
         for table, more in rows.size(

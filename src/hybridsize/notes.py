@@ -270,6 +270,11 @@ class Kind(Enum):
         "the capital cost meets the target return{has_cover:? and the debt cover}."
         "{is_late:? A grant that arrives after year 0 does not lower the loan.}",
     )
+    GRANT_LEAVES_NO_LOAN = (
+        INFO,
+        "[required_grant_per_connection|The required grant] pays the whole capital cost: at this tariff, "
+        "some year has no margin from which to cover any loan.",
+    )
     NO_IRR = (
         WARNING,
         "[{whose}_irr is empty|The {whose}'s internal rate of return has no single value]: {why}.",

@@ -122,6 +122,8 @@ def test_where_no_value_can_meet_the_targets_it_says_so():
     [
         ({"connection_ramp": ["40%", "35%", "25%"]}, {}, "falls from 40% to 35% in year 2"),
         ({"connection_ramp": ["40%", "120%"]}, {}, "120% is more than all the connections"),
+        ({}, {"economics": {"distribution_losses": 7}}, "write 7%"),
+        ({}, {"finance": {"tariff_indexation": "100%"}}, "Leave it out to follow inflation"),
         ({"connection_ramp": [0]}, {}, "connects no one"),
         ({"load": [{"shape": "flat", "daily_kwh": 9}]}, {}, "`per: connection`, and there is none"),
         ({"load": [HOMES | {"from_year": 2030}]}, {}, "starts in year 2030, and the project ends in year 25"),
@@ -183,3 +185,25 @@ def test_a_metaheuristic_faces_the_same_customers_as_the_proof(write_study):
     problem = hybridsize.load_study(path).problem()
     best, found = problem.size(), problem.size(optimizer="pso")
     assert found.design_year_lpsp <= 0.01 and best.tac <= found.tac < 1.2 * best.tac
+
+
+@pytest.mark.parametrize(
+    ("load", "finance", "caution"),
+    [
+        ({}, {"grant": 900, "grant_delay_years": 2}, "grant arrives in year 0"),
+        ({}, {"target_dscr": 1.3}, "only with finance.loan"),
+        ({"growth": {"years": 3}}, {}, "has years and no rate"),
+        ({"tariff": 65}, {}, "not in cents"),
+    ],
+)
+def test_a_likely_slip_gets_a_caution(write_study, load, finance, caution):
+    sites = {"home": SITE | {"load": [HOMES | load]}}
+    (said,) = read_study(write_study(sites=sites, finance=finance, economics={"tariff": 0.65})).cautions
+    assert caution in said
+
+
+def test_a_grant_that_meets_the_cover_only_by_leaving_no_loan_says_so():
+    finance = {"target_irr": 0.1, "target_dscr": 1.3, "loan": LOAN, "connection_fee": 9}
+    terms = financing.Terms(finance=finance, tariff=0.19, new_connections=[10])
+    columns, _, notes = financing.financed(terms, level(5, 100, 50, 10))
+    assert columns["required_grant_per_connection"] == approx(10) and "whole capital cost" in str(notes[0])

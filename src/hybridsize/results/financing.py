@@ -131,6 +131,12 @@ def _required(terms: Terms, streams: Streams) -> tuple[Row, list[Note]]:
             has_cover = bool(finance.target_dscr and finance.loan)
             is_late = has_cover and bool(finance.grant_delay_years)
             notes.append(Note(Kind.NO_GRANT_WILL_DO, has_cover=has_cover, is_late=is_late))
+        elif grant and finance.target_dscr and finance.loan and finance.loan.share:
+            flow = cash_flow(
+                streams, finance.model_copy(update={"grant_per_connection": grant}), terms.tariff, new
+            )
+            if not flow.loan[0] and (flow.for_debt[1 : finance.loan.years + 1] <= 0).any():
+                notes.append(Note(Kind.GRANT_LEAVES_NO_LOAN))
     return found, notes
 
 

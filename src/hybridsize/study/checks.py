@@ -35,6 +35,7 @@ _MOST = 40
 _NAMED = 5
 _FEW_UNITS = 0.2  # that the load needs, by a rule of thumb
 _UNUSUAL_GROWTH = 10  # the last year's load, as a multiple of the first's
+_UNUSUAL_TARIFF = 10  # a load's own, as a multiple of the general one
 _NEARLY_ALL_DAY = 20  # hours
 
 
@@ -202,7 +203,12 @@ def _unusual_values(setup: Setup, parts: set[str]) -> Iterator[str]:
     yield from _prices_in_cents(setup, parts)
     yield from setup.economics.doubts("economics")
     yield from setup.finance.doubts("finance")
-    years = setup.economics.years
+    years, tariff = setup.economics.years, setup.economics.tariff
+    for own in setup.customers:
+        if own.growth and own.growth.years and not own.growth.rate:
+            yield "A load's growth has years and no rate, so it does not grow. Give its rate too."
+        if tariff and (own.tariff or 0) > _UNUSUAL_TARIFF * tariff:
+            yield f"A load's tariff is {own.tariff:g}, far above economics.tariff. Check it is not in cents."
     growths = [("load_growth", setup.load_growth), *(("load.growth", own.growth) for own in setup.customers)]
     for key, growth in ((key, growth) for key, growth in growths if growth):
         yield from (of_rate := list(growth.doubts(key)))
@@ -297,6 +303,9 @@ def _idle_finance(setups: list[Setup]) -> Iterator[str]:
             yield f"finance {remedy}"
         if any(own.tariff is not None for setup in setups for own in setup.customers):
             yield f"A load's tariff {remedy}"
+    delayed = [each for each in terms if each.grant_delay_years and each.grant]
+    if delayed and not any(each.grant_per_connection for each in delayed):
+        yield "finance.grant arrives in year 0. grant_delay_years applies only to grant_per_connection."
     covered = [each for each in terms if each.target_dscr]
     if covered and not any(each.loan and each.target_irr is not None for each in covered):
         yield "finance.target_dscr sets the required tariff only with finance.loan and finance.target_irr."

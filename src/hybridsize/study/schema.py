@@ -154,7 +154,8 @@ def _folder_name(name: str) -> str:
 def _rising_shares(ramp: list[float]) -> list[float]:
     if (most := max(ramp)) > 1:
         raise ValueError(
-            f"{most:.0%} is more than all the connections. Give each year's share, as in [40%, 75%, 100%]."
+            f"{100 * most:,g}% is more than all the connections. Write each share with its % sign, as in "
+            "[40%, 75%, 100%]."
         )
     for year, (before, now) in enumerate(pairwise(ramp), 2):
         if now < before:

@@ -30,6 +30,20 @@ def _leaves_a_profit(value: float) -> float:
     return value
 
 
+def _leaves_some(value: float) -> float:
+    if value >= 1:
+        raise ValueError(f"{value:g} would lose all the energy. For {value:g} percent write {value:g}%.")
+    return value
+
+
+def _not_in_full(value: Any) -> Any:
+    if str(value).replace(" ", "") == "100%":
+        raise ValueError(
+            "it is a yearly rise, and not a share of inflation. Leave it out to follow inflation."
+        )
+    return value
+
+
 def _not_a_share(value: Any) -> Any:
     if isinstance(value, str) and value.strip().endswith("%"):
         raise ValueError(
@@ -130,7 +144,9 @@ class Finance(Closed):
 
     inflation: Rate = 0
     """The yearly rise of all prices."""
-    tariff_indexation: Annotated[Rate | None, Usual(-0.3, 0.3, MEANT_AS_PERCENT)] = None
+    tariff_indexation: Annotated[
+        Rate | None, BeforeValidator(_not_in_full), Usual(-0.3, 0.3, MEANT_AS_PERCENT)
+    ] = None
     """The nominal yearly rise of the tariffs. Null means that they follow `inflation`."""
     collection_rate: Annotated[Fraction, Usual(0.4, 1, "It is the share that is paid.")] = 1
     """The share of the bills that is paid."""
@@ -190,7 +206,7 @@ class Economics(Closed):
     """The cost of connecting a customer, such as the drop line and the meter. It is paid as the site's
     `connections` are made."""
     distribution_losses: Annotated[
-        Ratio, Field(ge=0, lt=1), Usual(0, 0.4, "It is the share that is lost.")
+        Ratio, Field(ge=0), AfterValidator(_leaves_some), Usual(0, 0.4, "It is the share that is lost.")
     ] = 0
     """The share of the plant's supply that does not reach the customers' meters."""
     fixed_om_per_year: NonNegative = 0

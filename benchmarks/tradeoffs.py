@@ -38,6 +38,8 @@ def run():
     yield ratio(
         f"A front of {len(points)} points, over one proof", front_s, proof_s, at_most=5, is_right=is_proven
     )
-    # The aim of 0.5 is not met: a scenario is a whole search, and repeats only half the first's simulations.
-    yield ratio("A scenario of other prices, over the first proof", scenario_s, proof_s)
+    # A scenario is a whole search, and repeats only half the first's simulations.
+    yield ratio(
+        "A scenario of other prices, over the first proof, whose aim of 0.5 is missed", scenario_s, proof_s
+    )
     yield ratio("2,000 draws of risk, over one proof", risk_s, proof_s, at_most=3)

@@ -135,7 +135,7 @@ def test_quarter_hours_that_are_alike_give_the_hourly_year(system):
         0,
         hours.load_kw.repeat(4),
         {name: kw.repeat(4) for name, kw in hours.output.items()},
-        GridHours(*(values.repeat(4) for values in hours.grid)),
+        GridHours(*(values.repeat(4) for values in hours.grid[:3])),
     )
     designs = hourly.problem.space.designs({"pv": [20, 60, 90], "battery": [1, 8, 30]})
     coarse, fine = (

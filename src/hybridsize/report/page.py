@@ -15,7 +15,7 @@ import vl_convert
 import yaml
 
 from hybridsize.files import atomic
-from hybridsize.report import notes, wording
+from hybridsize.report import cases, notes, wording
 from hybridsize.report.blocks import ASSETS, MOST_CARDS, Section, Summary, render
 from hybridsize.report.charts import style
 from hybridsize.report.sections import (
@@ -41,7 +41,8 @@ from hybridsize.report.stored import Results
 
 _GLOBALS = "window.vegaEmbed = vegaEmbed;"
 # Joined into one module, so each may use what those before it define.
-_SCRIPTS = ("tables.js", "zoom.js", "figures.js", "sites.js", "folds.js")
+VIEW_SCRIPTS = ("tables.js", "saving.js", "zoom.js", "figures.js")
+_SCRIPTS = (*VIEW_SCRIPTS, "sites.js", "folds.js")
 _MOST_NOTES = 100
 _TOPICS = (
     equipment,
@@ -57,6 +58,7 @@ _TOPICS = (
     inputs,
     optimizers,
 )
+_OF_A_PLANT = (equipment, costs, savings, finance, lifetime, operation)  # which follow the reader's case
 
 
 @dataclass
@@ -82,7 +84,7 @@ def gather(results: Results) -> Report:
 def _of_site(site: Site) -> Iterator[Section]:
     if len(site.results.sites) > MOST_CARDS:  # or else the summary has its card
         yield Section("plant", "The plant", "", [Summary([answer.card(site)])])
-    yield from (topic.section(site) for topic in _TOPICS)
+    yield from (topic.section(site) for topic in _TOPICS if site.results.is_own_case or topic in _OF_A_PLANT)
 
 
 def _filled(sections: Iterable[Section]) -> list[Section]:
@@ -112,11 +114,14 @@ def _notes_as_written(results: Results) -> list[str]:
 
 
 def write(path: Path, report: Report) -> None:
-    scripts = [_vega(), "\n".join((ASSETS / name).read_text("utf-8") for name in _SCRIPTS)]
+    scripts = [vega(), "\n".join((ASSETS / name).read_text("utf-8") for name in _SCRIPTS)]
     html = render(
         "page.html",
         report=report,
         results=report.results,
+        switch=cases.switch(report.results, lambda site: _filled(_of_site(site))),
+        following=cases.FOLLOWING,
+        bills=equipment.bills(report.results) if report.of_all_sites else None,
         cautions=list(map(notes.in_words, report.results.provenance["cautions"])),
         assumptions=assumptions.section(report.results),
         study=_study(report.results),
@@ -130,7 +135,7 @@ def write(path: Path, report: Report) -> None:
         draft.write_text(html, "utf-8", newline="")
 
 
-def _vega() -> str:
+def vega() -> str:
     """Vega, Vega-Lite and Vega-Embed as one script. Bundling takes seconds, so the user's cache keeps it."""
     path = platformdirs.user_cache_path("hybridsize") / f"vega-{version('vl-convert-python')}.txt"
     with suppress(OSError):

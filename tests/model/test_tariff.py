@@ -12,10 +12,12 @@ from pytest import approx
 from hybridsize import InputError, load_study
 from hybridsize.inspection import describe
 from hybridsize.keys import validate
+from hybridsize.model.hours import Hours
 from hybridsize.report import settings
 from hybridsize.results import bills
 from hybridsize.study.percentages import scaled
 from hybridsize.technologies.grid import Grid
+from tests.model.made_up import problem_of
 
 YEAR = pd.date_range("2018-01-01", periods=8760, freq="h")  # from a Monday
 PERIODS = {"peak": {"days": "weekday", "hours": "16-21"}, "night": {"hours": "22-6"}, "day": {}}
@@ -237,3 +239,14 @@ def test_the_report_words_tiers_and_demand_charges_in_their_own_units():
     assert texts["buy_price"] == "0.1 USD per kWh up to 500 kWh a month and 0.2 USD per kWh beyond"
     assert texts["demand_charges"] == "12 USD per kW a month (floor kw: 200)"
     assert texts["periods"].endswith("night (hours: 22-6), day (all other hours)")
+
+
+def test_each_year_of_weather_is_billed_by_its_own_local_months():
+    time = pd.date_range("2020-01-01", "2021-12-31 23:00", freq="h")  # in UTC, with a leap day
+    load_kw = np.ones(len(time))
+    load_kw[[31 * 24 - 10, 31 * 24 - 9]] = 100  # on either side of the end of January, nine hours ahead
+    grid = {"buy_price": 0.1, "demand_charges": {"price": 10, "ratchet": {"share": 0.5}}}
+    problem = problem_of("grid", Hours(time, 9, load_kw), grid=grid)
+    found = bills.yearly(problem, problem.score(problem.space.least[:, None]))
+    demand = 10 * (2 * 100 + 10 * 50 + 12) / 2
+    assert (found["demand_charge"][0], found["bill"][0]) == approx((demand, demand + 0.1 * load_kw.sum() / 2))

@@ -47,12 +47,12 @@ class Setting(NamedTuple):
                 return filled(value)
             case {"file": file}:
                 return f"as in {worded(file)}"
-            case {"price": price, "per": per, **more}:  # a demand charge
-                unit = "kVA" if more.get("power_factor") else "kW"
-                terms = _given(more)
+            case {"price": price, "per": per}:  # a demand charge
+                unit = "kVA" if value.get("power_factor") else "kW"
+                terms = _given(value | {"price": None, "per": None})
                 return f"{wording.short(price, 9)} {money} per {unit} a {per}" + f" ({terms})" * bool(terms)
-            case {"price": price, **more}:  # a tier
-                end = more.get("up_to_kwh")
+            case {"price": price}:  # a tier
+                end = value.get("up_to_kwh")
                 return worded(price) + (f" up to {wording.short(end, 9)} kWh a month" if end else " beyond")
             case dict() if self.name == "periods":
                 return ", ".join(

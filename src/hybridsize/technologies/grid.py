@@ -121,7 +121,7 @@ class Grid(Technology):
     year_end_price: NonNegative = 0
     """The price of each kWh that is left in a net-metering bank after December."""
     price_escalation: Rate = 0
-    """The real yearly rise of what the grid charges, but not of its credits, on top of `economics.escalation`."""
+    """The real yearly rise of the grid's charges, but not its credits, on top of `economics.escalation`."""
     co2_kg_per_kwh: Annotated[NonNegative, Usual(0, 2, "It is in kg, and not in grams.")] = 0
     """The CO₂ emitted for each kWh bought."""
 

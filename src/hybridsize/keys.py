@@ -68,7 +68,7 @@ class Closed(BaseModel):
     @classmethod
     def remedy(cls, key: Any) -> str:
         """For a key that it does not take."""
-        headings = first_few(list(_headings_with(str(key), cls)), 4, " or ")
+        headings = first_few(list(headings_with(str(key), cls)), 4, " or ")
         return advice(key, cls.model_fields, is_key=True) or (
             f"It belongs under {headings}."
             if headings
@@ -107,12 +107,12 @@ def _usual_ranges(model: type[Closed]) -> list[tuple[str, Usual]]:
     return [(key, each) for key, field in fields for each in field.metadata if isinstance(each, Usual)]
 
 
-def _headings_with(key: str, model: type[Closed], depth: int = 2) -> Iterator[str]:
+def headings_with(key: str, model: type[Closed], depth: int = 2) -> Iterator[str]:
     """Those below a mapping that take this key."""
     for name, field in model.model_fields.items() if depth else ():
         for inner in get_args(field.annotation) or [field.annotation]:
             if isinstance(inner, type(Closed)) and issubclass(inner, Closed) and inner is not model:
-                below = (f"{name}.{each}" for each in _headings_with(key, inner, depth - 1))
+                below = (f"{name}.{each}" for each in headings_with(key, inner, depth - 1))
                 yield from [name] if key in inner.model_fields else below
 
 

@@ -17,6 +17,7 @@ from hybridsize.keys import (
     Text,
     Usual,
     factor_in,
+    headings_with,
 )
 from hybridsize.study.control import Dispatch, as_keys
 from hybridsize.technologies.components import Components
@@ -138,7 +139,15 @@ class Loan(Closed):
         return self
 
 
-class Finance(Closed):
+class _OnMoney(Closed):
+    """Economics and finance, whose keys are easily put under each other's heading."""
+
+    @classmethod
+    def remedy(cls, key: Any) -> str:
+        return Assumptions.remedy(key) if any(headings_with(str(key), Assumptions)) else super().remedy(key)
+
+
+class Finance(_OnMoney):
     """How the chosen design is paid for. It never changes the choice. The cash flow needs `economics.tariff`
     or `target_irr`."""
 
@@ -189,7 +198,7 @@ class Finance(Closed):
         return bool(self.grant or self.grant_per_connection or self.loan or self.tax_rate)
 
 
-class Economics(Closed):
+class Economics(_OnMoney):
     """The project's economics. All prices are in today's money."""
 
     discount_rate: Annotated[Rate, Field(ge=0)] = 0.08

@@ -1,6 +1,7 @@
 """A bid with every term, run once. Each input of its workbook is also a scenario."""
 
 import json
+from types import SimpleNamespace
 
 import openpyxl
 import pandas as pd
@@ -8,7 +9,9 @@ import pytest
 import yaml
 from pytest import approx
 
+from hybridsize.report.sections import finance
 from hybridsize.results import files
+from hybridsize.study.setups import Finance
 from tests import commands
 from tests.report.test_finance import RESULTS, calculated, cell, keep_only
 
@@ -140,3 +143,15 @@ def test_the_page_shows_what_a_lender_asks(bid, visit):
     bars, line = json.loads(page.locator("figure[data-name='debt-cover'] script").text_content())["layer"]
     assert [bar["dscr"] for bar in bars["data"]["values"]] == approx(list(flow["dscr"].dropna()))
     assert line["data"]["values"][0]["dscr"] == 1.3
+
+
+@pytest.mark.parametrize(
+    ("target", "said"),
+    [(None, ["1 in year 1."]), (1.3, ["the target of 1.3 in years 1 and 3."]), (0.2, [])],
+)
+def test_the_card_names_the_years_whose_cover_falls_short(target, said):
+    flow = pd.DataFrame(
+        {"year": range(4), "dscr": [None, 0.2, 1.3, 1.1], "grants": 0, "loan": 5, "equity_flow": -5}
+    )
+    site = SimpleNamespace(cash_flow=flow, currency="USD", finance=Finance(target_dscr=target))
+    assert list(finance.remarks(site))[1:] == [f"The debt cover is below {each}" for each in said]

@@ -97,6 +97,14 @@ def remarks(site: Site) -> Iterator[str]:
     yield f"The plant is paid for with {wording.listed(each)} {site.currency}."
     if later := site.cash_flow["grants"].iloc[1:].sum():
         yield f"Grants of {wording.money(later)} {site.currency} arrive later, and the equity bridges them."
+    flow, target = site.cash_flow, site.finance.target_dscr
+    if low := flow["year"][_is_below(flow, target or 1)].tolist():
+        line = f"the target of {target:g}" if target else "1"
+        yield f"The debt cover is below {line} in {_in_words(low)}."
+
+
+def _is_below(flow: pd.DataFrame, target: float) -> pd.Series:
+    return flow["dscr"] < target - 1e-9
 
 
 def _funds(flow: pd.DataFrame) -> dict[str, float]:
@@ -167,7 +175,7 @@ def _cover(site: Site, flow: pd.DataFrame) -> Iterator[Figure]:
     line = (
         f"the target of {target:g}" if site.finance.target_dscr else "1, where the margin just pays the loan"
     )
-    is_low = years["dscr"] < target - 1e-9
+    is_low = _is_below(years, target)
     years["verdict"] = is_low.map({True: "Below the line", False: "On or above the line"})
     years["tip"] = [
         f"Year {year}\nDebt cover: {cover:.2f}"

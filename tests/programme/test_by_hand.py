@@ -224,6 +224,18 @@ def test_a_settlement_s_card_says_what_the_plan_gives_it_and_what_it_leaves_out(
     assert [options[name] for name in "KDF"] == ["Grid extension", "Mini-grid", "Home systems"]
 
 
+def test_what_is_funded_is_listed_and_opens_and_the_first_mini_grids_are_in_detail(results, visit, tmp_path):  # noqa: F811
+    folder = shutil.copytree(results, tmp_path / "copy", ignore=shutil.ignore_patterns(".cache"))
+    configure(folder, detailed=["A", "B"], sites=None)
+    report.build(folder)
+    page = visit(folder)
+    assert page.locator(".site-bar option").all_inner_texts() == ["E", "H"]
+    assert "Mini-grid, funded: E, H, D." in page.locator(".tally").first.inner_text()
+    page.locator(".table[data-name=programme]").get_by_role("button", name="D", exact=True).click()
+    bill = page.locator("dialog .table tbody tr").first.locator("td").all_inner_texts()
+    assert bill[:2] == ["Diesel", "1"] and "7,000" in page.locator("dialog .facts").first.inner_text()
+
+
 def test_the_summary_prints_on_two_pages(results, visit):  # noqa: F811
     assert pages(visit(results, unfolded=False)) == 2
 

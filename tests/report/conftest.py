@@ -17,10 +17,15 @@ def results(tmp_path_factory):
     return path.parent / "results" / path.stem
 
 
-@pytest.fixture
-def copy(results, tmp_path, monkeypatch):
-    """The same results, to edit. A report of them has no other cases, which take most of its time."""
+@pytest.fixture(autouse=True)
+def no_other_cases(monkeypatch):
+    """In a report that a test builds itself. They would take most of its time."""
     monkeypatch.setattr(cases, "MOST_PLANTS", 0)
+
+
+@pytest.fixture
+def copy(results, tmp_path):
+    """The same results, to edit."""
     folder = tmp_path / "results" / results.name
     shutil.copytree(results, folder, ignore=shutil.ignore_patterns(".cache", "logs"))
     return folder

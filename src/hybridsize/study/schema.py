@@ -307,7 +307,7 @@ class Report(Closed):
     """The report's heading. With null, it is the study's name."""
     sites: Annotated[list[Text], BeforeValidator(listed)] | None = None
     """The sites to show in detail. With null, a study of up to six sites shows them all, and a larger one
-    shows the first three."""
+    shows the first three. In a programme, those are the first mini-grids to be built."""
     max_lpsp: Limit | None = None
     """The LPSP limit for which the report recommends a design. With null, it is the study's limit that is
     nearest to 1%."""

@@ -126,7 +126,9 @@ def test_a_pinned_plant_is_kept_and_freed_and_prices_are_converted(opened):
 def test_the_ready_bid_opens_with_a_slider_for_each_offer(opened):
     session = opened((ROOT / "config/studies/bid.yaml").read_text("utf-8") + "max_evaluations: 3000\n")
     state = settled(session)
-    assert state["answer"]["words"] == "Not proven" and "Bill of quantities" in state["design"]["html"]
+    assert (
+        state["answer"]["words"].startswith("Not proven") and "Bill of quantities" in state["design"]["html"]
+    )
     sliders = {field.slider for field in session.form.fields.values()}
     assert {"Battery: lfp, capital cost", "Diesel: 60kva, capital cost", "Diesel, fuel price"} <= sliders
 

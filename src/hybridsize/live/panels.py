@@ -57,6 +57,8 @@ def headline(sizing: Sizing, row: Row, is_final: bool, pinned: Row | None) -> di
     shown = brief(row, pinned) if has_design else None
     html = render("headline.html", shown=shown, pinned=pinned and brief(pinned), why=why, is_final=is_final)
     words = wording.VERDICTS.get(verdict, "Best known, proving…" if has_design else "Searching…")
+    if verdict == "feasible" and len(sizing.systems) == 1 and 0 < row["gap"] < 1:
+        words += f": the best may cost {wording.percent(row['gap'], 2)} less"
     return {"verdict": verdict, "words": words, "html": html, "has_design": bool(has_design)}
 
 

@@ -60,7 +60,7 @@ function showSite(name) {
   const rows = rowsOf(bills);
   const own = (column) => ({ ...column, [column.levels ? "codes" : "values"]: rows.map((row) => (column.codes ?? column.values)[row]) });
   const data = element("script", { type: "application/json" }, JSON.stringify({ columns: bills.slice(1).map(own) }));
-  const bill = element("div", { className: "panel wide table" }, element("h3", {}, "Bill of quantities"), data);
+  const bill = element("div", { className: "panel wide table" }, element("h3", {}, `Bill of quantities${tables.length > 1 ? " of its mini-grid" : ""}`), data);
   bill.dataset.name = "quantities";
   if (facts.length === 1) facts[0].classList.add("wide");
   dialog.querySelector("h2 bdi").textContent = name;

@@ -109,6 +109,7 @@ def test_crossed_gives_a_scenario_for_each_pair(write_study):
             "components.pv.rated_kw is changed, so the plant cannot stay the same",
         ),
         ({"crossed": {"tariff": [1, 2]}}, "needs two keys"),
+        ({"crossed": {"tariff": [1, 2], "economics.tariff": [3, 4]}}, "crossed: one key is given twice"),
         (
             {"crossed": {"tariff": [*range(21)], "years": [*range(1, 21)]}},
             "420 pairs, and the maximum is 400",

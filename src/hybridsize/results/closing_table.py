@@ -223,20 +223,30 @@ def _figure(name: str, value: float) -> str:
 
 
 def _fronts(tables: Path, answer: pd.Series, study: dict[str, Any]) -> Iterator[str]:
-    money, runs = study["economics"]["currency"], _of_answer(tables / "front_runs.csv", answer)
-    for name, rows in _of_answer(tables / "fronts.csv", answer).groupby("front", sort=False):
-        figure, points = str(name), fronts.read(rows, study["objective"]).reset_index()
-        places = [f"{_figure(figure, row['limit'])} at {row['tac']:,.0f}" for _, row in points.iterrows()]
-        proven = (points["status"] == "optimal").sum()
-        said = [f"Front of {figure}, with {proven} of {len(points)} points proven: from {places[0]}"]
-        said += [f"to {places[-1]} {money} a year."]
-        for knee in points.index[points["is_knee"]][:1]:
-            step = f"{_size(points['step'][knee + 1])} {money} {fronts.STEPS[figure][1]}"
-            said += [f"The knee is {places[knee]}, and the next step costs {step}."]
-        if len(own := runs[runs["front"] == figure]):
-            said += [f"NSGA-II has {own['hypervolume'].mean():.1%} of its hypervolume, and an IGD of"]
-            said += [f"{_figure('igd', own['igd'].mean())}, as means of {len(own)} runs."]
-        yield _wrapped(" ".join(said))
+    money, objective = study["economics"]["currency"], study["objective"]
+    every, runs = (
+        answers.at_limit(files.read(tables / name), answer["max_lpsp"])
+        for name in ("fronts.csv", "front_runs.csv")
+    )
+    for figure, rows in every.groupby("front", sort=False):
+        for system in fronts.worth_reading(rows, answer["system"], objective):
+            points = fronts.read(rows[rows["system"] == system], objective).reset_index()
+            yield _front(points, runs[(runs["front"] == figure) & (runs["system"] == system)], money)
+
+
+def _front(points: pd.DataFrame, runs: pd.DataFrame, money: str) -> str:
+    figure, proven = points["front"][0], (points["status"] == "optimal").sum()
+    places = [f"{_figure(figure, row['limit'])} at {row['tac']:,.0f}" for _, row in points.iterrows()]
+    span = f"from {places[0]} to {places[-1]}" if len(points) > 1 else f"only {places[0]}"
+    said = [f"Front of {figure} for {points['system'][0]}, with {proven} of {len(points)} points proven:"]
+    said += [f"{span} {money} a year."]
+    for knee in points.index[points["is_knee"] & points["step"].shift(-1).notna()][:1]:
+        step = f"{_size(points['step'][knee + 1])} {money} {fronts.STEPS[figure][1]}"
+        said += [f"The knee is {places[knee]}, and the next step costs {step}."]
+    if len(runs):
+        said += [f"NSGA-II has {runs['hypervolume'].mean():.1%} of its hypervolume, and an IGD of"]
+        said += [f"{_figure('igd', runs['igd'].mean())}, as means of {len(runs)} runs."]
+    return _wrapped(" ".join(said))
 
 
 def _risk(tables: Path, answer: pd.Series, study: dict[str, Any]) -> Iterator[str]:

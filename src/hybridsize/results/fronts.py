@@ -19,7 +19,7 @@ STEPS = {
     "co2_kg": (1000, "for each tonne of CO₂"),
     "capex": (1000, "a year for each 1,000 less of capital"),
 }
-_DEAREST = 3  # times the cheapest point. Beyond it, the last few would hide the front's shape
+_DEAREST = 3  # times the cheapest point. Points far beyond it would hide the front's shape
 
 
 def of_limits(
@@ -60,21 +60,36 @@ def nsga2_runs(problems: Offers, key: Row, points: list[Point], search: Search) 
             yield key | {"optimizer": "nsga2"} | run
 
 
+def worth_reading(rows: pd.DataFrame, system: str, objective: str) -> list[str]:
+    """Of one figure's fronts: that system, and then each other with a point that none of its own equals."""
+    level, cost = (
+        np.asarray(each) for each in (as_limit(rows["front"].iloc[0], rows["limit"]), rows[objective])
+    )
+    own = (rows["system"] == system).to_numpy()
+    is_as_good = [each[own, None] <= each + 1e-9 * abs(each) for each in (level, cost)]
+    adds = ~np.logical_and(*is_as_good).any(axis=0)
+    return list(dict.fromkeys([*rows["system"][own], *rows["system"][adds]]))
+
+
 def read(points: pd.DataFrame, objective: str) -> pd.DataFrame:
     """One front's rows, with the `step` that leads to each, whether it `is_drawn`, and whether it `is_knee`.
 
     The knee is the drawn point that lies furthest below the straight line between the first and the last.
     """
-    amount, _ = STEPS[points["front"].iloc[0]]
+    figure = points["front"].iloc[0]
+    amount, _ = STEPS[figure]
     cost, limit = points[objective], points["limit"]
-    usual = cost[limit <= 0.1].min() if points["front"].iloc[0] == "lpsp" else cost.iloc[0]
-    is_drawn = ~(cost > usual + (_DEAREST - 1) * abs(usual)) | (np.arange(len(points)) < 3)
+    usual = cost[limit <= 0.1].min() if figure == "lpsp" else cost.iloc[0]
+    times = 1 + (cost - usual) / abs(usual)
+    is_drawn = ~(times > _DEAREST) | (np.arange(len(points)) < 3) | (times.max() <= 2 * _DEAREST)
     x, y = (
         (each - each.iloc[0]) / (each.iloc[-1] - each.iloc[0]) for each in (limit[is_drawn], cost[is_drawn])
     )
     below = (x - y).reindex(points.index)
+    # The cost is a mean year's, so the tonnes that it buys are too. The limit is the hardest year's.
+    gain = -points["co2_kg"].diff() if figure == "co2_kg" else limit.diff().abs()
     return points.assign(
-        step=points["tac"].diff() / limit.diff().abs() * amount,
+        step=points["tac"].diff() / gain.where(gain > 0) * amount,
         is_drawn=is_drawn,
         is_knee=(below == below.max()) & (below > 1e-9),
     )

@@ -357,6 +357,8 @@ def _validated_dispatch(keys: Layer, dispatch: Dispatch) -> Layer:
 
 def _all_scenarios(study: StudyFile, mistakes: Mistakes) -> Iterator[tuple[str, Scenario]]:
     pairs = list(product(*study.crossed.values())) if study.crossed else []
+    if len({words_in_full(study, key) for key in study.crossed}) < len(study.crossed):
+        mistakes.add("crossed: one key is given twice, with and without its heading. Cross it with another.")
     cases = [("sensitivity", {key: value}) for key, values in study.sensitivity.items() for value in values]
     cases += [("crossed", dict(zip(study.crossed, pair, strict=True))) for pair in pairs]
     if (count := len(study.scenarios) + len(cases)) > MAX_SCENARIOS:

@@ -38,7 +38,26 @@ def test_the_knee_and_the_cost_of_each_step():
     points = pd.DataFrame(
         {"front": "co2_kg", "limit": [9000, 5000, 1000, 500, 0], "tac": [100, 104, 120, 200, 900]}
     )
-    read = fronts.read(points, "tac")
+    read = fronts.read(points.assign(co2_kg=points["limit"]), "tac")
     assert read["step"].tolist()[1:] == [1, 4, 160, 1400]
     assert read["is_drawn"].tolist() == [True] * 4 + [False]
     assert read["limit"][read["is_knee"]].tolist() == [1000]
+
+
+def test_a_tonne_is_priced_in_the_mean_year_and_not_the_hardest():
+    points = {
+        "front": "co2_kg",
+        "limit": [9000, 5000, 4000],
+        "co2_kg": [3000, 2000, 2000],
+        "tac": [50, 150, 160],
+    }
+    read = fronts.read(pd.DataFrame(points), "tac")
+    assert read["step"].tolist() == pytest.approx([np.nan, 100, np.nan], nan_ok=True)
+    assert read["is_drawn"].all()
+
+
+@pytest.mark.parametrize(("figure", "stricter"), [("lpsp", 0.1), ("renewable_fraction", 0.9)])
+def test_another_system_is_told_only_if_it_does_better_somewhere(figure, stricter):
+    points = [("further", 0.5, 10), ("further", stricter, 30), ("dearer", 0.5, 12), ("alike", 0.5, 10)]
+    rows = pd.DataFrame([*points, ("chosen", 0.5, 10)], columns=["system", "limit", "tac"])
+    assert fronts.worth_reading(rows.assign(front=figure), "chosen", "tac") == ["chosen", "further"]

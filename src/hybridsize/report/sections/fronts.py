@@ -20,14 +20,12 @@ def section(site: Site) -> Section:
         systems = {
             str(name): fronts.read(own, site.objective) for name, own in rows.groupby("system", sort=False)
         }
-        own = systems.get(site.answer["system"], next(iter(systems.values())))
-        blocks += [
-            _figure(site, str(figure), pd.concat(systems.values()), own),
-            _table(site, str(figure), own),
-        ]
+        told = [systems[name] for name in fronts.worth_reading(rows, site.answer["system"], site.objective)]
+        blocks.append(_figure(site, str(figure), pd.concat(systems.values()), told))
+        blocks += [_table(site, str(figure), own) for own in told]
     lead = (
-        "Each point is the cheapest design that reaches its value, within the study's other constraints. "
-        "A front's knee is where it turns from cheap gains to expensive ones."
+        "A proven point is its system's cheapest design that reaches that value, within the study's other "
+        "constraints. A front's knee is where it turns from cheap gains to expensive ones."
     )
     return Section("fronts", "Trade-offs", lead, [*blocks, *_nsga2(site)])
 
@@ -64,7 +62,7 @@ def _title(site: Site, figure: str) -> str:
     return f"Cost against {wording.uncapitalised(site.glossary.entry(figure).brief)}"
 
 
-def _figure(site: Site, figure: str, rows: pd.DataFrame, own: pd.DataFrame) -> Figure:
+def _figure(site: Site, figure: str, rows: pd.DataFrame, told: list[pd.DataFrame]) -> Figure:
     drawn = rows[rows["is_drawn"]]
     table = pd.DataFrame({"system": drawn["system"].map(wording.system), "cost": drawn[site.objective]})
     table["value"] = _shown(site, figure, drawn)
@@ -84,21 +82,26 @@ def _figure(site: Site, figure: str, rows: pd.DataFrame, own: pd.DataFrame) -> F
         parts.layer("point", knees, size=340, color=style.INK, strokeWidth=1.2, opacity=1),
         parts.layer("text", knees, text="Knee", dy=-20, color=style.INK),
     ]
-    caption = list(_steps(site, figure, own))
+    caption = [sentence for own in told for sentence in _steps(site, figure, own)]
+    if unproven := (rows["status"] != "optimal").sum():
+        caption.append(f"Not proven to cost least: {unproven} of {wording.counted(len(rows), 'point')}.")
     if left_out := len(rows) - len(drawn):
         caption.append(f"The figure leaves out {wording.counted(left_out, 'far more expensive point')}.")
     if figure != "capex" and not site.project_years.empty:
         caption.append("The value is that of the hardest year.")
+        caption += ["A step's tonnes are those of the mean year."] * (figure == "co2_kg")
     return Figure(f"front-{figure}", _title(site, figure), " ".join(caption), spec, wide=True)
 
 
 def _steps(site: Site, figure: str, rows: pd.DataFrame) -> Iterator[str]:
     def costs_of(step: float) -> str:
+        if pd.isna(step):
+            return "more, and saves nothing in the mean year"
         return f"{wording.money(step)} {site.currency} {fronts.STEPS[figure][1]}"
 
     system = wording.system(rows["system"].iloc[0])
     if len(rows) == 1:
-        yield f"For {system}, the cheapest design also has the best value."
+        yield f"For {system}, no design was found with a better value than that of the cheapest."
         return
     yield f"For {system}, the first step from the cheapest design costs {costs_of(rows['step'].iloc[1])}."
     for knee in rows["is_knee"].to_numpy().nonzero()[0][:1]:
@@ -128,4 +131,4 @@ def _table(site: Site, figure: str, rows: pd.DataFrame) -> Table:
     ]
     title = f"{_title(site, figure)}: {wording.system(rows['system'].iloc[0])}"
     caption = f"A step is from the row above, and its cost is in {site.currency} {fronts.STEPS[figure][1]}."
-    return Table(f"front-{figure}", title, caption, table)
+    return Table(f"front-{figure}-{rows['system'].iloc[0]}", title, caption, table)

@@ -36,6 +36,7 @@ def section(site: Site) -> Section:
     scenarios = site.results.study["scenarios"]
     possible = candidates(site.summary, site.results.notes.of_each(site.summary), site.answer, scenarios)
     cheapest = site.results.cheapest(possible, "scenario")
+    cheapest = cheapest.filter(["base", *scenarios], axis=0)  # in the study's order
     crossed = [name for name in scenarios if crossing(name)]
     keys = _sensitivity_keys(site)
     sweeps = {key: values for key in keys if len({*(values := _numbers(site, key, keys[key])).values()}) > 1}
@@ -184,7 +185,9 @@ def _map(site: Site, rows: pd.DataFrame) -> Iterator[Figure]:
         encoding[channel] = {"field": channel, "type": "ordinal", "scale": scale, "axis": {"title": title}}
     verdicts = answers.verdicts(rows).map(wording.VERDICTS)
     table["tip"] = list(map(wording.lines, rows.index, table["system"], costs_in_words, verdicts))
-    colours = style.colours_of(name for name in table["system"].unique() if name != _NO_DESIGN)
+    built = list(table["system"][meets].unique())
+    colours = style.colours_of(dict.fromkeys([*map(wording.system, site.results.study["systems"]), *built]))
+    colours = {name: colours[name] for name in built}  # a study's system keeps its colour in every figure
     colours |= {} if meets.all() else {_NO_DESIGN: style.RULE}
     table["ink"] = ["white" if style.is_dark(colours[name]) else "black" for name in table["system"]]
     cells = {"color": parts.keyed("system", colours), "tooltip": parts.TIP}

@@ -15,7 +15,7 @@ _NAMES = ("Energy", "Demand", "Fixed charge", "Up to the minimum", "Credit for e
 
 
 def section(site: Site) -> Section:
-    if not (site.results.folder / "bills.csv").exists():  # results of an earlier release
+    if not site.has_design or not (site.results.folder / "bills.csv").exists():  # earlier releases have none
         return NO_SECTION
     own, at_limit = site.of_answer("bills"), site.at_limit("bills")
     bills = {"Before": at_limit[at_limit["table"] == "baseline"], "After": own[own["table"] == "summary"]}

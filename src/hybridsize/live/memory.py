@@ -5,7 +5,7 @@ import json
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -43,12 +43,9 @@ class Memory:
     def attach(self, problem: Problem) -> None:
         simulation = problem.simulation
         keys = _unpriced(problem.setup.model_dump(exclude=_NOT_SIMULATED))
-        digest = hashlib.sha256(json.dumps([problem.system, keys], default=str).encode())
-        series = [simulation.loads.kw, *(source.output for source in simulation.sources)]
-        for values in (*series, *(problem.hours.grid or ())):
-            digest.update(np.ascontiguousarray(values).tobytes())
         own = {field.name: getattr(simulation, field.name) for field in fields(simulation)}
-        problem.simulation = _Remembering(**own, memory=self, plant_key=digest.digest())
+        keys_text = json.dumps([problem.system, keys], default=str)
+        problem.simulation = _Remembering(**own, memory=self, keys_text=keys_text)
 
 
 def _unpriced(keys: Any) -> Any:
@@ -64,7 +61,18 @@ def _unpriced(keys: Any) -> Any:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class _Remembering(Simulation):
     memory: Memory
-    plant_key: bytes
+    keys_text: str  # the study's keys that a year depends on
+
+    @cached_property
+    def plant_key(self) -> bytes:
+        """From its own fields too, since the search's bounds simulate altered copies of a plant."""
+        sources = [(_digest(source.output), *source[1:]) for source in self.sources]
+        meter = self.meter and [_digest(values) for values in vars(self.meter).values()]
+        grid = self.hours.grid and _digest(self.hours.grid.availability)
+        start = self.is_cyclic, self.initial_share
+        load = _digest(self.loads.kw), self.load_reserve, self.hours.step_hours, _digest(self._edges)
+        inputs = self.keys_text, load, sources, self.has_gensets, grid, meter, start
+        return hashlib.sha256(repr(inputs).encode()).digest()
 
     def with_further_gensets(
         self, equipment: Equipment, controller: Controller, further: np.ndarray
@@ -88,6 +96,10 @@ class _Remembering(Simulation):
         by_name = np.frombuffer(b"".join(years)).reshape(len(years), -1).T.copy()
         details = cache(lambda: replace(self, in_detail=True).yearly(equipment, controller))
         return Totals(lambda name: getattr(details(), name), **dict(zip(names, by_name, strict=True)))
+
+
+def _digest(values: np.ndarray) -> bytes:
+    return hashlib.sha256(values.tobytes()).digest()
 
 
 def _as_bytes(rows: Any) -> list[bytes]:

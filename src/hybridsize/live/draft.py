@@ -93,7 +93,8 @@ class Draft:
             theirs = self.path.read_bytes()
             _write(_free(self.path.with_stem(f"{self.path.stem}-replaced"), theirs), theirs)
         if found != self._seen or not self.is_saved:
-            _write(self.path, self.text.encode())
+            is_from_windows = bool(found) and b"\r\n" in self.path.read_bytes()
+            _write(self.path, self.text.replace("\n", "\r\n" if is_from_windows else "\n").encode())
         self._seen, self._saved_text = self._on_disk(), self.text
         self._keep(self.text)
 

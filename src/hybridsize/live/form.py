@@ -212,7 +212,7 @@ class Form:
             words=words,
             label=setting.label,
             unit=("%" + " a year" * unit.startswith("% a year")) if is_share else unit.strip(),
-            help=re.sub(r"\[([^]]*)\]\([^)]*\)", r"\1", model.meaning(keys[-1])).replace("`", ""),
+            help=_help(model.meaning(keys[-1]), is_share),
             choices=_choices(model, keys[-1]),
             value="" if written is ABSENT else self._text(written, is_share) or "none",
             default=self._text(holds, is_share),
@@ -235,6 +235,12 @@ class Form:
             if value not in (None, [], {}):
                 return document.dump([value], default_flow_style=True, width=math.inf).strip()[1:-1]
         return ""
+
+
+def _help(meaning: str, is_share: bool) -> str:
+    """A file takes 0.01 for 1%, but a field would read that as 0.01%."""
+    text = re.sub(r"\[([^]]*)\]\([^)]*\)", r"\1", meaning).replace("`", "")
+    return re.sub(r"0\.\d+ or (?=[\d.]+%)", "", text) + " Here, type it in percent." if is_share else text
 
 
 def _types(annotation: Any) -> Iterator[Any]:

@@ -27,6 +27,7 @@ NOT_RUN = {
     r"text: ": "It is a diagram, or what a command prints.",
     r"command: make( test)?$": "It is what CI runs: .venv, the checks, and then the example.",
     r"command: (\w+=\S+ )?make bench": "It takes ten minutes.",
+    r"command: .*hybridsize serve": "It runs until it is stopped. tests/live starts it, and drives its page.",
     r"command: source \.venv": "It only changes the user's shell.",
     r"command: .*pip install": "It needs the network. tests/workflow/test_install.py installs offline.",
     r"command: .*--sdm conda": "It needs conda and the network. test_snakemake.py checks the environment.",

@@ -176,8 +176,8 @@ def _percent(value: Any) -> Any:
 
 
 def factor_in(value: Any) -> float | None:
-    """What a signed percentage multiplies by: 1.2 for `+20%`."""
-    match = isinstance(value, str) and re.fullmatch(r"\s*([-+]\d*\.?\d+)\s*%\s*", value)
+    """What a signed percentage multiplies by: 1.2 for `+20%`. The minus may be as the report prints it."""
+    match = isinstance(value, str) and re.fullmatch(r"\s*([-+]\d*\.?\d+)\s*%\s*", value.replace("−", "-"))
     return 1 + float(match[1]) / 100 if match else None
 
 

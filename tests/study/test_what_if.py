@@ -19,7 +19,7 @@ def test_a_percentage_gives_the_same_row_as_its_value(write_study):
     scenarios = {
         "percent": {
             "components": {"diesel": {"fuel_price": "+20%"}, "battery": {"capex_per_kwh": "-15%"}},
-            "economics": {"tariff": "-10%", "escalation": "-2%"},
+            "economics": {"tariff": "−10%", "escalation": "-2%"},
             "load_scale": "+10%",
         },
         "value": {

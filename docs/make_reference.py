@@ -1,6 +1,8 @@
 """Write docs/reference.md from the schema: `make reference`. A test fails when the two drift apart."""
 
 import json
+import re
+from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -73,16 +75,26 @@ SECTIONS: dict[str, type[Closed]] = {
 
 
 def page() -> str:
-    return "\n".join([INTRODUCTION, *(line for item in SECTIONS.items() for line in _section(*item))])
+    first_in: dict[str, str] = {}  # the section that first has each row
+    sections = (line for item in SECTIONS.items() for line in _section(*item, first_in))
+    return "\n".join([INTRODUCTION, *sections])
 
 
-def _section(title: str, model: type[Closed]) -> Iterator[str]:
-    yield from [f"## {title}", "", model.meaning(), ""]
-    yield from ["| Key | Default | Meaning |", "| --- | --- | --- |"]
+def _section(title: str, model: type[Closed], first_in: dict[str, str]) -> Iterator[str]:
+    """A key with the same default and meaning as in an earlier section is only named."""
+    rows, repeated = [], defaultdict(list)
     for key in dict.fromkeys(key for cls in model.__mro__ for key in vars(cls).get("__annotations__", ())):
         if key in model.model_fields:
-            yield f"| `{key}` | {_default(key, model.model_fields[key])} | {_meaning(model, key)} |"
-    yield ""
+            row = f"| `{key}` | {_default(key, model.model_fields[key])} | {_meaning(model, key)} |"
+            if first_in.setdefault(row, title) == title:
+                rows.append(row)
+            else:
+                repeated[first_in[row]].append(f"`{key}`")
+    yield from [f"## {title}", "", model.meaning(), ""]
+    yield from ["| Key | Default | Meaning |", "| --- | --- | --- |", *rows, ""] if rows else []
+    for earlier, keys in repeated.items():
+        anchor = re.sub(r"[^\w ]", "", earlier).lower().replace(" ", "-")
+        yield from [f"As in [{earlier}](#{anchor}): {', '.join(keys)}.", ""]
 
 
 def _default(key: str, field: FieldInfo) -> str:

@@ -120,12 +120,12 @@ def npv_and_payback(
     The simple payback is the capex over the mean year's margin, before `escalation`.
     """
     bills = trading.served_kwh * (trading.collected(finance, tariff) / trading.price_level(finance.inflation))
-    fees, discount = (
-        finance.connection_fee * _by_year(trading, new_connections),
-        1 / trading.price_level(discount_rate),
-    )
-    margin = (bills + fees - trading.operating_cost)[..., 1:].mean(axis=-1)
-    npv = ((bills * trading.escalation + fees) * discount).sum(axis=-1) - npc
+    fees = finance.connection_fee * _by_year(trading, new_connections)
+    discount = 1 / trading.price_level(discount_rate)
+    # Year by year, since `sum` rounds differently with the number of designs.
+    margins = (bills + fees - trading.operating_cost)[..., 1:]
+    margin = margins.cumsum(axis=-1)[..., -1] / margins.shape[-1]
+    npv = ((bills * trading.escalation + fees) * discount).cumsum(axis=-1)[..., -1] - npc
     return npv, capex / np.where(margin > 0, margin, np.nan)
 
 

@@ -11,6 +11,7 @@ from hybridsize.model.costs import replacement_times
 from hybridsize.model.design import Designs
 from hybridsize.model.figures import Figures
 from hybridsize.model.problem import Problem
+from hybridsize.model.totals import in_each_year
 from hybridsize.study.setups import Finance
 from hybridsize.technologies.units import Existing, Priced
 
@@ -104,7 +105,7 @@ def trading(problem: Problem, designs: Designs, figures: Figures) -> Trading:
         problem.counts(designs), figures.years.runs, lifetime.by_year
     )
     return Trading(
-        served_kwh=from_year_0(lifetime.by_year @ np.nan_to_num(figures.by_run("served_kwh"))),
+        served_kwh=from_year_0(in_each_year(lifetime.by_year, np.nan_to_num(figures.by_run("served_kwh")))),
         operating_cost=from_year_0(operating_cost),
         escalation=(1.0 + economics.escalation) ** year,
         billed_share=of_classes([1] * len(customers)),

@@ -7,6 +7,7 @@ import numpy as np
 
 from hybridsize.model import round_up
 from hybridsize.model.figures import Figures, Operation, Years
+from hybridsize.model.totals import in_each_year
 from hybridsize.study.setups import Economics, Setup
 from hybridsize.technologies.units import Priced
 
@@ -184,7 +185,9 @@ class Costs:
         total = np.zeros((len(by_year), 1))
         for rate in sorted({0.0, *self.rises.values()}):
             own = (cost for key, cost in items.items() if self.rises.get(key, 0) == rate)
-            total = total + (1 + rate) ** year * (by_year @ sum(own, np.zeros(runs.totals.unmet.shape)))
+            total = total + (1 + rate) ** year * in_each_year(
+                by_year, sum(own, np.zeros(runs.totals.unmet.shape))
+            )
         return total
 
     def breakdown(self, counts: ByComponent, figures: Figures) -> Items:

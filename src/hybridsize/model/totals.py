@@ -83,3 +83,8 @@ def weighted_sum(weights: np.ndarray, by_run: np.ndarray) -> np.ndarray:
     for other in others:
         first += other
     return first
+
+
+def in_each_year(by_year: np.ndarray, by_run: np.ndarray) -> np.ndarray:
+    """As [year, design], from each run's share in each year."""
+    return np.array([weighted_sum(weights, by_run) for weights in by_year])

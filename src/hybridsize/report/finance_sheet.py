@@ -395,7 +395,7 @@ class _Sheet:
         if formula:
             with_cells = re.sub(r"\{([a-z_]+)([<>:0]?)\}|([a-z_]+)", reference, formula)
             self.sheet.write_formula(self.row, column, f"={with_cells}", form, value)
-        elif value is None:
+        elif value in (None, ""):
             self.sheet.write_blank(self.row, column, None, form)
         else:
             self.sheet.write_number(self.row, column, value, form)

@@ -1,7 +1,7 @@
 """What a user hears of a study: all its mistakes at once, and cautions on what is valid but hardly meant."""
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -171,12 +171,20 @@ def cautions(
     stated = [[load.count * load.stated_daily_kwh for load in site.loads] for site in sites.values()]
     mean_kw = max(map(sum, stated), default=0) / 24 if all(map(all, stated)) else 0  # of the largest site
     has_profiles = any(site.profiles for site in sites.values())
+    in_dollars: dict[str, list[str]] = defaultdict(list)
     for setup in setups:
         priced = [part for part in setup.components.counted if part in parts]
-        found += [*_odd_prices(setup, priced, own), *_dollars(study, own, setup, priced)]
+        found += _odd_prices(setup, priced, own)
+        in_dollars[setup.economics.currency] += _in_dollars(study, own, setup, priced)
         found += [*_coarse_steps(setup, priced), *_sizes_in_watts(setup, priced, mean_kw)]
         found += _options_on_one_profile(setup, priced) if has_profiles else []
         found += _odd_grid(setup) if "grid" in parts else []
+    found += [
+        f"The currency is {currency}, but these prices are still the preset's or the catalogue's, in US "
+        f"dollars, and are not converted: {', '.join(dict.fromkeys(keys))}. Set them under `components`."
+        for currency, keys in in_dollars.items()
+        if keys
+    ]
     found += [doubt for setup in in_any_scenario for doubt in _unusual_values(setup, parts)]
     found += _idle_keys(data, study.systems, in_any_scenario)
     if study.table:
@@ -349,10 +357,10 @@ def _odd_grid(setup: Setup) -> Iterator[str]:
         )
 
 
-def _dollars(study: StudyFile, own: Layer, setup: Setup, parts: list[str]) -> Iterator[str]:
-    if (currency := setup.economics.currency).upper() in ("USD", "$", "US$"):
+def _in_dollars(study: StudyFile, own: Layer, setup: Setup, parts: list[str]) -> Iterator[str]:
+    """The keys of the prices that are still ours, in a study that has another currency."""
+    if setup.economics.currency.upper() in ("USD", "$", "US$"):
         return
-    presets = []
     for part in parts:
         unit, typed = setup.components.counted[part], own.get(part) or {}
         typed_in_options = {str(name): keys or {} for name, keys in (typed.get("options") or {}).items()}
@@ -361,17 +369,11 @@ def _dollars(study: StudyFile, own: Layer, setup: Setup, parts: list[str]) -> It
             entry = catalogued(type(offer), in_option.get("model"))
             of_study = study.components.counted.get(part)
             ours = {key: getattr(of_study, key, None) for key in _PRICES if key not in typed} | entry
-            presets += [
+            yield from [
                 f"{part}{f'.options.{name}' if key in entry else ''}.{key}"
                 for key in _PRICES
                 if key not in in_option and ours.get(key) and ours[key] == getattr(offer, key)
             ]
-    if presets:
-        yield (
-            f"The currency is {currency}, but these prices are still the preset's or the catalogue's, in US "
-            f"dollars, and are not converted: {', '.join(dict.fromkeys(presets))}. "
-            "Set them under `components`."
-        )
 
 
 def _of_table(sites: dict[str, Site]) -> Iterator[str]:

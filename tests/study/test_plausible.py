@@ -146,7 +146,7 @@ def test_a_catalogues_curve_is_not_taken_for_kilograms_in_silence(cautions):
         ("economics.collection_rate", "It belongs under finance."),
         ("economics.fuel_escalation", "It belongs under components.diesel."),
         ("finance.capex_per_connection", "It belongs under economics."),
-        ("finance.tariff", "It belongs under economics."),
+        ("finance.tariff", "It belongs under components.grid or economics."),
         ("finance.grace_years", "It belongs under finance.loan."),
         ("weather", "It belongs under a site"),
         ("strategy", "It belongs under dispatch."),

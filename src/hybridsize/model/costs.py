@@ -184,10 +184,9 @@ class Costs:
         items, year = self._operating(counts, runs), np.arange(1, len(by_year) + 1)[:, None]
         total = np.zeros((len(by_year), 1))
         for rate in sorted({0.0, *self.rises.values()}):
-            own = (cost for key, cost in items.items() if self.rises.get(key, 0) == rate)
-            total = total + (1 + rate) ** year * in_each_year(
-                by_year, sum(own, np.zeros(runs.totals.unmet.shape))
-            )
+            own = np.zeros(runs.totals.unmet.shape)
+            own += sum(cost for key, cost in items.items() if self.rises.get(key, 0) == rate)
+            total = total + (1 + rate) ** year * in_each_year(by_year, own)
         return total
 
     def breakdown(self, counts: ByComponent, figures: Figures) -> Items:

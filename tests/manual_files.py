@@ -1,5 +1,6 @@
 """Made-up files for the manual's examples. What a file holds follows from the key that names it."""
 
+import json
 import re
 import zipfile
 
@@ -114,7 +115,13 @@ def _profiles(path, keys):
     path.write_text(above + table.to_csv(index_label="time", lineterminator="\n"), "utf-8")
 
 
+def _tariff(path, keys):
+    schedules = dict.fromkeys(["energyweekdayschedule", "energyweekendschedule"], [[0] * 24] * 12)
+    path.write_text(json.dumps({"energyratestructure": [[{"rate": 0.1}]], **schedules}), "utf-8")
+
+
 WRITERS = {
+    "tariff": _tariff,
     "weather": _weather,
     "stations": _stations,
     "profiles": _profiles,

@@ -106,6 +106,8 @@ def provide(name, power, role=None):
     path, shown = Path(name), {study.file_name: study for study in STUDIES}
     if path.suffix == ".csv":
         manual_files.write(path, role or ("load" if re.search("meter|load", name) else "weather"), {})
+    elif name == "rate.json":
+        manual_files.write(path, "tariff", {})
     elif name in shown:
         save_study(path, document.parse(shown[name].text), power, shown[name].table)
     elif path.suffix == ".yaml":

@@ -25,7 +25,8 @@ def features(folder):
     return {feature["properties"]["site"]: feature for feature in found}
 
 
-def test_the_same_results_give_the_same_bytes(results, copy):
+def test_the_same_results_give_the_same_bytes(results, copy, monkeypatch):
+    monkeypatch.undo()  # with the other cases, as the run had them
     for name in OUTPUTS:
         (copy / name).unlink()
     report.build(copy)

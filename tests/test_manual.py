@@ -26,7 +26,7 @@ from tests.weather.mock_power import MockPower
 NOT_RUN = {
     r"text: ": "It is a diagram, or what a command prints.",
     r"command: make( test)?$": "It is what CI runs: .venv, the checks, and then the example.",
-    r"command: (\w+=\S+ )?make bench": "It takes ten minutes.",
+    r"command: (\w+=\S+ )?make bench": "It takes a quarter of an hour.",
     r"command: .*hybridsize serve": "It runs until it is stopped. tests/live starts it, and drives its page.",
     r"command: source \.venv": "It only changes the user's shell.",
     r"command: .*pip install": "It needs the network. tests/workflow/test_install.py installs offline.",
